@@ -1,0 +1,1 @@
+"""Hydra configs: the defaults of a run, and the named studies."""

@@ -1,0 +1,1 @@
+"""Running things. The command line is public; the modules here are not."""

@@ -1,0 +1,1 @@
+"""Step 5: the questions that trace a front, and the gateway that answers them."""

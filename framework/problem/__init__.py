@@ -1,0 +1,1 @@
+"""Step 1: what the user brings, and the plugins that build it."""

@@ -1,0 +1,1 @@
+"""Step 6: single-objective solves, on a scaled model that stays loaded."""
