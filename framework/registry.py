@@ -1,0 +1,122 @@
+"""Finding plugins. Built-in or not, each is an entry point in the group `hedgerow.<kind>`."""
+
+import dataclasses
+import inspect
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache
+from importlib import import_module
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
+from typing import Any
+
+from .errors import OptionError, PluginError
+from .options import check_choice
+
+__all__ = ["KINDS", "Option", "check", "load", "names", "options", "package"]
+
+_INTERFACES = {
+    "problem": "ProblemSource",
+    "uncertainty": "UncertaintySet",
+    "scalarizer": "ObjectiveScalarizer",
+    "solver": "Solver",
+}
+KINDS = tuple(_INTERFACES)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One option of a plugin. Where it is `required`, `default` is None."""
+
+    name: str
+    default: Any
+    help: str
+    required: bool = False
+
+
+def names(kind: str) -> list[str]:
+    """The installed plugins of one kind, found without importing any."""
+    return sorted({entry.name for entry in _entries(kind)})
+
+
+def package(kind: str, name: str) -> str:
+    """The name and version of the distribution that provides a plugin."""
+    return _package(_entry(kind, name))
+
+
+def load(kind: str, name: str) -> type[Any]:
+    """Import one plugin, and no other, so that a broken one harms only those who ask for it.
+
+    Raises:
+        OptionError: No plugin has that name.
+        PluginError: It fails to import, shares its name, or does not fit its interface.
+    """
+    entry = _entry(kind, name)
+    label = f"The {kind} plugin '{name}' from {_package(entry)}"
+    try:
+        plugin = entry.load()
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"{label} failed to import: {type(error).__name__}: {error}. "
+            "Mend or uninstall that package."
+        ) from error
+    return check(kind, plugin, label)
+
+
+def check(kind: str, plugin: object, label: str) -> type[Any]:
+    """Return `plugin` if it is a complete plugin class of that kind. `label` opens the error."""
+    check_choice("The kind of plugin", kind, KINDS)
+    interface = getattr(import_module(__package__), _INTERFACES[kind])
+    if not (isinstance(plugin, type) and issubclass(plugin, interface)):
+        raise PluginError(f"{label} must be a subclass of hedgerow.framework.{interface.__name__}.")
+    if inspect.isabstract(plugin):
+        missing = ", ".join(sorted(vars(plugin)["__abstractmethods__"]))
+        raise PluginError(f"{label} lacks a method. Define: {missing}.")
+    return plugin
+
+
+def options(plugin: type[Any]) -> list[Option]:
+    """A plugin's options, which are the fields of its dataclass, with their defaults and help."""
+    found = []
+    for field in dataclasses.fields(plugin):
+        if not field.init:
+            continue
+        factory = field.default_factory
+        default = field.default if factory is dataclasses.MISSING else factory()
+        required = default is dataclasses.MISSING
+        text = field.metadata.get("help", "")
+        found.append(Option(field.name, None if required else default, text, required))
+    return found
+
+
+@cache
+def _installed() -> EntryPoints:
+    # One pass over the metadata of every installed distribution serves all four kinds.
+    groups = {f"hedgerow.{kind}" for kind in KINDS}
+    everything: Any = entry_points()
+    return EntryPoints(entry for group in groups for entry in everything.select(group=group))
+
+
+def _entries(kind: str) -> EntryPoints:
+    check_choice("The kind of plugin", kind, KINDS)
+    return _installed().select(group=f"hedgerow.{kind}")
+
+
+def _entry(kind: str, name: str) -> EntryPoint:
+    entries = list(_entries(kind).select(name=name))
+    if not entries:
+        known = names(kind)
+        hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, n=1))
+        raise OptionError(
+            f"There is no {kind} called '{name}'.{hint} Choose one of: {', '.join(known)}."
+        )
+    if len({entry.value for entry in entries}) > 1:
+        packages = " and ".join(sorted(map(_package, entries)))
+        raise PluginError(
+            f"The {kind} name '{name}' is taken by both {packages}. "
+            "Rename one entry point, or uninstall its package."
+        )
+    return entries[0]
+
+
+def _package(entry: EntryPoint) -> str:
+    return f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
