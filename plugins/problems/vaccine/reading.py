@@ -1,0 +1,238 @@
+"""From the input tables to a `Network`."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from hedgerow.framework import Faults, HedgerowWarning, TableSet
+
+from .network import UNNAMED, Facility, Lane, Mode, Network, Opening, Product, Role, Settings, Site
+from .references import check_references, last_period
+from .rules import Rules
+from .schema import NETWORK
+
+
+def read_network(tables: TableSet) -> Network:
+    """Read, check and resolve the tables.
+
+    Faults come in three rounds, since each round needs the one before to be clean: cells, then
+    names, then the meaning of the rows. A round reports all its faults in one `DataError`.
+    """
+    return _Reading(tables).network()
+
+
+class _Reading:
+    def __init__(self, source: TableSet) -> None:
+        names = (schema.name for schema in NETWORK)
+        self.tables = dict(zip(names, source.read(*NETWORK), strict=True))
+        self.faults = Faults()
+        check_references(self.tables, self.faults)
+        self.faults.check()
+        self.periods = range(1, last_period(self.tables["demand"]) + 1)
+
+    def network(self) -> Network:
+        settings = self.settings()
+        sites = self.sites()
+        vaccines, material_max = self.vaccines()
+        modes, vehicle_capacity = self.modes(settings)
+        openings = self.openings()
+        facilities = self.facilities(openings)
+        lanes = self.lanes(sites, vaccines)
+        demand = self.demand(lanes)
+        self.faults.check()
+        return Network(
+            periods=self.periods,
+            settings=settings,
+            sites=sites,
+            vaccines=vaccines,
+            material_max=material_max,
+            modes=modes,
+            vehicle_capacity=vehicle_capacity,
+            openings=openings,
+            facilities=facilities,
+            lanes=lanes,
+            demand=demand,
+        )
+
+    def settings(self) -> Settings:
+        rows = self._plain("settings", "name")
+        return Settings(**{name: cells.get("value", 0.0) for (name,), cells in rows.items()})
+
+    def sites(self) -> dict[str, Site]:
+        return {
+            name: Site(Role(cells["role"]), cells.get("latitude"), cells.get("longitude"))
+            for (name,), cells in self._plain("sites", "site").items()
+        }
+
+    def openings(self) -> dict[tuple[str, str], Opening]:
+        rows = self._plain("openings", "site", "technology")
+        return {
+            (site, technology or UNNAMED): Opening(**cells)
+            for (site, technology), cells in rows.items()
+        }
+
+    def vaccines(self) -> tuple[dict[str, Product], dict[tuple[str, int], float]]:
+        for row in self.tables["vaccines"]:
+            if row.cells.get("conversion") == 0:
+                self.faults.add(row.place("conversion"), "it is 0. Give a number above 0.")
+        return self._steady("vaccines", "vaccine", Product, varying="material_max")
+
+    def modes(self, settings: Settings) -> tuple[dict[str, Mode], dict[tuple[str, int], float]]:
+        modes, capacity = self._steady("modes", "mode", Mode, varying="vehicle_capacity")
+        for row in self.tables["modes"]:
+            name = row.cells["mode"]
+            gaps = [t for t in self.periods if (name, t) not in capacity]
+            if "vehicle_capacity" in row.cells and gaps:
+                self.faults.add(
+                    self.tables["modes"].place,
+                    f"{name!r} has no vehicle_capacity in {_periods(gaps)}. Give it for all "
+                    "periods or for none.",
+                )
+            resale = modes[name].resale_value * settings.discount(self.periods[-1])
+            if "resale_value" in row.cells and not gaps and resale > modes[name].vehicle_price:
+                self.faults.add(
+                    row.place("resale_value"),
+                    "even discounted, it is above vehicle_price, so that buying vehicles would "
+                    "pay without end. Lower it.",
+                )
+        return modes, capacity
+
+    def facilities(
+        self, openings: Iterable[tuple[str, str]]
+    ) -> dict[tuple[str, str, str, int], Facility]:
+        rules = self._rules("facilities", "site", "technology", "vaccine", "period")
+        technologies: dict[str, list[str]] = {}
+        for site, technology in openings:
+            technologies.setdefault(site, []).append(technology)
+        keys = dict.fromkeys(
+            (site, each, vaccine)
+            for site, technology, vaccine, _ in rules.rows
+            for each in ([technology] if technology else technologies.get(site, [UNNAMED]))
+        )
+
+        facilities = {}
+        for site, technology, vaccine in keys:
+            name = f"{vaccine!r} at {site!r}"
+            name += "" if technology == UNNAMED else f" with {technology!r}"
+            matches = {t: rules.matching(site, technology, vaccine, t) for t in self.periods}
+            if gaps := [
+                t for t, rows in matches.items() if "capacity_max" not in rules.cells(rows)
+            ]:
+                self.faults.add(
+                    next(rows[0] for rows in matches.values() if rows).place("capacity_max"),
+                    f"{name} has no capacity_max in {_periods(gaps)}. Give it in a row with a "
+                    "blank period, or in a row for each.",
+                )
+                continue
+            floor = 0.0
+            for t, rows in matches.items():
+                facility = facilities[site, technology, vaccine, t] = Facility(**rules.cells(rows))
+                floor = max(floor, facility.capacity_min)
+                if floor > facility.capacity_max:
+                    row = next(row for row in rows if "capacity_max" in row.cells)
+                    self.faults.add(
+                        row.place("capacity_max"),
+                        f"it is below {floor:.15g}, which capacity_min asks of {name} by then, and "
+                        "capacity never shrinks. Raise the one or lower the other.",
+                    )
+        return facilities
+
+    def lanes(
+        self, sites: dict[str, Site], vaccines: Iterable[str]
+    ) -> dict[tuple[str, str, str, str, int], Lane]:
+        handles = {(row.cells["site"], row.cells["vaccine"]) for row in self.tables["facilities"]}
+        clinics = (name for name, site in sites.items() if site.role is Role.CLINIC)
+        handles |= {(clinic, vaccine) for clinic in clinics for vaccine in vaccines}
+
+        rules = self._rules("lanes", "origin", "destination", "mode", "vaccine", "period")
+        routes: dict[tuple[str, str, str, str], bool] = {}  # does any row name a period?
+        for (origin, destination, mode, vaccine, period), (row, *_) in rules.rows.items():
+            carried = [
+                each
+                for each in ([vaccine] if vaccine else vaccines)
+                if (origin, each) in handles and (destination, each) in handles
+            ]
+            for each in carried:
+                route = (origin, destination, mode, each)
+                routes[route] = routes.get(route, False) or period is not None
+            if vaccine and not carried:
+                site = destination if (origin, vaccine) in handles else origin
+                self.faults.add(
+                    row.place("vaccine"),
+                    f"{site!r} does not handle {vaccine!r}. Add a row for them to facilities, or "
+                    "remove this one.",
+                )
+            elif not carried:
+                message = f"{row.place()}: ignored the lane, as its ends handle no common vaccine."
+                warnings.warn(message, HedgerowWarning, stacklevel=2)
+
+        lanes = {}
+        for route, varies in routes.items():
+            # Most lanes are the same in every period, and are resolved once.
+            for span in [[t] for t in self.periods] if varies else [list(self.periods)]:
+                if rows := rules.matching(*route, span[0]):
+                    lane = Lane(**rules.cells(rows))
+                    for t in span:
+                        lanes[*route, t] = lane
+        return lanes
+
+    def demand(
+        self, lanes: Iterable[tuple[str, str, str, str, int]]
+    ) -> dict[tuple[str, int], float]:
+        rules = self._rules("demand", "site", "period")
+        reached = {(destination, t) for _, destination, _, _, t in lanes}
+        demand = {}
+        for clinic in dict.fromkeys(site for site, _ in rules.rows):
+            unreached = {}
+            for t in self.periods:
+                rows = rules.matching(clinic, t)
+                if doses := rules.cells(rows).get("doses"):
+                    demand[clinic, t] = doses
+                    if (clinic, t) not in reached:
+                        unreached[t] = rows[0]
+            if unreached:
+                self.faults.add(
+                    unreached[min(unreached)].place("site"),
+                    f"no lane reaches {clinic!r} in {_periods(list(unreached))}, yet it needs "
+                    "doses then. Add a lane to it.",
+                )
+        if not demand:
+            self.faults.add(self.tables["demand"].place, "all demand is 0. Give some doses.")
+        return demand
+
+    def _rules(self, table: str, *keys: str) -> Rules:
+        return Rules(self.tables[table], keys, self.faults)
+
+    def _plain(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[str, Any]]:
+        """The cells of a table that has no wildcards, by key."""
+        rules = self._rules(table, *keys)
+        return {key: rules.cells(tuple(rows)) for key, rows in rules.rows.items()}
+
+    def _steady(
+        self, table: str, key: str, record: type, *, varying: str
+    ) -> tuple[dict[str, Any], dict[tuple[str, int], float]]:
+        """A record for each name, and apart from it the one column that may vary by period."""
+        rules = self._rules(table, key, "period")
+        records: dict[str, Any] = {}
+        by_period = {}
+        for name in dict.fromkeys(name for name, _ in rules.rows):
+            for t in self.periods:
+                rows = rules.matching(name, t)
+                cells = dict(rules.cells(rows))
+                if varying in cells:
+                    by_period[name, t] = cells.pop(varying)
+                this = record(**cells)
+                for column, first in vars(records.setdefault(name, this)).items():
+                    if getattr(this, column) != first:
+                        row = next(r for r in rows + rules.matching(name, 1) if column in r.cells)
+                        self.faults.add(
+                            row.place(column),
+                            f"it differs between the periods of {name!r}, and only {varying} may. "
+                            "Give it once, in a row with a blank period.",
+                        )
+        return records, by_period
+
+
+def _periods(periods: list[int]) -> str:
+    shown = ", ".join(map(str, periods[:6])) + (", …" if len(periods) > 6 else "")
+    return f"period {shown}" if len(periods) == 1 else f"periods {shown}"

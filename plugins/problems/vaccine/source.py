@@ -1,0 +1,104 @@
+"""The plugin itself: its options, and the steps from tables to a `Problem`."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from hedgerow.framework import (
+    OptionError,
+    PlanView,
+    Problem,
+    ProblemSource,
+    Result,
+    TableSet,
+    check_choice,
+    option,
+)
+
+from . import iran
+from .accessibility import read_accessibility
+from .model import build_model
+from .objectives import OBJECTIVES
+from .reading import read_network
+from .schema import TABLE_NAMES
+from .views import view_plan
+
+
+@dataclass(kw_only=True)
+class Vaccine(ProblemSource):
+    """A vaccine supply network in which only an uncertain share of each vaccine arrives.
+
+    The model of Gilani and Sahebi (2022), Omega 110:102637. From Python, `data` may also map the
+    tables' names to DataFrames, and the samples may be DataFrames.
+    """
+
+    data: Any = option(None, "A folder of CSV tables, or a workbook. Default: the Iran case.")
+    samples: Any = option(
+        None, "A file of observed shares, a column per vaccine. Default: the table accessibility."
+    )
+    test_samples: Any = option(
+        None, "Shares that only judge the plan. Default: the table accessibility_test."
+    )
+    objectives: Any = option(
+        None, "Any of cost, emissions and social, in order of priority. Default: all three."
+    )
+
+    def __post_init__(self) -> None:
+        self._objective_names()
+
+    def build(self) -> Problem:
+        tables = self._tables()
+        network = read_network(tables)
+        shares = read_accessibility(network, tables, self.samples, self.test_samples)
+        if shares.samples is None:
+            nominal = {name: network.vaccines[name].accessibility for name in shares.uncertain}
+        else:
+            nominal = shares.samples.mean().to_dict()
+        model = build_model(network, nominal)
+        model.network = network  # for the views, which so need not read the tables again
+
+        uncertain = [model.accessibility] if nominal else []
+        return Problem(
+            model,
+            uncertain,
+            samples=shares.samples,
+            test_samples=shares.test_samples,
+            deviation=[model.deviation] if uncertain and shares.samples is None else None,
+            support=(0.0, 1.0) if uncertain else None,
+            objectives=[model.component(name) for name in self._objective_names()],
+            tie_breaker=model.cost,  # only cost sees the fleet and idle capacity
+            units=iran.UNITS if self.data is None else {},
+            notes=self._notes(),
+        )
+
+    def inputs(self) -> list[Path]:
+        given = (self.samples, self.test_samples)
+        files = [Path(each).expanduser() for each in given if isinstance(each, str | PathLike)]
+        return self._tables().files + files
+
+    def view(self, problem: Problem, result: Result) -> PlanView:
+        return view_plan(problem.model.network, problem.model, result)
+
+    def _tables(self) -> TableSet:
+        return TableSet(iran.TABLES if self.data is None else self.data, TABLE_NAMES)
+
+    def _notes(self) -> list[str]:
+        if self.data is not None:
+            return []
+        options = {"samples": self.samples, "test samples": self.test_samples}
+        return iran.notes(synthetic=[name for name, given in options.items() if given is None])
+
+    def _objective_names(self) -> list[str]:
+        if self.objectives is None:
+            return list(OBJECTIVES)
+        single = isinstance(self.objectives, str) or not hasattr(self.objectives, "__iter__")
+        names = [self.objectives] if single else list(self.objectives)
+        for name in names:
+            check_choice("problem.objectives", name, OBJECTIVES)
+        if not names or len(set(names)) < len(names):
+            raise OptionError(
+                f"problem.objectives is {names}. Name one or more of {', '.join(OBJECTIVES)}, "
+                "each once."
+            )
+        return names
