@@ -47,7 +47,7 @@ def grid_from_rows(place: str, rows: Iterable[tuple[int, Sequence[object]]]) -> 
             body[number] = row
         else:  # its cells may have slipped into the wrong columns
             broken[number] = (
-                f"it has {len(row)} cells and the header has {len(header)}. Give every row a cell "
+                f"the header has {len(header)} cells and this row {len(row)}. Give every row a cell "
                 "for each column, write decimals with a point, and quote text that has a comma."
             )
     columns = list(zip_longest(*body.values())) or [() for _ in header]

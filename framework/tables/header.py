@@ -39,7 +39,11 @@ def match_header(grid: Grid, schema: Schema, faults: Faults) -> dict[str, int]:
     ignored = []
     for stray in strays:
         if meant := nearest(stray, optional, MISSPELT):
-            faults.add(grid.place, f"unknown column {stray!r}. Did you mean {meant!r}?")
+            faults.add(
+                grid.place,
+                f"unknown column {stray!r}. Did you mean {meant!r}? "
+                "If not, remove it or give it a less similar name.",
+            )
         else:
             ignored.append(stray)
     if ignored and not required:

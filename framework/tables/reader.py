@@ -116,7 +116,11 @@ class TableSet:
         place, entry = self._contents.place, self._contents.entry.format
         for title in self._strays:
             if meant := nearest(title, self._absent, MISSPELT):
-                faults.add(place, f"unknown {entry(title)}. Did you mean the {entry(meant)}?")
+                faults.add(
+                    place,
+                    f"unknown {entry(title)}. Did you mean the {entry(meant)}? "
+                    "If not, move it away or give it a less similar name.",
+                )
             else:
                 warnings.warn(f"{place}: ignored the {entry(title)}.", HedgerowWarning, 3)
         self._strays = []

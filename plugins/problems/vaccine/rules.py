@@ -53,7 +53,8 @@ class Rules:
                 if winner.cells[column] != value and self._named(winner) == self._named(row):
                     self._faults.add(
                         row.place(column),
-                        f"it says {value} where row {winner.label} says {winner.cells[column]}, "
+                        f"it says {_shown(value)} where row {winner.label} says "
+                        f"{_shown(winner.cells[column])}, "
                         "and neither row is more specific. Make them agree, or remove one.",
                     )
         return {column: row.cells[column] for column, row in winners.items()}
@@ -67,3 +68,7 @@ class Rules:
             if row.cells == rows[0].cells:
                 message = f"{row.place()}: it repeats row {rows[0].label}, and counts only once."
                 warnings.warn(message, HedgerowWarning, stacklevel=2)
+
+
+def _shown(value: object) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else str(value)

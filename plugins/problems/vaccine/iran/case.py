@@ -11,7 +11,7 @@ import pandas as pd
 from ..blueprint import Blueprint, Place, Supply, tabulate
 from ..schema import SAMPLES, TEST_SAMPLES
 from . import published
-from .samples import draw_accessibility
+from .samples import MOMENTS, draw_accessibility
 
 DOMESTIC = "COVIran Barekat"
 TOTAL_CAPACITY = 36e6  # doses a month, over all five plants
@@ -55,6 +55,9 @@ def _blueprint() -> Blueprint:
             plants={at(city, f"{city} plant"): capacity(vaccine)},
             packaging=[at(each, f"{each} packaging") for each in published.PACKAGING[vaccine]],
             doses_per_package=published.DOSES_PER_PACKAGE[vaccine],
+            # The samples replace these two, which mark the vaccines that any samples must cover.
+            accessibility=MOMENTS[vaccine][0],
+            deviation=2 * MOMENTS[vaccine][1],
         )
         for vaccine, city in published.FOREIGN_PLANTS.items()
     ]
