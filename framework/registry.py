@@ -12,7 +12,7 @@ from typing import Any
 from .errors import OptionError, PluginError
 from .options import check_choice
 
-__all__ = ["KINDS", "Option", "check", "load", "names", "options", "package"]
+__all__ = ["KINDS", "Option", "check", "interface", "load", "names", "options", "package"]
 
 _INTERFACES = {
     "problem": "ProblemSource",
@@ -36,6 +36,13 @@ class Option:
 def names(kind: str) -> list[str]:
     """The installed plugins of one kind, found without importing any."""
     return sorted({entry.name for entry in _entries(kind)})
+
+
+def interface(kind: str) -> type[Any]:
+    """The abstract class that plugins of one kind extend."""
+    check_choice("The kind of plugin", kind, KINDS)
+    base: type[Any] = getattr(import_module(__package__), _INTERFACES[kind])
+    return base
 
 
 def package(kind: str, name: str) -> str:
@@ -64,10 +71,9 @@ def load(kind: str, name: str) -> type[Any]:
 
 def check(kind: str, plugin: object, label: str) -> type[Any]:
     """Return `plugin` if it is a complete plugin class of that kind. `label` opens the error."""
-    check_choice("The kind of plugin", kind, KINDS)
-    interface = getattr(import_module(__package__), _INTERFACES[kind])
-    if not (isinstance(plugin, type) and issubclass(plugin, interface)):
-        raise PluginError(f"{label} must be a subclass of hedgerow.framework.{interface.__name__}.")
+    base = interface(kind)
+    if not (isinstance(plugin, type) and issubclass(plugin, base)):
+        raise PluginError(f"{label} must be a subclass of hedgerow.framework.{base.__name__}.")
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(vars(plugin)["__abstractmethods__"]))
         raise PluginError(f"{label} lacks a method. Define: {missing}.")

@@ -1,0 +1,25 @@
+# The choices of problem, uncertainty, scalarizer and solver are the installed plugins. Their
+# options and defaults come from their dataclasses: see `hedgerow plugins`.
+defaults:
+  - run_options
+  - problem: vaccine
+  - uncertainty: cutting_planes
+  - scalarizer: epsilon_constraint
+  - solver: highs
+  - case: null
+  - _self_
+  - override hydra/launcher: joblib
+
+# A run whose config has all the values listed under a name takes the settings in case/<name>.yaml.
+# An experiment and the command line both override those.
+cases:
+  iran:
+    problem: vaccine
+    problem.data: null
+
+hydra:
+  # Microseconds keep apart commands that start together.
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}

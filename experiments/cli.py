@@ -1,0 +1,135 @@
+"""The `hedgerow` command. Each command imports what it needs, so that `--help` is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+
+INTERRUPTED = 130  # the shell's status for Ctrl-C
+
+_GUIDE = """\
+examples:
+  hedgerow                          the Iran vaccine case, with cutting planes
+  hedgerow -m +experiment=compare   the uncertainty sets side by side
+  hedgerow -m uncertainty=box,cutting_planes uncertainty.scale=0.5,1
+  hedgerow problem=vaccine problem.data=my_network.xlsx solver=gurobi
+
+common overrides:
+  problem=, uncertainty=, scalarizer=, solver=   choose a plugin
+  uncertainty.scale=0.5, solver.gap=0.01, ...    set one of its options
+  choose=cost                                    pick the plan from the front
+  tracking.enabled=false                         leave MLflow out
+  hydra.run.dir=DIR, hydra.sweep.dir=DIR         where the results go
+
+other commands:
+  hedgerow plugins                  list the plugins, with all their options
+  hedgerow ui                       open MLflow's UI on the tracked runs
+
+The exit status is 0 when every job has a plan."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    command = _COMMANDS[words.pop(0)] if words and words[0] in _COMMANDS else _solve
+    try:
+        return command(words)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        from hedgerow.framework import HedgerowError
+
+        if not isinstance(error, HedgerowError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+
+
+def _solve(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow",
+        usage="hedgerow [-m] [KEY=VALUE ...]\n       hedgerow {" + ",".join(_COMMANDS) + "} ...",
+        description="Robust multi-objective optimisation from your data, for Pyomo models.",
+        epilog=_GUIDE,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="overrides, in Hydra's syntax")
+    add("-m", "--multirun", action="store_true", help="sweep over values such as key=a,b")
+    add("-c", "--cfg", choices=["job"], help="print each job's config, and solve nothing")
+    add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's flag; always on here
+    add("-cd", "--config-dir", type=Path, metavar="DIR", help="look for configs here too")
+    add("-cp", "--config-path", type=Path, metavar="DIR", help="look for configs here first")
+    add("-cn", "--config-name", default="config", metavar="NAME", help="the main config file")
+    add("--version", action="store_true", help="print the version")
+    args = parser.parse_intermixed_args(words)
+    if args.version:
+        from importlib.metadata import version
+
+        print(f"hedgerow {version('hedgerow')}")
+        return 0
+    for word in args.overrides:
+        if "=" not in word and not word.startswith("~"):
+            hint = "".join(f" Did you mean {c}?" for c in get_close_matches(word, _COMMANDS, n=1))
+            parser.error(f"'{word}' is neither a command nor of the form KEY=VALUE.{hint}")
+
+    from .config.composer import Composer
+    from .config.study import plan_study
+
+    composer = Composer(args.config_name, first=args.config_path, last=args.config_dir)
+    study = plan_study(composer, args.overrides, multirun=args.multirun)
+    if args.cfg:
+        print("---\n".join(job.yaml() for job in study.jobs), end="")
+        return 0
+    if study.is_sweep:
+        from .sweep.run import run_sweep
+
+        outcomes = run_sweep(study, composer)
+    else:
+        from .single import run_single
+
+        outcomes = [run_single(study)]
+    if any(outcome.interrupted for outcome in outcomes):
+        return INTERRUPTED
+    return 0 if all(outcome.has_plan for outcome in outcomes) else 1
+
+
+def _plugins(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow plugins", description="List the installed plugins, with their options."
+    )
+    parser.add_argument("--markdown", action="store_true", help="print the reference page")
+    args = parser.parse_args(words)
+
+    from .terminal import reference
+
+    print(reference.markdown() if args.markdown else reference.listing())
+    return 0
+
+
+def _ui(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow ui", description="Serve MLflow's UI on the tracked runs, on loopback only."
+    )
+    parser.add_argument(
+        "overrides", nargs="*", metavar="KEY=VALUE", help="tracking.uri, tracking.experiment"
+    )
+    parser.add_argument("-p", "--port", type=int, help="default: the first free one from 5000")
+    args = parser.parse_intermixed_args(words)
+
+    from .config.composer import Composer
+    from .config.schema import tracking_options
+    from .tracking.ui import serve
+
+    composer = Composer()
+    return serve(tracking_options(composer.resolve(composer.compose(args.overrides))), args.port)
+
+
+_COMMANDS: dict[str, Callable[[list[str]], int]] = {"plugins": _plugins, "ui": _ui}

@@ -1,0 +1,184 @@
+"""The config's schema, which is read from dataclasses, and the way back from config to objects.
+
+Nodes are stored as plain dicts of defaults. OmegaConf's typed nodes would refuse annotations that
+plugins have every right to use, such as `Literal` and `float | list[float]`.
+"""
+
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from difflib import get_close_matches
+from os import PathLike
+from pathlib import Path
+from pkgutil import resolve_name
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+from hydra.core.config_store import ConfigStore
+from omegaconf.errors import OmegaConfBaseException
+
+from hedgerow.framework import OptionError, PluginError, option, registry
+
+TARGET = "_target_"
+
+
+@dataclass(kw_only=True)
+class RunOptions:
+    """The options of a run that belong to no plugin."""
+
+    choose: str = option("balanced", "The plan to pick: balanced, or the name of an objective.")
+
+
+@dataclass(kw_only=True)
+class TrackingOptions:
+    """Where MLflow records the runs."""
+
+    enabled: bool = option(True, "Whether to record runs in MLflow.")
+    uri: str | None = option(
+        None,
+        "A database, or a server's address. By default MLFLOW_TRACKING_URI if it is set, or else "
+        "mlflow.db in the current folder.",
+    )
+    experiment: str = option("hedgerow", "The MLflow experiment that holds the runs.")
+
+
+def store_schemas() -> dict[tuple[str, str], PluginError]:
+    """Make each installed plugin a choice of its config group, and return the broken ones."""
+    run_options = {**asdict(RunOptions()), "tracking": asdict(TrackingOptions())}
+    ConfigStore.instance().store("run_options", run_options)
+    broken = {}
+    for kind in registry.KINDS:
+        for name in registry.names(kind):
+            try:
+                store_plugin(kind, name, registry.load(kind, name))
+            except PluginError as error:
+                ConfigStore.instance().store(name, {}, group=kind)
+                broken[kind, name] = error
+    return broken
+
+
+def store_plugin(kind: str, name: str, plugin: type[Any]) -> None:
+    """Make one class a choice of its config group."""
+    defaults = {o.name: o.default for o in registry.options(plugin) if not o.required}
+    node = {TARGET: f"{plugin.__module__}.{plugin.__qualname__}", **defaults}
+    try:
+        ConfigStore.instance().store(name, node, group=kind)
+    except OmegaConfBaseException as error:
+        raise PluginError(
+            f"The {kind} plugin '{name}' has a default that a config cannot hold: "
+            f"{str(error).splitlines()[0]}. Use numbers, text, lists, dicts or None."
+        ) from error
+
+
+def stored_name(kind: str, plugin: type[Any]) -> str | None:
+    """The name under which a class is installed as a plugin, if it is."""
+    for name in registry.names(kind):
+        with suppress(PluginError):
+            if registry.load(kind, name) is plugin:
+                return name
+    return None
+
+
+def plugin_class(kind: str, target: object) -> type[Any]:
+    """The class that a `_target_` names. Its module may be a file in the current folder."""
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    label = f"{kind}.{TARGET}={target}"
+    try:
+        found = resolve_name(str(target))
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"{label} failed to import: {type(error).__name__}: {error}. "
+            "Give module.Class, for a module that is installed or in the current folder."
+        ) from error
+    return registry.check(kind, found, label)
+
+
+def option_names(owner: type[Any]) -> list[str]:
+    return [found.name for found in registry.options(owner)]
+
+
+def nearest(name: str, choices: Iterable[str], prefix: str = "") -> str:
+    """A sentence that suggests the choice most like `name`, if one is like it."""
+    matches = get_close_matches(name, list(choices), n=1, cutoff=0.5)
+    return "".join(f" Did you mean {prefix}{match}?" for match in matches)
+
+
+def unknown_option(
+    key: str, known: Iterable[str], owner: str = "", prefix: str = ""
+) -> OptionError:
+    """The error for `prefix + key`, with the nearest name among those `known`."""
+    choices = sorted(set(known))
+    return OptionError(
+        f"There is no option {prefix}{key}{f' for {owner}' if owner else ''}."
+        f"{nearest(key, choices, prefix)} The options are: {', '.join(choices) or 'none'}."
+    )
+
+
+def check_keys(
+    keys: Iterable[str], known: Collection[str], owner: str = "", prefix: str = ""
+) -> None:
+    for key in keys:
+        if key not in known:
+            raise unknown_option(str(key), known, owner, prefix)
+
+
+def build_plugin(kind: str, node: Mapping[str, Any]) -> Any:
+    """The plugin that a config node describes."""
+    options = {key: value for key, value in node.items() if key != TARGET}
+    return _build(plugin_class(kind, node[TARGET]), options, f"{kind}.")
+
+
+def run_options(config: Mapping[str, Any]) -> RunOptions:
+    given = {key: config[key] for key in option_names(RunOptions) if key in config}
+    options: RunOptions = _build(RunOptions, given, "")
+    return options
+
+
+def tracking_options(config: Mapping[str, Any]) -> TrackingOptions:
+    node = config.get("tracking", {})
+    if not isinstance(node, Mapping):
+        raise OptionError(f"tracking is {node!r}. To turn it off, give tracking.enabled=false.")
+    options: TrackingOptions = _build(TrackingOptions, node, "tracking.")
+    return options
+
+
+def _build(owner: type[Any], options: Mapping[str, Any], prefix: str) -> Any:
+    check_keys(options, option_names(owner), prefix=prefix)
+    for found in registry.options(owner):
+        if found.required and found.name not in options:
+            raise OptionError(f"{prefix}{found.name} has no default. Give it a value.")
+    try:
+        hints = get_type_hints(owner)
+    except NameError:  # an annotation that only a type checker can read
+        hints = {}
+    return owner(**{k: _typed(prefix + k, v, hints.get(k, Any)) for k, v in options.items()})
+
+
+# For each annotation: the values that a config may give for it, and how to ask for one.
+_ACCEPTED: dict[Any, tuple[tuple[type, ...], str]] = {
+    bool: ((bool,), "true or false"),
+    int: ((int,), "a whole number"),
+    float: ((int, float), "a number"),
+    str: ((str,), "text"),
+    NoneType: ((NoneType,), "null"),
+    **dict.fromkeys([Path, PathLike], ((str, Path), "a path")),
+    **dict.fromkeys([list, tuple, Sequence], ((list,), "a list such as [a,b]")),
+    **dict.fromkeys([dict, Mapping], ((dict,), "a dict such as {key:value}")),
+}
+
+
+def _typed(place: str, value: Any, hint: Any) -> Any:
+    """`value` as its annotation wants it. What we cannot judge is left to the plugin."""
+    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    wanted = [get_origin(member) or member for member in members]
+    accepted = {given for kind in wanted if kind in _ACCEPTED for given in _ACCEPTED[kind][0]}
+    if type(value) is int and int not in accepted and str in accepted:
+        value = str(value)  # a folder called 2024
+    if isinstance(value, str) and Path in wanted and str not in wanted:
+        return Path(value)
+    if type(value) in accepted or isinstance(value, Path) or not set(wanted) <= set(_ACCEPTED):
+        return value
+    remedy = " or ".join(dict.fromkeys(_ACCEPTED[kind][1] for kind in wanted))
+    raise OptionError(f"{place} is {value!r}. Give {remedy}.")

@@ -1,0 +1,197 @@
+"""Expanding a command line into jobs, so that a mistake in it shows before anything is solved."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf, open_dict
+
+from hedgerow.framework import OptionError, registry
+
+from ..job import Job
+from . import schema
+from .composer import Composer
+from .schema import TARGET, TrackingOptions
+
+MAX_JOBS = 10_000
+
+Axes = dict[str, list[str]]  # for each key, the overrides that give it each of its values
+
+
+@dataclass
+class Study:
+    """All that one command is to solve."""
+
+    name: str
+    folder: Path
+    jobs: list[Job]
+    tracking: TrackingOptions
+    config: DictConfig  # what the jobs have in common, Hydra's own section included
+    is_sweep: bool = False
+    titles: dict[str, str] = field(default_factory=dict)  # of the groups
+
+
+def plan_study(composer: Composer, lines: Sequence[str], *, multirun: bool) -> Study:
+    """The jobs that the overrides `lines` ask for."""
+    given = _axes(composer, lines)
+    fixed = [values[0] for values in given.values() if len(values) == 1]
+    shared = composer.compose(fixed)
+    tracking = schema.tracking_options(composer.resolve(shared))
+    groups = _groups(shared)
+    if multirun or groups or getattr(shared.hydra.mode, "name", "") == "MULTIRUN":
+        return _plan_sweep(composer, given, shared, groups or {"": {}}, tracking)
+    for key, values in given.items():
+        if len(values) > 1:
+            raise OptionError(f"{key} has several values. Add -m to sweep, or [ ] for a list.")
+    job = _job(composer, shared, fixed)
+    _check_options(job)
+    job.name = f"{job.plugins['problem']} {job.plugins['uncertainty']}"
+    job.folder = _folder(composer.select(shared, "hydra.run.dir"))
+    return Study(job.name, job.folder, [job], tracking, shared)
+
+
+def _plan_sweep(
+    composer: Composer,
+    given: Axes,
+    shared: DictConfig,
+    groups: Mapping[str, Mapping[str, Any]],
+    tracking: TrackingOptions,
+) -> Study:
+    folder = _folder(composer.select(shared, "hydra.sweep.dir"))
+    jobs: list[Job] = []
+    for group, settings in groups.items():
+        axes = _axes(composer, settings.get("overrides", [])) | given
+        products = list(itertools.islice(itertools.product(*axes.values()), MAX_JOBS + 1))
+        if len(jobs) + len(products) > MAX_JOBS:
+            raise OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
+        seen = set()
+        for product in products:
+            job, config = _sweep_job(composer, product)
+            if _groups(config) != _groups(shared):
+                raise OptionError("An experiment that has groups cannot be swept. Run it alone.")
+            if job.overrides in seen:
+                continue
+            seen.add(job.overrides)
+            job.number, job.group = len(jobs), group
+            swept = {_key(line): line.partition("=")[2] for line in job.overrides}
+            job.swept = {key: value for key, value in swept.items() if len(axes[key]) > 1}
+            job.name = " ".join([group] * (len(groups) > 1) + job.label())
+            job.folder = folder / _subfolder(composer, config, shared, job.number)
+            jobs.append(job)
+    _check_used(given, jobs)
+    if len({job.folder for job in jobs}) < len(jobs):
+        raise OptionError(
+            "hydra.sweep.subdir gives several jobs the same folder. Put ${hydra.job.num} in it."
+        )
+    swept_keys = dict.fromkeys(key for job in jobs for key in job.swept)
+    name = shared.hydra.runtime.choices.get("experiment") or " × ".join(swept_keys) or "sweep"
+    titles = {group: str(settings.get("title", group)) for group, settings in groups.items()}
+    return Study(
+        f"{jobs[0].plugins['problem']}: {name}", folder, jobs, tracking, shared, True, titles
+    )
+
+
+def _groups(config: DictConfig) -> dict[str, Any]:
+    """The groups of jobs that a config names. Hydra's `sweeper.params` count as one."""
+    sweeper = config.hydra.sweeper
+    if not sweeper[TARGET].endswith(".BasicSweeper"):
+        raise OptionError("Hedgerow sweeps over grids only. Leave hydra/sweeper at basic.")
+    if sweeper.params:
+        return {"": {"overrides": [f"{key}={values}" for key, values in sweeper.params.items()]}}
+    groups: Any = OmegaConf.to_container(config.groups) if config.get("groups") else {}
+    kept = {str(name): group for name, group in groups.items() if group is not None}
+    for name, group in kept.items():
+        if not isinstance(group, dict) or not isinstance(group.get("overrides"), list):
+            raise OptionError(f"groups.{name} needs `overrides`: a list of lines such as key=a,b.")
+        schema.check_keys(group, ("title", "overrides"), prefix=f"groups.{name}.")
+    return kept
+
+
+def _axes(composer: Composer, lines: Iterable[str]) -> Axes:
+    axes = {}
+    for line in lines:
+        override = composer.parse(str(line))
+        values = [line]
+        if override.is_sweep_override():
+            if not override.is_discrete_sweep() or override.is_hydra_override():
+                raise OptionError(f"{line} cannot be swept. List values of a job's own option.")
+            choices = itertools.islice(override.sweep_string_iterator(), MAX_JOBS + 1)
+            values = [f"{override.get_key_element()}={choice}" for choice in choices]
+            if not values:
+                raise OptionError(f"{line} has no values. Give at least one.")
+        axes[_key(line)] = values
+    return axes
+
+
+def _sweep_job(composer: Composer, lines: Sequence[str]) -> tuple[Job, DictConfig]:
+    """A job, less the options that its plugins lack: `gamma` may be swept beside a box."""
+    config = composer.compose(lines)
+    job = _job(composer, config, lines)
+    kept = [line for line in lines if _applies(_key(line), job)]
+    if len(kept) < len(lines):
+        config = composer.compose(kept)
+        job = _job(composer, config, kept)
+    _check_options(job)
+    return job, config
+
+
+def _job(composer: Composer, config: DictConfig, lines: Sequence[str]) -> Job:
+    plain = composer.resolve(config)
+    choices = config.hydra.runtime.choices
+    plugins = {
+        kind: choices.get(kind) or _plugin_name(kind, plain[kind][TARGET])
+        for kind in registry.KINDS
+    }
+    return Job(config=plain, plugins=plugins, overrides=tuple(lines))
+
+
+def _plugin_name(kind: str, target: str) -> str:
+    """The name of a plugin that a config gives only by its class, as a saved config does."""
+    plugin = schema.plugin_class(kind, target)
+    return schema.stored_name(kind, plugin) or plugin.__name__
+
+
+def _known(job: Job, kind: str) -> list[str]:
+    return schema.option_names(schema.plugin_class(kind, job.config[kind][TARGET]))
+
+
+def _applies(key: str, job: Job) -> bool:
+    kind, *rest = key.split(".")
+    return kind not in registry.KINDS or not rest or rest[0] in [TARGET, *_known(job, kind)]
+
+
+def _check_options(job: Job) -> None:
+    schema.run_options(job.config)
+    for kind in registry.KINDS:
+        keys = [key for key in job.config[kind] if key != TARGET]
+        schema.check_keys(keys, _known(job, kind), job.plugins[kind], f"{kind}.")
+
+
+def _check_used(given: Axes, jobs: Sequence[Job]) -> None:
+    """Refuse an option from the command line that no job of the sweep has."""
+    used = {_key(line) for job in jobs for line in job.overrides}
+    for key in given:
+        if key not in used:
+            kind, name = key.split(".")[:2]
+            owners = " or ".join(dict.fromkeys(job.plugins[kind] for job in jobs))
+            known = [option for job in jobs for option in _known(job, kind)]
+            raise schema.unknown_option(name, known, owners, f"{kind}.")
+
+
+def _subfolder(composer: Composer, config: DictConfig, shared: DictConfig, number: int) -> str:
+    OmegaConf.copy_cache(shared, config)  # one `now` for the whole sweep
+    OmegaConf.set_readonly(config.hydra, False)
+    with open_dict(config.hydra.job) as job:
+        job.num, job.id = number, str(number)
+        job.override_dirname = ",".join(sorted(job.override_dirname.replace("++", "").split(",")))
+    return str(composer.select(config, "hydra.sweep.subdir"))
+
+
+def _key(line: str) -> str:
+    return line.lstrip("+~").partition("=")[0]
+
+
+def _folder(path: object) -> Path:
+    return Path(str(path)).expanduser().absolute()

@@ -1,0 +1,73 @@
+"""One job, and how it came out. Both are plain data, which pass between processes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from hedgerow.framework import registry
+
+
+@dataclass
+class Job:
+    """One front to solve."""
+
+    config: dict[str, Any]
+    plugins: dict[str, str]  # the name of the plugin of each kind
+    overrides: tuple[str, ...] = ()
+    name: str = ""
+    folder: Path = Path()
+    number: int = 0
+    group: str = ""
+    swept: dict[str, str] = field(default_factory=dict)  # what tells it apart within its group
+
+    def label(self) -> list[str]:
+        """A few words that tell the job apart, such as `box` and `scale=0.5`."""
+        words = []
+        for key, value in self.swept.items():
+            kind, _, option = key.removesuffix("._target_").partition(".")
+            is_choice = kind in registry.KINDS and not option
+            words.append(self.plugins[kind] if is_choice else f"{option or kind}={value}")
+        return words or [self.plugins["uncertainty"]]
+
+    def params(self) -> dict[str, Any]:
+        """The config, flat, under the keys that override it on the command line."""
+        flat = {key: value for key, value in _flatten(self.config) if not key.endswith("_target_")}
+        return self.plugins | flat
+
+    def yaml(self) -> str:
+        return OmegaConf.to_yaml(self.config)
+
+
+@dataclass
+class Outcome:
+    """What the terminal, the comparison and MLflow need to know of a job that has ended."""
+
+    status: str  # a result's status; or failed, crashed or interrupted, which have no result
+    message: str = ""
+    interrupted: bool = False
+    started: float = 0.0
+    ended: float = 0.0
+    folder: str | None = None  # where the result was saved
+    files: list[str] = field(default_factory=list)  # in that folder
+    notes: list[str] = field(default_factory=list)
+    objectives: list[dict[str, str]] = field(default_factory=list)  # name, sense, unit
+    points: list[dict[str, float]] = field(default_factory=list)
+    metrics: dict[str, float] = field(default_factory=dict)
+    plan_metrics: list[str] = field(default_factory=list)  # the metrics that the problem added
+    summary: str = ""
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def has_plan(self) -> bool:
+        return bool(self.points)
+
+
+def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in node.items():
+        if isinstance(value, Mapping) and value:
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

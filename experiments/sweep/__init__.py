@@ -1,0 +1,1 @@
+"""Many jobs: launching them, watching them and comparing them."""
