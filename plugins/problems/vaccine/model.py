@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from .network import PLANTS, Network, Role
 from .objectives import add_objectives
@@ -25,11 +26,12 @@ def build_model(network: Network, uncertain: Mapping[str, float]) -> Any:
     model.deviation = pyo.Param(
         model.uncertain_vaccines, initialize={v: network.vaccines[v].deviation for v in uncertain}
     )
-    _add_variables(model, network)
-    _add_design(model, network)
-    _add_flow(model, network)
-    _add_demand(model, network)
-    add_objectives(model, network)
+    with PauseGC():  # nothing made here is garbage, and looking for some doubles the time
+        _add_variables(model, network)
+        _add_design(model, network)
+        _add_flow(model, network)
+        _add_demand(model, network)
+        add_objectives(model, network)
     return model
 
 

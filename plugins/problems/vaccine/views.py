@@ -125,7 +125,7 @@ def _deliveries(network: Network, shares: Mapping[str, float], flows: pd.DataFra
 def _summary(
     network: Network, tables: Mapping[str, pd.DataFrame], metrics: Mapping[str, float]
 ) -> str:
-    sentences = []
+    built = []
     opened = tables["sites"].query("status == 'opened'")
     for role, sites in opened.groupby("role", sort=False):
         names = [
@@ -133,7 +133,8 @@ def _summary(
             for site, technology in zip(sites["site"], sites["technology"], strict=True)
         ]
         noun = role.replace("_", " ") + ("" if role.endswith("plant") else " centre")
-        sentences.append(f"The plan opens {_count(len(names), noun)}: {', '.join(names)}.")
+        built.append(f"{_count(len(names), noun)}: {', '.join(names)}")
+    sentences = [f"The plan opens {'; '.join(built) or 'no new site'}."]
     for mode, vehicles in zip(tables["trucks"]["mode"], tables["trucks"]["vehicles"], strict=True):
         sentences.append(f"It buys {_count(vehicles, f'{mode} vehicle')}.")
 
