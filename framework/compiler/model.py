@@ -1,0 +1,100 @@
+"""A model as arrays. Every later step works on this, and never on Pyomo's objects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Mask, matrix, widen
+from .rows import AffineRows
+
+
+@dataclass(frozen=True)
+class Objective:
+    """An objective's name, its sense (`min` or `max`) and its unit, which may be empty."""
+
+    name: str
+    sense: str
+    unit: str = ""
+
+    @property
+    def sign(self) -> float:
+        """The factor that turns the objective into one to minimise, and back."""
+        return 1.0 if self.sense == "min" else -1.0
+
+
+@dataclass(frozen=True)
+class Variables:
+    names: Sequence[str]
+    lower: Floats
+    upper: Floats
+    integer: Mask
+
+    def with_free(self, names: Sequence[str]) -> "Variables":
+        """These variables, and then new continuous ones with no bounds."""
+        unlimited = np.full(len(names), np.inf)
+        return Variables(
+            [*self.names, *names],
+            np.append(self.lower, -unlimited),
+            np.append(self.upper, unlimited),
+            np.append(self.integer, np.zeros(len(names), dtype=bool)),
+        )
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The uncertain parameters as the user stated them. A figure not stated is NaN."""
+
+    names: Sequence[str]
+    aliases: Sequence[Sequence[str]]  # other headers that its column of samples may have
+    values: Floats
+    deviation: Floats
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True)
+class CompiledModel:
+    """Minimise each of `goals`, subject to `rows` ≤ 0, or = 0 where `equality` is set.
+
+    `goals` has a row for each of `objectives`, times its sign, and then one for the tie-breaker
+    if there is one. `str` of an item of `row_names` is that row's name.
+    """
+
+    variables: Variables
+    parameters: Parameters
+    rows: AffineRows
+    equality: Mask
+    row_names: Sequence[object]
+    objectives: tuple[Objective, ...]
+    goals: AffineRows
+
+    def goal_name(self, index: int) -> str:
+        named = index < len(self.objectives)
+        return f"objective {self.objectives[index].name}" if named else "the tie-breaker"
+
+    def holding(self, held: Mask, values: Floats) -> "CompiledModel":
+        """The model with some parameters made certain. `rows` and `goals` number only the rest."""
+        return replace(
+            self, rows=self.rows.holding(held, values), goals=self.goals.holding(held, values)
+        )
+
+    def with_certain_goals(self) -> "CompiledModel":
+        """Replace each uncertain goal by a new variable, with a row that keeps it above the goal."""
+        risky = np.flatnonzero(self.goals.uncertain)
+        if not len(risky):
+            return self
+        names = [self.goal_name(index) for index in risky.tolist()]
+        variables = self.variables.with_free(names)
+        width = len(variables.names) + 1
+        levels = matrix(1.0, risky, np.arange(width - len(risky), width), (len(self.goals), width))
+        certain = sparse.diags_array(1.0 - self.goals.uncertain, format="csr") @ self.goals.base
+        return replace(
+            self,
+            variables=variables,
+            rows=self.rows.followed_by(self.goals.plus(-levels).take(risky)),
+            equality=np.append(self.equality, np.zeros(len(risky), dtype=bool)),
+            row_names=[*self.row_names, *names],
+            goals=AffineRows.certain(widen(certain, width) + levels),
+        )

@@ -1,0 +1,41 @@
+"""The interface of scalarizers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..options import check_number, option
+from .answers import Candidate
+from .gateway import Gateway
+
+
+@dataclass(kw_only=True)
+class ObjectiveScalarizer(ABC):
+    """Chooses the single-objective problems that trace a front.
+
+    A subclass is a dataclass whose fields are its options. Hedgerow calls `check`, solves the
+    payoff table, and then calls `preferred` and `trace`. It keeps the point of every answer, and
+    drops those that are repeated or dominated.
+    """
+
+    exact: ClassVar[bool] = False
+    """Whether every solve must close its gap, and only proven points may stand."""
+
+    max_seconds: float | None = option(None, "Stop after this long, with the points found so far.")
+    max_solves: int | None = option(None, "Stop after this many solves, likewise.")
+
+    def __post_init__(self) -> None:
+        check_number("scalarizer.max_seconds", self.max_seconds, strict=True)
+        check_number("scalarizer.max_solves", self.max_solves, 1, whole=True)
+
+    def check(self, gateway: Gateway) -> None:  # noqa: B027
+        """Raise `OptionError` if the objectives do not suit the options, before anything is solved."""
+
+    def preferred(self, gateway: Gateway) -> list[Candidate]:
+        """The points to choose the plan among, or none for the whole front."""
+        point = gateway.balanced().point
+        return [point] if point else []
+
+    @abstractmethod
+    def trace(self, gateway: Gateway) -> None:
+        """Ask the gateway for the points of the front."""

@@ -1,0 +1,161 @@
+"""The one way in which a scalarizer reaches the solver."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..compiler.model import Objective
+from ..errors import PluginError
+from ..solver.base import Status
+from .answers import Answer, PayoffTable
+from .budget import Budget, Halt
+from .questions import Answerer
+from .stages import Aim
+
+
+class NoFront(Halt):
+    """An objective alone has no optimum, so there is no front to trace."""
+
+    def __init__(self, status: Status, objective: int) -> None:
+        self.status, self.objective = status, objective
+
+
+class Gateway:
+    """Answers a scalarizer's questions, and keeps each answer's point for the front.
+
+    Every objective is turned to be minimised, so a maximised one is negated, in the answers and in
+    the caps alike. `caps` has an upper limit for each objective, or infinity for none. The gateway
+    sees to scaling, warm starts, reuse of earlier answers, limits and the check of each plan, and
+    marks the front partial if a solve proves nothing. Hedgerow makes it; scalarizers only use it.
+
+    Attributes:
+        objectives: In order of priority.
+        steps: For each objective, the distance between the values that it can take, or 0 where it
+            is not integer-valued.
+        gap: The relative gap of each solve.
+    """
+
+    def __init__(
+        self, objectives: tuple[Objective, ...], steps: Floats, answerer: Answerer, budget: Budget
+    ) -> None:
+        self.objectives = objectives
+        self.steps = steps[: len(objectives)]
+        self.gap = answerer.stages.gap
+        self._goals = len(steps)
+        self._answerer, self._budget = answerer, budget
+        self._table: PayoffTable | None = None
+        self._anchors: list[Answer] = []
+
+    def lexicographic(
+        self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
+    ) -> Answer:
+        """Minimise each item in turn, holding the earlier ones: an objective's index, or weights."""
+        axes = np.eye(len(self.objectives))
+        aims = [
+            Aim(self._weights(axes[item] if isinstance(item, int | np.integer) else item))
+            for item in order
+        ]
+        return self._keep(self._answerer.answer(aims, self._caps(caps)))
+
+    def weighted(self, weights: ArrayLike, caps: ArrayLike | None = None) -> Answer:
+        """Minimise weights · f. Objectives of weight 0 are optimised afterwards."""
+        padded, count = self._weights(weights), len(self.objectives)
+        aims = [Aim(padded, float(padded[:count] @ self._sizes()))]
+        if count > 1:
+            aims.append(self._scaled_sum())
+        return self._keep(
+            self._answerer.answer(aims, self._caps(caps), efficient=bool(padded[:count].all()))
+        )
+
+    def min_max(
+        self, reference: ArrayLike, weights: ArrayLike, caps: ArrayLike | None = None
+    ) -> Answer:
+        """Minimise the largest weights[k] · (f[k] − reference[k]), and break ties by the sum."""
+        padded, count = self._weights(weights), len(self.objectives)
+        size = (padded[:count] * self._sizes())[padded[:count] > 0].min()
+        aim = Aim(padded, float(size), self._padded(reference, 0.0, "reference"))
+        return self._keep(self._answerer.answer([aim, self._scaled_sum()], self._caps(caps)))
+
+    def attainable(self, objective: int, caps: ArrayLike | None = None) -> tuple[float, float]:
+        """Bracket the best value of one objective under caps: a proven bound, and a value reached.
+
+        Both are infinite where no plan meets the caps. No point is kept.
+        """
+        aim = Aim(np.eye(self._goals)[objective])
+        solution = self._answerer.stages.solve(aim, self._caps(caps))
+        self._answerer.note(solution)
+        if solution.status == Status.INFEASIBLE:
+            return math.inf, math.inf
+        if solution.values is None:
+            return solution.bound, math.inf
+        return solution.bound, float(
+            self._answerer.stages.model.goal_values(solution.values)[objective]
+        )
+
+    def payoff_table(self) -> PayoffTable:
+        """Solved once. Where the model has no optimum, this ends the scalarizer's work."""
+        if self._table is None:
+            self._budget.begin("payoff table")
+            count = len(self.objectives)
+            for first in range(count):
+                answer = self.lexicographic([first, *(k for k in range(count) if k != first)])
+                self._anchors.append(answer)
+                if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                    raise NoFront(answer.status, first)
+            points = tuple(answer.point for answer in self._anchors if answer.point)
+            if not points:
+                raise Halt
+            self._table = PayoffTable(points)
+        return self._table
+
+    def balanced(self) -> Answer:
+        """The plan whose worst objective, scaled from 0 at the ideal to 1 at its worst, is least."""
+        table = self.payoff_table()
+        if not table.ranges.any():
+            return Answer(Status.OPTIMAL, table.points[0])
+        self._budget.begin("balanced plan")
+        return self.min_max(table.ideal, 1 / table.scales)
+
+    def _keep(self, answer: Answer) -> Answer:
+        if answer.point:
+            points = self._answerer.stages.ledger.points
+            if not any(np.array_equal(answer.point.values, point.values) for point in points[-50:]):
+                self._budget.points += 1
+            points.append(answer.point)
+            self._budget.report()
+        return answer
+
+    def _scaled_sum(self) -> Aim:
+        weights = 1 / self.payoff_table().scales
+        return Aim(self._weights(weights), float(weights @ self._sizes()))
+
+    def _sizes(self) -> Floats:
+        """The least size of each objective over the payoff table, which gaps are a share of."""
+        table = self.payoff_table()
+        return np.asarray(np.abs(np.clip(0.0, table.ideal, table.worst)))
+
+    def _caps(self, caps: ArrayLike | None) -> Floats:
+        return self._padded(
+            np.full(len(self.objectives), math.inf) if caps is None else caps, math.inf, "caps"
+        )
+
+    def _weights(self, weights: ArrayLike) -> Floats:
+        padded = self._padded(weights, 0.0, "weights")
+        if not (np.isfinite(padded).all() and padded.min() >= 0 and padded.any()):
+            raise PluginError(
+                f"The scalarizer gave the weights {weights}. Give finite ones of at least 0, not all 0."
+            )
+        return padded
+
+    def _padded(self, numbers: ArrayLike, filler: float, what: str) -> Floats:
+        """One number for each objective, and `filler` for the tie-breaker."""
+        given = np.asarray(numbers, dtype=float)
+        if given.shape != (len(self.objectives),) or np.isnan(given).any():
+            raise PluginError(
+                f"The scalarizer gave {numbers} as {what}. Give one number for each of the "
+                f"{len(self.objectives)} objectives."
+            )
+        return np.append(given, np.full(self._goals - len(given), filler))

@@ -1,0 +1,63 @@
+"""Each objective's optimum with no protection, which the price of robustness is measured from."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Floats
+from ..compiler.model import CompiledModel
+from ..counterpart.derive import Counterpart, derive
+from ..solver.base import Solver, Status
+from ..solver.engine import Engine, Subproblem
+from ..solver.scaled import scale
+from ..uncertainty.fitted import FittedSet
+from .budget import Budget, Halt
+from .tracing import cores
+
+Cache: TypeAlias = Callable[[str, Callable[[], Floats]], Floats]
+"""Gives the array stored under a key, computing and storing it first if there is none."""
+
+
+def nominal_optima(
+    model: CompiledModel, fitted: FittedSet, solver: Solver, budget: Budget, cache: Cache | None
+) -> Floats:
+    """The best value of each goal at the set's centre; NaN where none is proven."""
+    counterpart = derive(model, replace(fitted, scale=0.0))
+
+    def compute() -> Floats:
+        scaled = scale(counterpart)
+        engine = Engine(scaled.program, solver, cores(solver), budget.interrupted.is_set)
+        optima = np.full(len(model.objectives), math.nan)
+        try:
+            for at in range(len(optima)):
+                solution = engine.minimise(
+                    Subproblem(scaled.costs[at], scaled.constants[at], gap=solver.gap)
+                )
+                if budget.interrupted.is_set():
+                    raise Halt  # so that nothing is cached
+                if solution.status == Status.OPTIMAL and solution.values is not None:
+                    optima[at] = scaled.goal_values(solution.values)[at]
+        finally:
+            budget.solver_seconds += engine.solver_seconds
+            engine.close()
+        return optima
+
+    return cache(_fingerprint(counterpart, solver), compute) if cache else compute()
+
+
+def _fingerprint(counterpart: Counterpart, solver: Solver) -> str:
+    program = counterpart.program
+    digest = hashlib.sha256(
+        f"{replace(solver, threads=None)} {len(counterpart.model.objectives)}".encode()
+    )
+    arrays = [program.row_lower, program.row_upper, program.lower, program.upper, program.integer]
+    for block in (program.matrix, counterpart.goals):
+        ordered = block.sorted_indices()
+        arrays += [ordered.indptr, ordered.indices, ordered.data]
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).tobytes())
+    return digest.hexdigest()

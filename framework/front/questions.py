@@ -1,0 +1,117 @@
+"""Answering a question: its stages in turn, and then the check of the plan."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..evaluation.check import Checker
+from ..evaluation.exposure import TOLERANCE
+from ..solver.base import Solution, Status
+from ..solver.search import relative_gap
+from ..solver.trim import trimmed
+from .answers import Answer, Candidate
+from .budget import Budget, Halt
+from .stages import Aim, StageSolver
+
+_LOOSE_GAP = 1e-3
+
+
+class Answerer:
+    """Minimises a list of aims, each with what the earlier ones reached held by caps."""
+
+    def __init__(
+        self, stages: StageSolver, checker: Checker, budget: Budget, variables: int, objectives: int
+    ) -> None:
+        self.stages, self._checker, self._budget = stages, checker, budget
+        self._variables, self._objectives = variables, objectives
+        self._model = stages.model
+        program = self._model.program
+        continuous = (~program.integer & (program.lower < program.upper))[:variables].any()
+        # Proving a later stage, whose caps touch an optimum, can take far longer than the first.
+        self.is_loose = stages.gap >= _LOOSE_GAP and bool(continuous)
+
+    def answer(self, aims: Sequence[Aim], caps: Floats, *, efficient: bool = False) -> Answer:
+        """`efficient` says that the first aim's exact optimum needs no later stage."""
+        for precise in (False, True):
+            first, solution, last = self._staged(aims, caps, efficient, precise)
+            if solution is None:
+                break
+            point = self._checked(solution, aims[0], first.bound, last.status == Status.OPTIMAL)
+            if point.verdict.violation <= TOLERANCE:
+                self.note(last)
+                return Answer(last.status, point, first.bound)
+            fault = f"its plan breaks {point.verdict.worst_row} by {point.verdict.violation:.1e} of its size"
+            last = Solution(Status.FAILED, message=fault)
+            self.stages.ledger.forget_solutions()
+        self.note(last)
+        return Answer(last.status, None, first.bound)
+
+    def _staged(
+        self, aims: Sequence[Aim], caps: Floats, efficient: bool, precise: bool
+    ) -> tuple[Solution, Floats | None, Solution]:
+        """The first stage's outcome, the final solution, and the outcome of the last stage run."""
+        first = last = self.stages.solve(aims[0], caps, precise=precise)
+        solution = first.values
+        if solution is None or first.status != Status.OPTIMAL:
+            return first, solution, last
+        later = list(aims[1:])
+        if efficient and (self.is_loose or self._gap(solution, aims[0], first.bound) == 0):
+            later = []
+        if len(caps) > self._objectives:
+            later.append(Aim(np.eye(len(caps))[-1]))
+        done = aims[0]
+        for aim in later:
+            caps = np.minimum(caps, self._holding(done, solution))
+            try:
+                fixed = self._settled_integers(caps) if self.is_loose else None
+                last = self.stages.solve(aim, caps, solution, fixed, precise)
+            except Halt:  # the next question halts again; this plan is not lost
+                return first, solution, Solution(Status.TIME_LIMIT)
+            solution = solution if last.values is None else last.values
+            if last.status != Status.OPTIMAL:
+                lost = last.status == Status.INFEASIBLE
+                last = Solution(Status.FAILED, message="it lost a known plan") if lost else last
+                break
+            done = aim
+        return first, solution, last
+
+    def _holding(self, aim: Aim, solution: Floats) -> Floats:
+        """Caps under which no later stage can make `aim` worse."""
+        values = self._model.goal_values(solution)
+        used = aim.weights > 0
+        if aim.reference is not None:
+            values[used] = aim.reference[used] + aim.value(values) / aim.weights[used]
+        round_off = 1e-11 * (np.abs(self._model.costs) @ np.abs(solution))
+        return np.where(used, values + round_off, math.inf)
+
+    def _settled_integers(self, caps: Floats) -> Mask:
+        """The integers that a capped goal sees. The others are still free to serve later goals."""
+        return np.asarray(
+            self._model.program.integer & self._model.costs[np.isfinite(caps)].any(axis=0)
+        )
+
+    def _gap(self, solution: Floats, aim: Aim, bound: float) -> float:
+        value = float(aim.value(self._model.goal_values(solution)))
+        # A value of 0 has no relative gap, so the size of one typical cost stands in for it.
+        costs = np.abs(aim.weights @ self._model.costs)
+        typical = np.exp(np.log(costs[costs > 0]).mean()) if costs.any() else 1.0
+        return relative_gap(value, bound, max(aim.size, 1e-3 * typical))
+
+    def _checked(self, solution: Floats, aim: Aim, bound: float, proven: bool) -> Candidate:
+        model = self._model
+        if self.stages.gap > 0:
+            solution = trimmed(model.program, model.costs, solution)
+        cleaned = np.where(np.abs(solution) > 1e-11, solution, 0.0)
+        plan = (cleaned * model.units)[: self._variables]
+        verdict = self._checker.check(plan)
+        gap = self._gap(solution, aim, bound)
+        return Candidate(verdict.values[: self._objectives], gap, proven, plan, verdict)
+
+    def note(self, outcome: Solution) -> None:
+        """Record an outcome that proves nothing, which makes the front partial."""
+        if outcome.status == Status.FAILED:
+            self._budget.failures.append(outcome.message)
+        elif outcome.status == Status.TIME_LIMIT:
+            self._budget.timed_out()

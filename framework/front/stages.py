@@ -1,0 +1,131 @@
+"""One stage of a question: a single objective under caps, from memory if possible."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Indices, Mask
+from ..solver.base import Solution, Status
+from ..solver.engine import Engine, Subproblem
+from ..solver.scaled import ScaledModel, dense_row_factors
+from ..solver.search import relative_gap
+from .budget import Budget
+from .ledger import Ledger
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Minimise weights · f, or with a `reference` the largest weights[k] · (f[k] − reference[k]).
+
+    The gap is a share of `size` where that is larger than the value.
+    """
+
+    weights: Floats
+    size: float = 0.0
+    reference: Floats | None = None
+
+    def value(self, goals: Floats) -> Floats:
+        """Its value at one vector of goal values, or at each row of several."""
+        if self.reference is None:
+            return np.asarray(goals @ self.weights)
+        return np.asarray(
+            ((goals - self.reference) * self.weights)[..., self.weights > 0].max(axis=-1)
+        )
+
+
+class StageSolver:
+    """Turns aims and caps into subproblems, and keeps the ledger."""
+
+    def __init__(
+        self, model: ScaledModel, engine: Engine, budget: Budget, gap: float, steps: Floats
+    ) -> None:
+        self.model, self.engine, self.ledger, self.gap = model, engine, Ledger(), gap
+        self._budget, self._steps = budget, steps
+        self._level_rows: dict[bytes, Indices] = {}
+
+    def solve(
+        self,
+        aim: Aim,
+        caps: Floats,
+        start: Floats | None = None,
+        fixed: Mask | None = None,
+        precise: bool = False,
+    ) -> Solution:
+        """With `fixed`, those integers keep their values in `start`, and nothing is proven."""
+        caps = self._on_steps(caps)
+        known, values = self.ledger.meeting(caps)
+        if not known and start is None and self.ledger.rules_out(caps):
+            return Solution(Status.INFEASIBLE)
+        provable = aim.reference is None and fixed is None
+        bound = self.ledger.bound(aim.weights, caps) if provable and not precise else -math.inf
+        if known and fixed is None and not precise:
+            scores = aim.value(values)
+            start = known[int(np.argmin(scores))]
+            if self._settled(aim, float(scores.min()), bound):
+                return Solution(Status.OPTIMAL, start, bound)
+
+        subproblem = self._subproblem(aim, caps, start)
+        subproblem = replace(
+            subproblem, bound=bound, fixed=fixed, certify=fixed is None, precise=precise
+        )
+        solution = self.engine.minimise(subproblem, self._budget.spend())
+        if solution.values is not None:
+            self.ledger.add_solution(solution.values, self.model.goal_values(solution.values))
+        if solution.status == Status.INFEASIBLE and fixed is None:
+            self.ledger.infeasible.append(caps)
+        elif provable and solution.status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            self.ledger.add_bound(aim.weights, caps, solution.bound)
+        self._budget.report()
+        return solution
+
+    def _settled(self, aim: Aim, value: float, bound: float) -> bool:
+        if self.gap == 0 and self._is_whole(aim):
+            return value < bound + 0.5
+        return relative_gap(value, bound, aim.size) <= self.gap
+
+    def _is_whole(self, aim: Aim) -> bool:
+        used = aim.weights != 0
+        whole = (self._steps[used] > 0).all() and (aim.weights == np.round(aim.weights)).all()
+        return aim.reference is None and bool(whole)
+
+    def _on_steps(self, caps: Floats) -> Floats:
+        """Lower each cap on an integer-valued goal to a value that the goal can take."""
+        stepped = (self._steps > 0) & np.isfinite(caps)
+        steps, constants = self._steps[stepped], self.model.constants[stepped]
+        caps = caps.copy()
+        caps[stepped] = constants + steps * np.floor((caps[stepped] - constants) / steps + 1e-4)
+        return caps
+
+    def _subproblem(self, aim: Aim, caps: Floats, start: Floats | None) -> Subproblem:
+        model, limits = self.model, self.model.cap_limits(caps)
+        if aim.reference is None:
+            costs, offset = aim.weights @ model.costs, float(aim.weights @ model.constants)
+            return Subproblem(
+                costs, offset, limits, self.gap, aim.size, start, whole=self._is_whole(aim)
+            )
+        # The spare last column is the level that every weighted objective stays below.
+        used = aim.weights > 0
+        rows, factors, unit = self._levels(aim.weights)
+        room = factors * (aim.weights * (aim.reference - model.constants))[used]
+        limits |= dict(zip(rows.tolist(), room.tolist(), strict=True))
+        costs = np.zeros(len(model.units))
+        costs[-1] = unit
+        if start is not None:
+            start = np.append(start[:-1], aim.value(model.goal_values(start)) / unit)
+        return Subproblem(costs, 0.0, limits, self.gap, aim.size, start)
+
+    def _levels(self, weights: Floats) -> tuple[Indices, Floats, float]:
+        """The rows weights[k] · f[k] − level, their factors, and the unit of the level."""
+        weighted = (weights[:, None] * self.model.costs)[weights > 0]
+        factors = dense_row_factors(sparse.csr_array(weighted))
+        unit = float(np.exp(-np.log(factors).mean()))
+        if weights.tobytes() not in self._level_rows:
+            weighted[:, -1] = -unit
+            rows = sparse.csr_array(factors[:, None] * weighted)
+            rows.data[np.abs(rows.data) < 2e-9] = 0.0
+            rows.eliminate_zeros()
+            added = self.engine.add_rows(rows, np.full(len(factors), math.inf))
+            self._level_rows[weights.tobytes()] = added
+        return self._level_rows[weights.tobytes()], factors, unit

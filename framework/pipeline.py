@@ -1,0 +1,249 @@
+"""`solve`: every step from a problem to its result, in order."""
+
+import math
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar, cast
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from . import registry
+from .compiler.compile import compile_problem
+from .errors import HedgerowWarning, OptionError, SolverError
+from .evaluation.diagnosis import explain_no_front
+from .evaluation.metrics import front_metrics
+from .evaluation.samples import evaluate
+from .front.answers import Candidate
+from .front.base import ObjectiveScalarizer
+from .front.budget import Budget, Halt, Progress
+from .front.nominal import Cache, nominal_optima
+from .front.pilot import solve_pilots
+from .front.tracing import Tracing
+from .options import check_choice
+from .problem.problem import Problem
+from .result.result import Plans, Point, Result
+from .solver.base import Solver
+from .uncertainty.base import UncertaintySet
+from .uncertainty.fit import Pilot, fit
+from .uncertainty.observations import sample_values
+
+Plugin = TypeVar("Plugin")
+_SECONDS_TO_STOP = 1.0
+
+
+def solve(
+    problem: Problem,
+    uncertainty: UncertaintySet | None = None,
+    scalarizer: ObjectiveScalarizer | None = None,
+    solver: Solver | None = None,
+    *,
+    choose: str = "balanced",
+    progress: Callable[[Progress], None] | None = None,
+    cache: Cache | None = None,
+) -> Result:
+    """Find the robust front of a problem, and choose a plan on it.
+
+    It writes no file and leaves the model as it was. Ctrl-C returns the points found so far.
+
+    Args:
+        problem: The model and its uncertainty.
+        uncertainty: The set to protect against; `cutting_planes` by default.
+        scalarizer: How to trace the front; `epsilon_constraint` by default.
+        solver: `highs` by default.
+        choose: `balanced`, or the name of the objective whose best point to take.
+        progress: Called as the work goes on, perhaps from another thread.
+        cache: Lets several calls share the nominal optima: `cache(key, compute)` returns the array
+            stored under `key`, and calls `compute()` for it if there is none.
+
+    Raises:
+        HedgerowError: For a fault in the model, the data or the options. A model that is
+            infeasible or unbounded is no fault: its result has that status, and a message.
+    """
+    uncertainty = _plugin(uncertainty, UncertaintySet, "uncertainty", "cutting_planes")
+    scalarizer = _plugin(scalarizer, ObjectiveScalarizer, "scalarizer", "epsilon_constraint")
+    solver = _plugin(solver, Solver, "solver", "highs")
+    budget = Budget(scalarizer.max_seconds, scalarizer.max_solves, progress)
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", HedgerowWarning)
+            result = _Run(problem, uncertainty, solver, budget).solve(scalarizer, choose, cache)
+    finally:
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=2)
+    notes = [str(warning.message) for warning in caught if warning.category is HedgerowWarning]
+    return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
+
+
+def _plugin(given: Plugin | None, interface: type, kind: Any, default: str) -> Plugin:
+    plugin: Any = registry.load(kind, default)() if given is None else given
+    if not isinstance(plugin, interface):
+        raise OptionError(
+            f"{kind} is {plugin!r}. Give an instance of a subclass of {interface.__name__}, such as "
+            f"{registry.load(kind, default).__name__}()."
+        )
+    return cast("Plugin", plugin)
+
+
+class _Run:
+    def __init__(
+        self, problem: Problem, uncertainty: UncertaintySet, solver: Solver, budget: Budget
+    ) -> None:
+        self._started = time.perf_counter()
+        self._uncertainty, self._solver, self._budget = uncertainty, solver, budget
+        budget.begin("compiling")
+        self._model = compile_problem(problem)
+        self._samples, self._test_samples = (
+            None if source is None else sample_values(source, self._model.parameters, label)
+            for source, label in [
+                (problem.samples, "samples"),
+                (problem.test_samples, "test samples"),
+            ]
+        )
+        self._nominal = np.full(len(self._model.objectives), math.nan)
+        self._diagnosis = "", dict[str, float]()
+
+    def solve(self, scalarizer: ObjectiveScalarizer, choose: str, cache: Cache | None) -> Result:
+        model, budget = self._model, self._budget
+        names = [objective.name for objective in model.objectives]
+        check_choice("choose", choose, ["balanced", *names])
+        budget.begin("fitting the set")
+        pilot = partial(solve_pilots, model, self._solver, budget.interrupted.is_set)
+        if not _interruptible(lambda: self._fit(pilot), budget):
+            raise KeyboardInterrupt  # there is nothing to keep yet
+        tracing = Tracing(model, self._fitted, self._solver, budget, scalarizer.exact)
+        _interruptible(lambda: self._trace(tracing, scalarizer, cache), budget)
+        return self._result(tracing, names.index(choose) if choose in names else None)
+
+    def _fit(self, pilot: Pilot) -> None:
+        self._fitted = fit(self._uncertainty, self._model.parameters, self._samples, pilot)
+
+    def _trace(
+        self, tracing: Tracing, scalarizer: ObjectiveScalarizer, cache: Cache | None
+    ) -> None:
+        model, fitted, budget = self._model, self._fitted, self._budget
+        tracing.run(scalarizer)
+        if budget.interrupted.is_set():
+            return
+        if tracing.no_front:
+            budget.begin("looking for the cause")
+            self._diagnosis = explain_no_front(
+                tracing.no_front, model, fitted, self._solver, budget
+            )
+        elif not fitted.body.is_point and any(tracing.solved_alone):
+            budget.begin("nominal optima")
+            solver = replace(self._solver, gap=tracing.gateway.gap)
+            self._nominal = nominal_optima(model, fitted, solver, budget, cache)
+
+    def _result(self, tracing: Tracing, best_in: int | None) -> Result:
+        model, fitted, budget = self._model, self._fitted, self._budget
+        found = tracing.points()
+        status, message = self._ending(tracing, bool(found))
+        metrics = {
+            "scale": fitted.scale,
+            "points": len(found),
+            "solves": budget.solves,
+        } | self._diagnosis[1]
+        chosen = evaluation = None
+        if found:
+            chosen, values = (
+                tracing.choose(found, best_in),
+                np.array([point.values for point in found]),
+            )
+            nominal = self._nominal
+            if fitted.body.is_point:
+                nominal = np.where(tracing.solved_alone, values.min(axis=0), math.nan)
+            metrics |= front_metrics(
+                model.objectives, values, chosen, tracing.solved_alone, nominal
+            )
+            if math.isfinite(gap := max(point.gap for point in found)):
+                metrics["gap"] = gap
+            if self._test_samples is not None:
+                evaluation = evaluate(found[chosen].verdict.exposure, fitted, self._test_samples)
+                metrics |= evaluation.metrics
+        metrics["solver_seconds"] = budget.solver_seconds + tracing.solver_seconds
+        metrics["seconds"] = time.perf_counter() - self._started
+        plans = np.array([point.plan for point in found]).reshape(-1, len(model.variables.names))
+        return Result(
+            status=status,
+            message=message,
+            objectives=model.objectives,
+            points=[self._point(point) for point in found],
+            chosen=chosen,
+            metrics=metrics,
+            interrupted=budget.interrupted.is_set(),
+            uncertainty=fitted,
+            samples=None
+            if self._samples is None
+            else pd.DataFrame(self._samples, columns=fitted.names),
+            evaluation=evaluation,
+            _plans=Plans(
+                model.variables.names,
+                sparse.csr_array(plans),
+                [point.verdict.exposure for point in found],
+            ),
+        )
+
+    def _point(self, found: Candidate) -> Point:
+        values = zip(self._model.objectives, found.values.tolist(), strict=True)
+        return Point(
+            {objective.name: objective.sign * value + 0.0 for objective, value in values},
+            found.gap if math.isfinite(found.gap) else None,
+            found.verdict.violation,
+            found.proven,
+        )
+
+    def _ending(self, tracing: Tracing, has_points: bool) -> tuple[str, str]:
+        budget = self._budget
+        if tracing.no_front:
+            return str(tracing.no_front.status), self._diagnosis[0]
+        setbacks = (
+            ["The run was interrupted."] if budget.interrupted.is_set() else budget.setbacks[:]
+        )
+        setbacks += [
+            f"The solver failed: {fault}. Try another solver, or look for very large or small "
+            "coefficients in the model."
+            for fault in budget.failures[:1]
+        ]
+        if budget.failures and not has_points:
+            raise SolverError(setbacks[-1])
+        message = " ".join(dict.fromkeys(setbacks))
+        return ("partial" if setbacks else "optimal") if has_points else "time_limit", message
+
+
+def _interruptible(work: Callable[[], None], budget: Budget) -> bool:
+    """Do the work in a thread, so that Ctrl-C is heard even while a solver is deaf to it.
+
+    Says whether the work ran to its end.
+    """
+    raised: list[BaseException] = []
+    ended = threading.Event()
+
+    def guarded() -> None:
+        try:
+            work()
+        except Halt:
+            pass
+        except KeyboardInterrupt:
+            budget.interrupted.set()
+        except BaseException as error:
+            raised.append(error)
+        finally:
+            ended.set()
+
+    try:
+        threading.Thread(target=guarded, name="hedgerow-solve", daemon=True).start()
+        while not ended.wait(0.2):
+            pass
+    except KeyboardInterrupt:
+        budget.interrupted.set()
+        ended.wait(_SECONDS_TO_STOP)
+    if raised:
+        raise raised[0]
+    return not budget.interrupted.is_set()

@@ -1,0 +1,163 @@
+"""The parts of a result as plain JSON and plain arrays. Nothing is pickled."""
+
+import io
+import json
+import math
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Floats, Sparse, matrix, stack
+from ..compiler.model import Parameters
+from ..evaluation.exposure import Exposure
+from ..uncertainty.body import Body, Ellipsoid
+from ..uncertainty.fitted import FittedSet
+from .result import Plans
+from .view import PlanView
+
+
+def plain(content: Any) -> Any:
+    """Only what strict JSON can hold. A number that is not finite becomes null."""
+    if isinstance(content, np.ndarray | np.generic):
+        content = content.tolist()
+    if isinstance(content, float):
+        return content if math.isfinite(content) else None
+    if isinstance(content, str | int | None):
+        return content
+    if isinstance(content, dict):
+        return {str(key): plain(value) for key, value in content.items()}
+    if isinstance(content, list | tuple):
+        return [plain(value) for value in content]
+    return None if content is pd.NA or content is pd.NaT else str(content)
+
+
+def _numbers(stored: Any, null: float = math.nan) -> Floats:
+    values = np.array(stored, dtype=float)
+    return np.where(np.isnan(values), null, values)
+
+
+def table_to_json(table: pd.DataFrame) -> dict[str, Any]:
+    return {"columns": table.columns.tolist(), "rows": table.astype(object).to_numpy().tolist()}
+
+
+def table_from_json(stored: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(stored["rows"], columns=stored["columns"])
+
+
+def view_to_json(view: PlanView) -> dict[str, Any]:
+    return vars(view) | {
+        "tables": {name: table_to_json(table) for name, table in view.tables.items()}
+    }
+
+
+def view_from_json(stored: dict[str, Any]) -> PlanView:
+    tables = {name: table_from_json(table) for name, table in stored["tables"].items()}
+    return PlanView(**stored | {"tables": tables})
+
+
+def _sparse_to_json(block: Sparse) -> dict[str, Any]:
+    entries = block.tocoo()
+    return {
+        "values": entries.data,
+        "rows": entries.row,
+        "columns": entries.col,
+        "shape": block.shape,
+    }
+
+
+def _sparse_from_json(stored: dict[str, Any]) -> Sparse:
+    return matrix(stored["values"], stored["rows"], stored["columns"], tuple(stored["shape"]))
+
+
+def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, Any]:
+    shape = fitted.shape
+    region = vars(shape) | {
+        "normals": _sparse_to_json(shape.normals),
+        "auxiliary": _sparse_to_json(shape.auxiliary),
+        "ellipsoids": [vars(ellipsoid) for ellipsoid in shape.ellipsoids],
+    }
+    return {
+        "parameters": vars(fitted.parameters),
+        "centre": fitted.origin,
+        "deviation": fitted.widths,
+        "scale": fitted.scale,
+        "region": region,
+        "samples": None if samples is None else samples.to_numpy(),
+    }
+
+
+def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | None]:
+    stated, region = stored["parameters"], stored["region"]
+    parameters = Parameters(
+        stated["names"],
+        stated["aliases"],
+        _numbers(stated["values"]),
+        _numbers(stated["deviation"]),
+        _numbers(stated["lower"], -math.inf),
+        _numbers(stated["upper"], math.inf),
+    )
+    shape = Body(
+        _numbers(region["lower"], -math.inf),
+        _numbers(region["upper"], math.inf),
+        float(_numbers(region["budget"], math.inf)),
+        _sparse_from_json(region["normals"]),
+        _sparse_from_json(region["auxiliary"]),
+        _numbers(region["offsets"]),
+        tuple(
+            Ellipsoid(_numbers(item["transform"]), item["radius"]) for item in region["ellipsoids"]
+        ),
+    )
+    fitted = FittedSet(
+        parameters,
+        _numbers(stored["centre"]),
+        _numbers(stored["deviation"]),
+        shape,
+        stored["scale"],
+    )
+    samples = stored["samples"] and pd.DataFrame(
+        stored["samples"], columns=parameters.names, dtype=float
+    )
+    return fitted, samples
+
+
+def plans_to_bytes(plans: Plans) -> bytes:
+    """Every point's values as one sparse matrix, and every point's exposure, one under another."""
+    exposures = plans.exposures
+    names = {
+        "variables": list(plans.variables),
+        "rows": list(exposures[0].names) if exposures else [],
+    }
+    arrays = {
+        "names": np.frombuffer(json.dumps(names).encode(), dtype=np.uint8),
+        "at_centre": np.array([exposure.at_centre for exposure in exposures]),
+        "sizes": np.array([exposure.sizes for exposure in exposures]),
+    }
+    slopes = stack([exposure.slopes for exposure in exposures] or [sparse.csr_array((0, 0))])
+    for name, block in (("values", plans.values), ("slopes", slopes)):
+        arrays |= {
+            f"{name}.{part}": np.asarray(array) for part, array in _sparse_to_json(block).items()
+        }
+    stream = io.BytesIO()
+    np.savez_compressed(stream, allow_pickle=False, **arrays)
+    return stream.getvalue()
+
+
+def plans_from_stream(stream: IO[bytes]) -> Plans:
+    with np.load(stream, allow_pickle=False) as stored:
+        names = json.loads(stored["names"].tobytes())
+        values, slopes = (
+            _sparse_from_json(
+                {part: stored[f"{name}.{part}"] for part in ("values", "rows", "columns", "shape")}
+            )
+            for name in ("values", "slopes")
+        )
+        height = len(names["rows"])
+        exposures = [
+            Exposure(names["rows"], at_centre, slopes[at * height : (at + 1) * height], sizes)
+            for at, (at_centre, sizes) in enumerate(
+                zip(stored["at_centre"], stored["sizes"], strict=True)
+            )
+        ]
+    return Plans(names["variables"], values, exposures)

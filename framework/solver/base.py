@@ -1,0 +1,132 @@
+"""The interface of solvers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from ..arrays import Floats, Indices, Mask, Sparse
+from ..errors import OptionError
+from ..options import check_number, option
+
+
+@dataclass(frozen=True)
+class Program:
+    """The constraints of a certain program: row_lower ≤ matrix · x ≤ row_upper, lower ≤ x ≤ upper.
+
+    `matrix` is a SciPy `csr_array`. Each of `cones` lists columns (t, v₁, …) with ‖v‖₂ ≤ t; only a
+    solver that sets `supports_cones` is given any.
+    """
+
+    matrix: Sparse
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    cones: tuple[Indices, ...] = ()
+
+
+class Status(StrEnum):
+    """How a solve ended."""
+
+    OPTIMAL = "optimal"  # within the gap asked for
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"  # a solver may also say this for "infeasible or unbounded"
+    TIME_LIMIT = "time_limit"  # or any other limit, or a request to stop
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Request:
+    """The terms of one solve.
+
+    Attributes:
+        gap: Stop where value − bound ≤ gap · |value|,
+        absolute_gap: or where it is at most this.
+        time_limit: Seconds for this solve alone.
+        threads: How many threads it may use.
+        start: A plan to start an integer search from.
+        precise: Use the tightest tolerances, since an earlier answer failed the check.
+        should_stop: Turns true when the user interrupts. Poll it if the solver allows.
+    """
+
+    gap: float = 0.0
+    absolute_gap: float = 0.0
+    time_limit: float = math.inf
+    threads: int = 1
+    start: Floats | None = None
+    precise: bool = False
+    should_stop: Callable[[], bool] = bool
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a solve found.
+
+    Attributes:
+        status: How it ended.
+        values: The best feasible x, if there is one.
+        bound: A proven lower bound on the optimum, offset included. An optimal LP gives its value.
+        duals: For an optimal LP, the rate at which the optimum changes with each row's bound.
+        message: The solver's own words, where it failed.
+    """
+
+    status: Status
+    values: Floats | None = None
+    bound: float = -math.inf
+    duals: Floats | None = None
+    message: str = ""
+
+
+class SolverSession(ABC):
+    """One program, kept loaded, so that each solve starts from the one before. It minimises."""
+
+    @abstractmethod
+    def set_costs(self, costs: Floats, offset: float) -> None:
+        """Make the objective costs · x + offset."""
+
+    @abstractmethod
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        """Change the bounds of some variables."""
+
+    @abstractmethod
+    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        """Change the bounds of some rows."""
+
+    @abstractmethod
+    def add_rows(self, matrix: Sparse, lower: Floats, upper: Floats) -> None:
+        """Append rows."""
+
+    @abstractmethod
+    def solve(self, request: Request) -> Solution:
+        """Solve the program as it now stands."""
+
+    def close(self) -> None:  # noqa: B027
+        """Free what the session holds."""
+
+
+@dataclass(kw_only=True)
+class Solver(ABC):
+    """Loads programs. A subclass is a dataclass whose fields are its options."""
+
+    supports_cones: ClassVar[bool] = False
+    """Whether it takes second-order cones. Otherwise they reach it as cuts."""
+
+    gap: float = option(1e-4, "The relative gap to which each subproblem is certified.")
+    time_limit: float | None = option(None, "Seconds for each subproblem; no limit by default.")
+    threads: int | None = option(None, "Cores for one front; all of them by default.")
+    options: dict[str, Any] = option({}, "Passed to the solver as they are.")
+
+    def __post_init__(self) -> None:
+        if self.gap is None:
+            raise OptionError("solver.gap is None. Give a number from 0 to 1.")
+        check_number("solver.gap", self.gap, 0, 1)
+        check_number("solver.time_limit", self.time_limit)
+        check_number("solver.threads", self.threads, 1, whole=True)
+
+    @abstractmethod
+    def load(self, program: Program) -> SolverSession:
+        """Start a session. Raise `SolverError` for a program or an option that is refused."""

@@ -1,0 +1,64 @@
+"""What a set may look at when it chooses its shape."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .region import Region
+
+WorstScenarios: TypeAlias = Callable[[Floats], Floats]
+"""Takes directions y, a row each, and gives for each the ξ that is worst for it."""
+
+
+@dataclass(frozen=True)
+class PilotPlan:
+    """How the best plan of the LP relaxation, for one objective, is exposed to ξ.
+
+    Attributes:
+        value: That objective's value, turned to be minimised.
+        directions: y(x) for each uncertain row, and for the objective if it is uncertain. A row
+            gets worse by y · ξ.
+        prices: How much `value` rises for each unit by which that row gets worse. It is 0 where
+            the row does not bind.
+    """
+
+    value: float
+    directions: Floats
+    prices: Floats
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The argument of `UncertaintySet.region`.
+
+    Attributes:
+        names: The parameters that vary, in the order of ξ.
+        samples: The fitting samples in ξ, a row each. Their mean is 0, and they fill the box
+            [−1, 1]. There are no rows where the user stated deviations instead.
+        risk: The risk that the region will be calibrated for, or None.
+        varying: For each parameter that the user listed, whether it is among `names`.
+        pilot: Solves the LP relaxation for each objective, protected by a `Region`, by a
+            `WorstScenarios` function, or with None not at all. It gives no plans where that is
+            infeasible or unbounded.
+    """
+
+    names: Sequence[str]
+    samples: Floats
+    risk: float | None
+    varying: Mask
+    pilot: Callable[[Region | WorstScenarios | None], list[PilotPlan]]
+
+    @property
+    def dimension(self) -> int:
+        return len(self.names)
+
+    def radius(self, norm: float, transform: Floats | None = None) -> float:
+        """The least radius of a ball that holds every sample; √dimension without samples."""
+        if not len(self.samples):
+            return math.sqrt(self.dimension)
+        points = self.samples if transform is None else self.samples @ transform.T
+        return float(np.linalg.norm(points, ord=norm, axis=1).max())

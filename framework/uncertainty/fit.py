@@ -1,0 +1,169 @@
+"""Placing, shaping and sizing a set."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats
+from ..compiler.model import Parameters
+from ..errors import DataError, HedgerowWarning, ModelError, OptionError, PluginError
+from . import calibration
+from .base import UncertaintySet
+from .body import Body
+from .evidence import Evidence, PilotPlan, WorstScenarios
+from .fitted import FittedSet
+from .membership import contains, scores
+from .region import Region
+from .worst_case import farthest
+
+Pilot = Callable[[FittedSet, Region | WorstScenarios | None], list[PilotPlan]]
+
+
+def fit(
+    uncertainty: UncertaintySet, parameters: Parameters, samples: Floats | None, pilot: Pilot
+) -> FittedSet:
+    """Fit the set to the samples, or without them to the stated deviations."""
+    risk = uncertainty.risk or (uncertainty.default_risk if uncertainty.scale is None else None)
+    if not uncertainty.protects or not parameters.names:
+        risk = None
+    fitting = held_out = np.zeros((0, len(parameters.names)))
+    if samples is None:
+        if risk is not None:
+            raise OptionError(
+                f"{type(uncertainty).__name__} is sized for a risk of {risk:g}, which needs "
+                "samples. Give problem.samples, or size the set with uncertainty.scale."
+            )
+        centre, deviation = _stated(parameters, uncertainty.protects)
+    else:
+        fitting = samples
+        if risk is not None:
+            fitting, held_out = calibration.split(samples, uncertainty, risk)
+            calibration.warn_of_autocorrelation(samples, parameters.names)
+        centre, deviation = _observed(parameters, fitting, samples)
+
+    varying = deviation > 0
+    origin = Body.of(Region.box(0.0), int(varying.sum()))
+    placed = FittedSet(parameters, centre, deviation, origin, 1.0)
+    if not uncertainty.protects:
+        return replace(placed, scale=0.0)
+    if not varying.any():
+        warnings.warn(
+            "No parameter varies, so this is the nominal model, with no protection.",
+            HedgerowWarning,
+            stacklevel=2,
+        )
+        return replace(placed, scale=0.0)
+
+    names = [name for name, varies in zip(parameters.names, varying, strict=True) if varies]
+    evidence = Evidence(names, placed.standardised(fitting), risk, varying, partial(pilot, placed))
+    shape = _shape(uncertainty, evidence)
+    if risk is None:
+        scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
+    else:
+        scale = _calibrated(uncertainty, risk, shape, placed.standardised(held_out))
+    fitted = replace(placed, shape=shape, scale=scale)
+    if _is_empty(fitted.body):
+        raise OptionError(
+            f"The set {_label(uncertainty)} is empty within the parameters' support, so it would "
+            "protect against nothing. Move its planes, or widen the support."
+        )
+    return fitted
+
+
+def _stated(parameters: Parameters, protects: bool) -> tuple[Floats, Floats]:
+    if protects and parameters.names and np.isnan(parameters.deviation).all():
+        raise ModelError(
+            f"{parameters.names[0]} is uncertain, but nothing says by how much. "
+            "Give problem.samples or problem.deviation."
+        )
+    values = parameters.values
+    inside = np.isfinite(values) & (parameters.lower <= values) & (values <= parameters.upper)
+    if not inside.all():
+        at = int(np.argmin(inside))
+        raise ModelError(
+            f"{parameters.names[at]} is {values[at]:g}, which is no number within its support "
+            f"[{parameters.lower[at]:g}, {parameters.upper[at]:g}]. Correct the value or the support."
+        )
+    return values, np.nan_to_num(parameters.deviation)
+
+
+def _observed(parameters: Parameters, fitting: Floats, samples: Floats) -> tuple[Floats, Floats]:
+    """The mean of the fitting samples, and the largest distance of one from it."""
+    flat = np.ptp(fitting, axis=0) == 0
+    centre = np.where(flat, fitting[0], fitting.mean(axis=0))
+    deviation = np.abs(fitting - centre).max(axis=0)
+    # Calling such a column certain would void the guarantee.
+    for at in np.flatnonzero(flat & (np.ptp(samples, axis=0) > 0)):
+        if not parameters.deviation[at] > 0:
+            raise DataError(
+                f"{parameters.names[at]} varies in the samples, but not in the {len(fitting)} that "
+                "fit the set, so its width is unknown. Give it a problem.deviation above 0, or "
+                "give more samples."
+            )
+        deviation[at] = parameters.deviation[at]
+    return centre, deviation
+
+
+def _label(uncertainty: UncertaintySet) -> str:
+    kind = type(uncertainty)
+    return f"{kind.__name__} (from {kind.__module__.partition('.')[0]})"
+
+
+def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> Body:
+    region = uncertainty.region(evidence)
+    try:
+        if not isinstance(region, Region):
+            raise ValueError(f"it is a {type(region).__name__}, and no Region")
+        shape = Body.of(region, evidence.dimension)
+    except ValueError as fault:
+        raise PluginError(
+            f"The region of the set {_label(uncertainty)} cannot be used: {fault}. "
+            "Mend its method `region`."
+        ) from None
+    if _is_empty(shape):
+        raise OptionError(
+            f"The set {_label(uncertainty)} is empty, so it would protect against nothing. "
+            "Move or remove the planes or bounds that contradict each other."
+        )
+    if (loose := _unbounded_coordinate(shape)) is not None:
+        raise PluginError(
+            f"The set {_label(uncertainty)} is unbounded in {evidence.names[loose]}. "
+            "Intersect its region with a box or a ball."
+        )
+    return shape
+
+
+def _is_empty(body: Body) -> bool:
+    if body.is_separable or contains(body, np.zeros((1, body.dimension)))[0]:
+        return False
+    return bool(farthest(body, sparse.csr_array((1, body.dimension)))[0][0] == -math.inf)
+
+
+def _unbounded_coordinate(body: Body) -> int | None:
+    full_rank = (np.linalg.matrix_rank(e.transform) == body.dimension for e in body.ellipsoids)
+    if math.isfinite(body.budget) or any(full_rank):
+        return None
+    unlimited = np.flatnonzero(np.isinf(body.upper - body.lower))
+    axes = sparse.eye_array(body.dimension, format="csr")[unlimited]
+    reach = np.maximum(farthest(body, axes)[0], farthest(body, -axes)[0])
+    return next((int(at) for at in unlimited[np.isinf(reach)]), None)
+
+
+def _calibrated(uncertainty: UncertaintySet, risk: float, shape: Body, held_out: Floats) -> float:
+    """The scale at which the set holds 1 − risk of new observations, with the stated confidence."""
+    plain = np.diff(shape.auxiliary.indptr) == 0
+    nested = (shape.offsets[plain] > 0).all() and contains(shape, np.zeros((1, shape.dimension)))[0]
+    rank = calibration.order_statistic(len(held_out), risk, uncertainty.confidence)
+    scale = float(np.sort(scores(shape, held_out))[rank - 1]) if nested else math.inf
+    if math.isinf(scale):
+        raise OptionError(
+            f"uncertainty.risk needs the centre strictly inside the set {_label(uncertainty)}, so "
+            "that the set grows with its scale. Give each plane an offset d above 0 and the set a "
+            "size above 0, or give uncertainty.scale instead."
+        )
+    return scale

@@ -1,0 +1,66 @@
+"""A set with its place and size among the user's parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Floats, Mask, Sparse
+from ..compiler.model import Parameters
+from .body import Body
+from .membership import contains
+from .worst_case import farthest
+
+
+@dataclass(frozen=True)
+class FittedSet:
+    """The values u = centre + scale · deviation ∘ ξ, for ξ in the set's region, within the support.
+
+    `names`, `centre`, `deviation`, `scale`, `contains` and `worst_case` are public.
+    """
+
+    parameters: Parameters
+    origin: Floats
+    widths: Floats
+    shape: Body  # in ξ, over the parameters that vary
+    scale: float
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.parameters.names
+
+    @property
+    def centre(self) -> pd.Series:
+        return pd.Series(self.origin, index=list(self.names), name="centre")
+
+    @property
+    def deviation(self) -> pd.Series:
+        return pd.Series(self.widths, index=list(self.names), name="deviation")
+
+    @property
+    def varying(self) -> Mask:
+        return self.widths > 0
+
+    @cached_property
+    def body(self) -> Body:
+        """The set in z = scale · ξ, cut to the support."""
+        lower, upper = self.standardised(np.array([self.parameters.lower, self.parameters.upper]))
+        return self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
+
+    def standardised(self, values: Floats) -> Floats:
+        """Rows of u as rows of z."""
+        return (values - self.origin)[:, self.varying] / self.widths[self.varying]
+
+    def contains(self, values: Floats) -> Mask:
+        """Which rows of parameter values lie in the set."""
+        certain = np.isclose(values, self.origin, rtol=1e-12, atol=0)[:, ~self.varying].all(axis=1)
+        return np.asarray(certain & contains(self.body, self.standardised(values)))
+
+    def worst_case(self, slopes: Sparse) -> tuple[Floats, Sparse]:
+        """For each row y of `slopes`: max y · (u − centre) over the set, and that u − centre."""
+        stretch = sparse.diags_array(self.widths, format="csr")[:, np.flatnonzero(self.varying)]
+        values, points = farthest(self.body, sparse.csr_array(slopes) @ stretch)
+        return values, points @ stretch.T

@@ -1,0 +1,70 @@
+"""The language in which a set says what it is."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True)
+class Bounds:
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True)
+class Ball:
+    radius: float
+    norm: float
+    transform: Floats | None
+
+
+@dataclass(frozen=True)
+class HalfSpaces:
+    normals: Floats
+    offsets: Floats
+    auxiliary: Any
+
+
+@dataclass(frozen=True)
+class Region:
+    """A bounded convex set of ξ. Build it from the methods below, and intersect with `&`.
+
+    The budget set of Bertsimas and Sim is `Region.box() & Region.ball(gamma, norm=1)`.
+    """
+
+    pieces: tuple[Bounds | Ball | HalfSpaces, ...]
+
+    @staticmethod
+    def box(radius: float = 1.0) -> "Region":
+        """‖ξ‖∞ ≤ radius."""
+        return Region.bounds(-radius, radius)
+
+    @staticmethod
+    def bounds(lower: ArrayLike, upper: ArrayLike) -> "Region":
+        """lower ≤ ξ ≤ upper, each a number or one for every parameter."""
+        return Region((Bounds(np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)),))
+
+    @staticmethod
+    def ball(radius: float, norm: float, transform: ArrayLike | None = None) -> "Region":
+        """‖transform · ξ‖ ≤ radius, in the norm 1, 2 or `math.inf`."""
+        mapping = None if transform is None else np.atleast_2d(np.asarray(transform, dtype=float))
+        return Region((Ball(float(radius), norm, mapping),))
+
+    @staticmethod
+    def halfspaces(normals: ArrayLike, offsets: ArrayLike, auxiliary: Any = None) -> "Region":
+        """normals · ξ + offsets ≥ 0, with a row of `normals` for each half-space.
+
+        With a matrix `auxiliary`, the region holds each ξ for which some free vector w gives
+        normals · ξ + auxiliary · w + offsets ≥ 0. Each call has a w of its own.
+        """
+        rows = np.atleast_2d(np.asarray(normals, dtype=float))
+        return Region(
+            (HalfSpaces(rows, np.atleast_1d(np.asarray(offsets, dtype=float)), auxiliary),)
+        )
+
+    def __and__(self, other: "Region") -> "Region":
+        return Region(self.pieces + other.pieces)

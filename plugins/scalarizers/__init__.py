@@ -1,0 +1,6 @@
+"""The built-in scalarizers."""
+
+from .epsilon_constraint import EpsilonConstraint
+from .weighted_sum import WeightedSum
+
+__all__ = ["EpsilonConstraint", "WeightedSum"]

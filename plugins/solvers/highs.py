@@ -1,0 +1,147 @@
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from hedgerow.framework import (
+    Floats,
+    Indices,
+    OptionError,
+    Program,
+    Request,
+    Solution,
+    Solver,
+    SolverError,
+    SolverSession,
+    Sparse,
+    Status,
+)
+
+_MODEL = highspy.HighsModelStatus
+_STATUS = {
+    _MODEL.kOptimal: Status.OPTIMAL,
+    _MODEL.kInfeasible: Status.INFEASIBLE,
+    _MODEL.kUnbounded: Status.UNBOUNDED,
+    _MODEL.kUnboundedOrInfeasible: Status.UNBOUNDED,
+    _MODEL.kTimeLimit: Status.TIME_LIMIT,
+    _MODEL.kIterationLimit: Status.TIME_LIMIT,
+    _MODEL.kSolutionLimit: Status.TIME_LIMIT,
+    _MODEL.kObjectiveTarget: Status.TIME_LIMIT,
+    _MODEL.kInterrupt: Status.TIME_LIMIT,
+}
+
+
+@dataclass(kw_only=True)
+class Highs(Solver):
+    """HiGHS, which is open source and needs no licence."""
+
+    def load(self, program: Program) -> SolverSession:
+        return _Session(program, self.options)
+
+
+class _Session(SolverSession):
+    def __init__(self, program: Program, options: dict[str, Any]) -> None:
+        self._highs = highs = highspy.Highs()
+        self._options = options
+        self._is_integer = bool(program.integer.any())
+        self._columns = np.arange(len(program.lower), dtype=np.int32)
+        self._should_stop: Callable[[], bool] = bool
+        highs.setOptionValue("output_flag", False)
+        for name, value in options.items():
+            if (
+                highs.setOptionValue(
+                    name, str(value).lower() if isinstance(value, bool) else str(value)
+                )
+                == highspy.HighsStatus.kError
+            ):
+                raise OptionError(
+                    f"solver.options has {name}={value}, which HiGHS refuses. Look up the name and "
+                    "its values in HiGHS's list of options."
+                )
+        _require(highs.addVars(len(self._columns), program.lower, program.upper), "the bounds")
+        self.add_rows(program.matrix, program.row_lower, program.row_upper)
+        if self._is_integer:
+            kinds = program.integer.astype(np.uint8)
+            _require(highs.changeColsIntegrality(len(kinds), self._columns, kinds), "the integers")
+        for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+            event.subscribe(self._poll)
+
+    def _poll(self, event: Any) -> None:
+        if self._should_stop():
+            event.interrupt()
+
+    def set_costs(self, costs: Floats, offset: float) -> None:
+        _require(self._highs.changeColsCost(len(costs), self._columns, costs), "the costs")
+        _require(self._highs.changeObjectiveOffset(offset), "the objective's constant")
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        _require(self._highs.changeColsBounds(len(columns), columns, lower, upper), "the bounds")
+
+    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
+        _require(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "the rows' bounds")
+
+    def add_rows(self, matrix: Sparse, lower: Floats, upper: Floats) -> None:
+        arrays = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+        _require(self._highs.addRows(len(lower), lower, upper, *arrays), "the rows")
+
+    def solve(self, request: Request) -> Solution:
+        highs = self._highs
+        self._should_stop = request.should_stop
+        for name, value in self._settings(request).items():
+            if name not in self._options:
+                highs.setOptionValue(name, value)
+        if self._is_integer and request.start is not None:
+            highs.setSolution(len(self._columns), self._columns, request.start)
+        highs.run()
+        return self._solution()
+
+    def _settings(self, request: Request) -> dict[str, Any]:
+        # The clock of an LP runs on over its re-solves; that of a MIP starts anew.
+        spent = 0.0 if self._is_integer else self._highs.getRunTime()
+        return {
+            "time_limit": spent + request.time_limit,
+            "mip_rel_gap": float(request.gap),
+            "mip_abs_gap": float(request.absolute_gap),
+            "mip_feasibility_tolerance": 1e-9 if request.precise else 1e-6,
+            "primal_feasibility_tolerance": 1e-9 if request.precise else 1e-7,
+        }
+
+    def _solution(self) -> Solution:
+        highs = self._highs
+        ending, info = highs.getModelStatus(), highs.getInfo()
+        status = _STATUS.get(ending, Status.FAILED)
+        if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
+            return Solution(status, message=f"HiGHS reports '{highs.modelStatusToString(ending)}'")
+        found = highs.getSolution()
+        if self._is_integer:
+            feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+            bound = (
+                info.mip_dual_bound
+                if info.mip_node_count >= 0 and info.mip_dual_bound < math.inf
+                else -math.inf
+            )
+            return Solution(status, np.array(found.col_value) if feasible else None, bound)
+        if status != Status.OPTIMAL:
+            return Solution(status)
+        return Solution(
+            status,
+            np.array(found.col_value),
+            info.objective_function_value,
+            np.array(found.row_dual),
+        )
+
+    def close(self) -> None:
+        self._highs.clearCallbacks()
+        self._highs.clear()
+
+
+def _require(status: highspy.HighsStatus, what: str) -> None:
+    """HiGHS goes on without what it refuses or drops, and would then solve another model."""
+    if status != highspy.HighsStatus.kOk:
+        raise SolverError(
+            f"HiGHS did not take {what} as given. Look for numbers in the model that are extremely "
+            "large or small beside the others."
+        )

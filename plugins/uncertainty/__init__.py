@@ -1,0 +1,9 @@
+"""The built-in uncertainty sets."""
+
+from .box import Box
+from .budget import Budget
+from .cutting_planes import CuttingPlanes
+from .nominal import Nominal
+from .polyhedral import Polyhedral
+
+__all__ = ["Box", "Budget", "CuttingPlanes", "Nominal", "Polyhedral"]

@@ -1,0 +1,57 @@
+"""Equation 75 of Gilani and Sahebi (2022): the supporting plane nearest the samples' mean.
+
+Among unit normals v of given signs, (75) seeks the plane with every sample on its inner side and
+the least total distance from them. That total is N times the distance of their mean, which is 0 in
+ξ. With w = v / distance, the task is to maximise ‖w‖₂ over the polytope
+
+    W = {w : −w · ξₘ ≤ 1 for every sample, and w has the signs},
+
+so a vertex of W is the answer.
+"""
+
+import numpy as np
+
+from hedgerow.framework import Floats
+
+MOST_EXACT_DIMENSIONS = 7  # listing the vertices takes minutes beyond
+_FLAT = 1e7  # a w this long means that the samples have no spread along it
+
+
+def nearest_normal(samples: Floats, guess: Floats, exact: bool) -> Floats | None:
+    """The unit normal with the signs of `guess`, or None where W is unbounded."""
+    used = guess != 0
+    signs = np.sign(guess[used])
+    rows = -samples[:, used] * signs  # now W = {w ≥ 0 : rows · w ≤ 1}
+    vertex = _climb(rows, np.abs(guess[used]))
+    if vertex is None:
+        return None
+    if exact and len(signs) > 1:
+        vertex = _longest_vertex(rows)
+    normal = np.zeros(len(guess))
+    normal[used] = signs * np.where(vertex > 1e-9 * vertex.max(), vertex, 0.0)
+    return normal / np.linalg.norm(normal)
+
+
+def _longest_vertex(rows: Floats) -> Floats:
+    from scipy.spatial import HalfspaceIntersection
+
+    count = rows.shape[1]
+    planes = np.block([[rows, -np.ones((len(rows), 1))], [-np.eye(count), np.zeros((count, 1))]])
+    inside = np.full(count, 0.5 / rows.sum(axis=1).max())
+    # Samples on a grid put many planes through one vertex, which Q12 lets Qhull merge.
+    vertices: Floats = HalfspaceIntersection(planes, inside, qhull_options="Qx Q12").intersections
+    return np.asarray(vertices[np.argmax(np.linalg.norm(vertices, axis=1))])
+
+
+def _climb(rows: Floats, start: Floats) -> Floats | None:
+    """A locally longest vertex: move to the vertex farthest along the last, until it stays."""
+    from scipy.optimize import linprog
+
+    direction, length = start / np.linalg.norm(start), 0.0
+    while True:
+        step = linprog(-direction, A_ub=rows, b_ub=np.ones(len(rows)), bounds=(0, 10 * _FLAT))
+        if not step.success or (reached := float(np.linalg.norm(step.x))) > _FLAT:
+            return None
+        if reached <= length * (1 + 1e-6):
+            return np.asarray(step.x)
+        direction, length = step.x / reached, reached
