@@ -47,8 +47,8 @@ def grid_from_rows(place: str, rows: Iterable[tuple[int, Sequence[object]]]) -> 
             body[number] = row
         else:  # its cells may have slipped into the wrong columns
             broken[number] = (
-                f"the header has {len(header)} cells and this row {len(row)}. Give every row a cell "
-                "for each column, write decimals with a point, and quote text that has a comma."
+                f"the header has {len(header)} cells and this row {len(row)}. Give it one for each "
+                "column, write decimals with a point, and quote text that has a comma."
             )
     columns = list(zip_longest(*body.values())) or [() for _ in header]
     return Grid(place, [_heading(cell) for cell in header], columns, list(body), broken)
