@@ -23,3 +23,7 @@ hydra:
     dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
   sweep:
     dir: multirun/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  job:
+    config:
+      override_dirname:
+        exclude_keys: [case]

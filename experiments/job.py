@@ -1,5 +1,6 @@
 """One job, and how it came out. Both are plain data, which pass between processes."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,8 +49,8 @@ class Outcome:
     status: str  # a result's status; or failed, crashed or interrupted, which have no result
     message: str = ""
     interrupted: bool = False
-    started: float = 0.0
-    ended: float = 0.0
+    started: float = field(default_factory=time.time)
+    ended: float = field(default_factory=time.time)
     folder: str | None = None  # where the result was saved
     files: list[str] = field(default_factory=list)  # in that folder
     notes: list[str] = field(default_factory=list)
@@ -59,6 +60,10 @@ class Outcome:
     plan_metrics: list[str] = field(default_factory=list)  # the metrics that the problem added
     summary: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def stopped() -> "Outcome":
+        return Outcome("interrupted", "Stopped before it had a plan.", interrupted=True)
 
     @property
     def has_plan(self) -> bool:

@@ -183,7 +183,8 @@ def _check_used(given: Axes, jobs: Sequence[Job]) -> None:
 def _subfolder(composer: Composer, config: DictConfig, shared: DictConfig, number: int) -> str:
     OmegaConf.copy_cache(shared, config)  # one `now` for the whole sweep
     OmegaConf.set_readonly(config.hydra, False)
-    with open_dict(config.hydra.job) as job:
+    job = config.hydra.job
+    with open_dict(job):
         job.num, job.id = number, str(number)
         job.override_dirname = ",".join(sorted(job.override_dirname.replace("++", "").split(",")))
     return str(composer.select(config, "hydra.sweep.subdir"))

@@ -1,7 +1,6 @@
 """Handing jobs to Hydra's launcher, and going on when one takes its process down."""
 
 import os
-import time
 from collections.abc import Sequence
 
 from hydra.core.override_parser.types import Quote, QuotedString
@@ -59,7 +58,6 @@ def launch(study: Study, composer: Composer, board: Board, jobs: Sequence[Job]) 
             if suspects
             else Outcome("failed", f"The launcher could not start the job: {cause}")
         )
-        outcome.started = outcome.ended = time.time()
         board.post_outcome(job, outcome)
 
 

@@ -3,7 +3,6 @@
 import signal
 import sys
 import threading
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -78,11 +77,9 @@ def _run_jobs(study: Study, composer: Composer, tracker: Tracker) -> list[Outcom
         finally:
             launched.set()
         watcher.result()
-        now = time.time()
-        stopped = Outcome("interrupted", "Stopped before it had a plan.", True, now, now)
         for job in study.jobs:
             if job.number not in outcomes:
-                finish(job, board.outcome(job) or stopped)
+                finish(job, board.outcome(job) or Outcome.stopped())
     return [outcomes[job.number] for job in study.jobs]
 
 

@@ -38,7 +38,7 @@ class Worker:
             with self._interruptible():
                 outcome = execute(job, partial(self.board.post_progress, job), self.board.cached)
         except KeyboardInterrupt:
-            outcome = Outcome("interrupted", "Stopped before it had a plan.", interrupted=True)
+            outcome = Outcome.stopped()
         except HedgerowError as error:
             outcome = Outcome("failed", str(error))
         except (Exception, SystemExit) as error:

@@ -3,7 +3,6 @@
 import os
 import socket
 import sys
-from typing import NoReturn
 
 from hedgerow.framework import OptionError, check_number
 
@@ -31,15 +30,13 @@ def serve(options: TrackingOptions, port: int | None) -> int:
         f"The runs are in the experiment '{options.experiment}'. Ctrl-C stops the server.",
         flush=True,
     )
-    _become_server(uri, port)
-
-
-def _become_server(uri: str, port: int) -> NoReturn:
     prepare_environment()
     # Job runners and further workers would only make the start four times slower.
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
-    options = ["--backend-store-uri", uri, "--host", _LOOPBACK, "--port", str(port)]
-    os.execv(sys.executable, [sys.executable, "-m", "mlflow", "server", *options, "--workers", "1"])
+    flags = ["--backend-store-uri", uri, "--host", _LOOPBACK, "--port", str(port)]
+    return os.execv(
+        sys.executable, [sys.executable, "-m", "mlflow", "server", *flags, "--workers", "1"]
+    )
 
 
 def _free_port(wanted: int | None) -> int:

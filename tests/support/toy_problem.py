@@ -1,0 +1,49 @@
+"""A problem plugin with a closed form, which misbehaves on request.
+
+The least x with share · x ≥ need, for a share of 1 ± 0.2, is need / (1 − 0.2 · scale) under a box.
+"""
+
+import os
+import time
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyomo.environ as pyo
+
+from hedgerow.framework import DataError, HedgerowWarning, Problem, ProblemSource, option
+
+TOY = "problem._target_=toy_problem.Toy"
+TOY_PATH = {"PYTHONPATH": str(Path(__file__).parent)}
+
+
+@dataclass(kw_only=True)
+class Toy(ProblemSource):
+    need: float = option(8.0, "What must arrive. Beyond 100 there is no plan.")
+    fault: str = option("none", "none, data, bug, crash, hang, note or view.")
+
+    def build(self):
+        if self.fault == "data":
+            raise DataError("The toy's table is missing.")
+        if self.fault == "bug":
+            raise KeyError("oops")
+        if self.fault == "crash":
+            os._exit(9)
+        if self.fault == "hang":
+            Path("hanging").touch()
+            for _ in range(1200):
+                time.sleep(0.1)
+        if self.fault == "note":
+            for _ in range(2):
+                warnings.warn("A column is ignored.", HedgerowWarning, stacklevel=1)
+        model = pyo.ConcreteModel()
+        model.share = pyo.Param(initialize=1.0, mutable=True)
+        model.x = pyo.Var(bounds=(0, 100))
+        model.enough = pyo.Constraint(expr=model.share * model.x >= self.need)
+        model.cost = pyo.Objective(expr=model.x)
+        return Problem(model, [model.share], deviation=0.2)
+
+    def view(self, problem, result):
+        if self.fault == "view":
+            raise KeyError("oops")
+        return super().view(problem, result)
