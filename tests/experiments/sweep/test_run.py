@@ -68,7 +68,7 @@ def test_compare_is_tabled_saved_and_tracked(compared):
 
 def test_failing_jobs_do_not_hide_the_others(tmp_path):
     faults = "problem.fault=data,crash,bug,none"
-    done = hedgerow(tmp_path, *TOY_SWEEP, faults, UNTRACKED, **TOY_PATH)
+    done = hedgerow(tmp_path, *TOY_SWEEP, faults, "hydra.launcher.n_jobs=2", UNTRACKED, **TOY_PATH)
     assert done.returncode == 1
     assert "Traceback" not in done.stdout + done.stderr
     table = pd.read_csv(tmp_path / "out" / "comparison.csv", index_col="problem.fault")
