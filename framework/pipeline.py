@@ -30,7 +30,7 @@ from .problem.problem import Problem
 from .result.result import Plans, Point, Result
 from .solver.base import Solver
 from .uncertainty.base import UncertaintySet
-from .uncertainty.fit import Pilot, fit
+from .uncertainty.fit import Pilot, fit, risk_of
 from .uncertainty.observations import sample_values
 
 Plugin = TypeVar("Plugin")
@@ -85,8 +85,8 @@ def _plugin(given: Plugin | None, interface: type, kind: Any, default: str) -> P
     plugin: Any = registry.load(kind, default)() if given is None else given
     if not isinstance(plugin, interface):
         raise OptionError(
-            f"{kind} is {plugin!r}. Give an instance of a subclass of {interface.__name__}, such as "
-            f"{registry.load(kind, default).__name__}()."
+            f"{kind} is {plugin!r}. Give an instance of a subclass of {interface.__name__}, "
+            f"such as {registry.load(kind, default).__name__}()."
         )
     return cast("Plugin", plugin)
 
@@ -133,8 +133,9 @@ class _Run:
             return
         if tracing.no_front:
             budget.begin("looking for the cause")
+            calibrated = risk_of(self._uncertainty) is not None
             self._diagnosis = explain_no_front(
-                tracing.no_front, model, fitted, self._solver, budget
+                tracing.no_front, model, fitted, self._solver, budget, calibrated
             )
         elif not fitted.body.is_point and any(tracing.solved_alone):
             budget.begin("nominal optima")

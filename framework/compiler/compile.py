@@ -22,6 +22,7 @@ from .rows import AffineRows
 _UNDERSTOOD = {
     *("Block", "Var", "Param", "Constraint", "Objective", "Expression", "Suffix", "Port"),
     *("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "ExternalFunction", "BooleanVar"),
+    "ContinuousSet",
 }
 
 
@@ -41,9 +42,8 @@ def compile_problem(problem: Problem) -> CompiledModel:
             "Write it as linear constraints, for example with one of Pyomo's transformations."
         )
     parameters, symbols = read_parameters(problem, model)
-    declared = [
-        entry for var in model.component_objects(pyomo.Var) for entry in entries(var) if len(var)
-    ]
+    # A variable of an inactive block joins these only if an active row uses it.
+    declared = [entry for var in _owned(model, pyomo.Var) for entry in entries(var)]
     expander = Expander([variable for _, _, variable in declared], symbols)
 
     rows, goals = _Collector(expander), _Collector(expander)
@@ -137,14 +137,19 @@ def _described(name: Any) -> str:
     return f"{name.ctype.__name__} {name.name}" if hasattr(name, "ctype") else f"The {name}"
 
 
+def _owned(model: Any, kind: Any) -> list[Any]:
+    """The components of the active blocks. A Reference only repeats the entries of others."""
+    return [
+        item
+        for block in model.block_data_objects(active=True)
+        for item in block.component_objects(kind, descend_into=False)
+        if not item.is_reference() and len(item)
+    ]
+
+
 def _objectives(problem: Problem, model: Any) -> list[Any]:
     if problem.objectives is None:
-        blocks = model.block_data_objects(active=True)
-        listed = [
-            item
-            for block in blocks
-            for item in block.component_objects(pyomo.Objective, descend_into=False)
-        ]
+        listed = _owned(model, pyomo.Objective)
     else:
         listed = [
             find(model, item, pyomo.Objective, "objectives") for item in as_list(problem.objectives)

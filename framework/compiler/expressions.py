@@ -4,11 +4,13 @@ Pyomo's own representations replace each Param by its value, unless the model is
 This walk keeps the uncertain ones as symbols, and leaves the model alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import native_numeric_types, value
+
+from ..arrays import ROUND_OFF
 
 NO_PARAMETER = -1
 CONSTANT = 0  # the column of terms without a variable
@@ -28,12 +30,13 @@ class Expander:
         self._parameters = parameters
         self._parameter = {id(item): index for index, item in enumerate(parameters)}
         self._column = {id(item): at for at, item in enumerate(variables, 1) if not item.fixed}
+        self._named: dict[int, list[Entry] | Unsupported] = {}
 
     def expand(self, expression: Any, factor: float = 1.0) -> list[Entry]:
         """The entries of `factor · expression`, not yet added up."""
         found: list[Entry] = []
         columns = self._column
-        pending = [(expression, factor)]  # a stack, since named expressions may nest deeply
+        pending = [(expression, factor)]
         while pending:
             node, factor = pending.pop()
             if node.__class__ in native_numeric_types:
@@ -61,7 +64,7 @@ class Expander:
             elif not node.is_expression_type():
                 found.append(self._leaf(node, factor))
             elif node.is_named_expression_type():
-                pending.append((node.expr, factor))
+                found += [(factor * size, at, by) for size, at, by in self._expand_named(node)]
             elif isinstance(node, nodes.NegationExpression):
                 pending.append((node.args[0], -factor))
             elif isinstance(node, nodes.ProductExpression):
@@ -73,6 +76,29 @@ class Expander:
             else:
                 pending.append(self._simplified(node, factor))
         return found
+
+    def _expand_named(self, root: Any) -> list[Entry]:
+        """Expand each named expression once, the innermost first.
+
+        A balance such as e[t] = e[t − 1] + rate · e[t − 1] would otherwise double the work in each
+        period, and a long chain would exhaust Python's stack.
+        """
+        pending = [(root, False)]
+        while pending:
+            node, ready = pending.pop()
+            if id(node) in self._named:
+                continue
+            if not ready:
+                pending += [(node, True), *((inner, False) for inner in _named_in(node.expr))]
+                continue
+            try:
+                self._named[id(node)] = _merged(self.expand(node.expr))
+            except Unsupported as fault:  # it may stand in a branch that is never taken
+                self._named[id(node)] = fault
+        expanded = self._named[id(root)]
+        if isinstance(expanded, Unsupported):
+            raise expanded
+        return expanded
 
     def _leaf(self, node: Any, factor: float) -> Entry:
         if (parameter := self._parameter.get(id(node))) is not None:
@@ -135,11 +161,38 @@ class Expander:
         )
 
 
+def _named_in(expression: Any) -> Iterator[Any]:
+    """The outermost named expressions within an expression."""
+    pending = [expression]
+    while pending:
+        node = pending.pop()
+        if not hasattr(node, "is_expression_type") or not node.is_expression_type():
+            continue
+        if node.is_named_expression_type():
+            yield node
+        elif not isinstance(node, nodes.LinearExpression):
+            pending += node.args
+
+
+def _merged(expanded: list[Entry]) -> list[Entry]:
+    """Like terms added up, without those that cancel."""
+    sums: dict[tuple[int, int], tuple[float, float]] = {}
+    for amount, column, parameter in expanded:
+        total, size = sums.get((column, parameter), (0.0, 0.0))
+        sums[column, parameter] = total + amount, size + abs(amount)
+    # Written so that NaN and infinity stay, and are reported with their row.
+    return [
+        (total, *place)
+        for place, (total, size) in sums.items()
+        if not abs(total) < ROUND_OFF * size
+    ]
+
+
 def _number(expanded: list[Entry]) -> float | None:
     """The value of an expansion that has neither variables nor parameters."""
     total = 0.0
     for amount, column, parameter in expanded:
-        if column or parameter >= 0:
+        if amount != 0 and (column or parameter >= 0):
             return None
         total += amount
     return total

@@ -81,7 +81,7 @@ class CompiledModel:
         )
 
     def with_certain_goals(self) -> "CompiledModel":
-        """Replace each uncertain goal by a new variable, with a row that keeps it above the goal."""
+        """Replace each uncertain goal by a new variable, which a row keeps above the goal."""
         risky = np.flatnonzero(self.goals.uncertain)
         if not len(risky):
             return self

@@ -28,8 +28,17 @@ def entries(component: Any) -> Iterator[tuple[str, Any, Any]]:
     if not component.is_indexed():
         yield name, component.index(), component
         return
+    borrowed = component.is_reference()  # its entries keep the names that their owners gave them
     for index, entry in component.items():
-        yield f"{name}[{index_text(index)}]", index, entry
+        yield entry.name if borrowed else f"{name}[{index_text(index)}]", index, entry
+
+
+def look_up(model: Any, name: str) -> Any:
+    """What the model has under a name, or None."""
+    try:
+        return model.find_component(name)
+    except (OSError, ValueError, LookupError, SyntaxError, AssertionError, TypeError):
+        return None
 
 
 def find(model: Any, item: Any, kind: Any, place: str) -> Any:
@@ -40,17 +49,14 @@ def find(model: Any, item: Any, kind: Any, place: str) -> Any:
                 f"{place} lists {item}, which is no {kind.__name__}. "
                 f"Give a {kind.__name__} of the model, or its name."
             )
-        if item.model() is model:
+        if item.model() is model.model():
             return item
         item = item.name  # it belongs to the abstract model, or to a copy
-    try:
-        found = model.find_component(item)
-    except (OSError, ValueError, KeyError, SyntaxError):
-        found = None
+    found = look_up(model, item)
     if getattr(found, "ctype", None) is kind:
         return found
-    whole = model.find_component(item.partition("[")[0]) if item.endswith("]") else None
-    if getattr(whole, "mutable", True) is False:
+    whole = look_up(model, item.rpartition("[")[0]) if item.endswith("]") else None
+    if found is not None and getattr(whole, "mutable", True) is False:
         return whole  # its entries are plain numbers; the caller says what is wrong with that
     known = [component.name for component in model.component_objects(kind, active=None)]
     if getattr(whole, "ctype", None) is kind:

@@ -1,7 +1,7 @@
 """Reading which parameters are uncertain, how far they stray, and where they must stay."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,7 +11,7 @@ from pyomo.core import Param, value
 from ..errors import ModelError
 from ..problem.problem import Problem
 from .model import Parameters
-from .names import entries, find, index_text
+from .names import entries, find, index_text, look_up
 
 
 def as_list(items: Any) -> list[Any]:
@@ -30,7 +30,12 @@ def mutable_param(model: Any, item: Any, place: str) -> Any:
             f"mutable. {remedy}"
         )
     found = find(model, item, Param, place)
-    if not found.parent_component().mutable:
+    owner = found.parent_component()
+    if owner.is_reference():
+        mutable = all(not isinstance(e, Real) and not e.is_constant() for e in found.values())
+    else:
+        mutable = owner.mutable
+    if not mutable:
         raise ModelError(f"{place} lists the Param {found.name}, which is not mutable. {remedy}")
     return found
 
@@ -41,20 +46,27 @@ def read_parameters(problem: Problem, model: Any) -> tuple[Parameters, list[Any]
     deviations = _one_each(
         problem.deviation, isinstance(problem.deviation, Real), listed, "deviation"
     )
-    supports = _one_each(problem.support, _is_pair(problem.support), listed, "support")
+    stated_support: Any = problem.support
+    if isinstance(stated_support, np.ndarray):
+        stated_support = stated_support.tolist()
+    supports = _one_each(stated_support, _is_pair(stated_support), listed, "support")
     by_index = len({id(item.parent_component()) for item in listed}) == 1
 
     objects: dict[str, Any] = {}
     aliases, figures = [], []
     for item, deviation, support in zip(listed, deviations, supports, strict=True):
-        low, high = _support(item, support)
+        limits: dict[int, tuple[float, float]] = {}  # a Reference may span several domains
         if deviation is not None and not isinstance(deviation, Real):
             deviation = _half_widths(model, deviation)
         for name, index, entry in entries(item):
             if name in objects:
                 raise ModelError(f"uncertain lists {name} twice. List each entry once.")
             objects[name] = entry
-            aliases.append(_aliases(entry.parent_component().name, index, by_index))
+            owner = entry.parent_component()
+            if id(owner) not in limits:
+                limits[id(owner)] = _support(item, owner.domain, support)
+            low, high = limits[id(owner)]
+            aliases.append(_aliases(item.parent_component().name, index, by_index))
             stated = value(entry, exception=False)
             stated = math.nan if stated is None else float(stated)
             figures.append((stated, _deviation(name, index, stated, deviation), low, high))
@@ -73,6 +85,10 @@ def _is_pair(support: Any) -> bool:
 def _one_each(given: Any, shared: bool, listed: list[Any], place: str) -> list[Any]:
     if given is None or shared:
         return [given] * len(listed)
+    if isinstance(given, Mapping) and not hasattr(given, "ctype"):
+        raise ModelError(
+            f"{place} is a mapping. Give a list, with an item for each item of uncertain."
+        )
     items = as_list(given)
     if len(items) != len(listed):
         raise ModelError(
@@ -89,22 +105,22 @@ def _aliases(component: str, index: Any, by_index: bool) -> list[str]:
     return [f"{component}[{plain}]", *([plain, index_text(index)] if by_index else [])]
 
 
-def _support(item: Any, stated: Any) -> tuple[float, float]:
+def _support(item: Any, domain: Any, stated: Any) -> tuple[float, float]:
     if stated is not None and (not _is_pair(stated) or any(end != end for end in stated)):
         raise ModelError(f"The support of {item.name} is {stated!r}. Give a pair [low, high].")
-    pairs = [stated or (None, None), item.parent_component().domain.bounds()]
-    low = max((end for end, _ in pairs if isinstance(end, Real)), default=-math.inf)
-    high = min((end for _, end in pairs if isinstance(end, Real)), default=math.inf)
+    pairs = [stated or (None, None), domain.bounds()]
+    low = max((float(end) for end, _ in pairs if isinstance(end, Real)), default=-math.inf)
+    high = min((float(end) for _, end in pairs if isinstance(end, Real)), default=math.inf)
     if low > high:
         raise ModelError(
             f"The support of {item.name} runs from {low} to {high}, which is empty. "
             "Give [low, high], within the Param's domain."
         )
-    return float(low), float(high)
+    return low, high
 
 
 def _half_widths(model: Any, item: Any) -> Any:
-    if isinstance(item, str) and isinstance(entry := model.find_component(item), Real):
+    if isinstance(item, str) and isinstance(entry := look_up(model, item), Real):
         return {None: entry}  # an entry of a Param that is not mutable
     return find(model, item, Param, "deviation")
 

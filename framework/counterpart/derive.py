@@ -41,7 +41,7 @@ def derive(model: CompiledModel, fitted: FittedSet) -> Counterpart:
     body = fitted.body
     held = ~fitted.varying | body.is_point
     model = model.holding(held, fitted.origin).with_certain_goals()
-    _refuse_uncertain_equalities(model, [fitted.names[at] for at in np.flatnonzero(~held)])
+    _refuse_uncertain_equalities(model, [fitted.names[at] for at in np.flatnonzero(~held).tolist()])
 
     builder, rows = ProgramBuilder(model.variables), model.rows
     certain, uncertain = np.flatnonzero(~rows.uncertain), np.flatnonzero(rows.uncertain)

@@ -46,7 +46,8 @@ class Checker:
         self._exposed = np.flatnonzero(judged)
         self._names = [str(self._labels[row]) for row in self._exposed.tolist()]
 
-    def check(self, plan: Floats) -> Verdict:
+    def check(self, plan: Floats, claimed: Floats | None = None) -> Verdict:
+        """`claimed` is each goal's value in the counterpart. A goal that does worse is violated."""
         extended = np.append(1.0, plan)
         at_centre = self._at_centre @ extended
         slopes = self._rows.slopes(plan, len(self._fitted.names))
@@ -54,7 +55,7 @@ class Checker:
         worst[uncertain] += self._fitted.worst_case(slopes[uncertain])[0]
         values = worst[self._goals].copy()
         at_centre[self._goals] -= values
-        worst[self._goals] = 0.0
+        worst[self._goals] = 0.0 if claimed is None else np.maximum(values - claimed, 0.0)
         sizes = self._magnitudes @ np.abs(extended) + self._floors
         row = int(np.argmax(worst / sizes))
         exposed = self._exposed

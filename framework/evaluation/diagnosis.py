@@ -3,6 +3,7 @@
 import math
 from contextlib import closing
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +24,12 @@ _MOST_NAMES = 8
 
 
 def explain_no_front(
-    ending: NoFront, model: CompiledModel, fitted: FittedSet, solver: Solver, budget: Budget
+    ending: NoFront,
+    model: CompiledModel,
+    fitted: FittedSet,
+    solver: Solver,
+    budget: Budget,
+    calibrated: bool,
 ) -> tuple[str, dict[str, float]]:
     """A message, and the metric `largest_feasible_scale` where protection is the cause."""
     if ending.status == Status.UNBOUNDED:
@@ -33,21 +39,24 @@ def explain_no_front(
             {},
         )
     trials = _Trials(solver, budget)
-    conflict = _listed(model, trials.conflict(scale(derive(model, fitted))))
-    if (
-        fitted.body.is_point
-        or trials.feasible(model, replace(fitted, scale=0.0)) == Status.INFEASIBLE
-    ):
+    unprotected = replace(fitted, scale=0.0)
+    if fitted.body.is_point or trials.feasible(model, unprotected) == Status.INFEASIBLE:
+        conflict = _listed(model, trials.conflict(scale(derive(model, unprotected))))
         also = "" if fitted.body.is_point else ", even with no protection"
         return (
             f"The model is infeasible{also}. {conflict} Relax one of them, or correct the data.",
             {},
         )
+    conflict = _listed(model, trials.conflict(scale(derive(model, fitted))))
     largest = trials.largest_scale(model, fitted)
+    # A stated scale fits the set on all the samples, so a calibrated one does not carry over.
+    remedy = (
+        "Raise uncertainty.risk" if calibrated else f"Give uncertainty.scale={largest:g} or less"
+    )
     return (
-        f"The model is infeasible under this set at scale {fitted.scale:.4g}. {conflict} The largest "
-        f"scale that still has a plan is about {largest:g}. Give uncertainty.scale={largest:g} or "
-        "less, accept a higher risk, or relax one of those rows.",
+        f"The model is infeasible under this set at scale {fitted.scale:.4g}. {conflict} The "
+        f"largest scale that still has a plan is about {largest:g}. {remedy}, or relax one of "
+        "those rows.",
         {"largest_feasible_scale": largest},
     )
 
@@ -60,7 +69,7 @@ def _listed(model: CompiledModel, rows: list[int]) -> str:
     names = list(dict.fromkeys(str(model.row_names[row]) for row in rows))
     if not names:
         variables = model.variables
-        crossed = [variables.names[at] for at in np.flatnonzero(variables.lower > variables.upper)]
+        crossed = list(compress(variables.names, variables.lower > variables.upper))
         return (
             f"The bounds of {', '.join(crossed[:_MOST_NAMES]) or 'the variables'} leave no value."
         )
@@ -123,7 +132,7 @@ class _Trials:
         return list(suspects.tolist())
 
     def _suspects(self, program: Program, rows: Indices) -> Indices:
-        """The rows that the dual of the least total violation needs; all, if that violation is 0."""
+        """The rows that the dual of the least total violation needs; all, if that total is 0."""
         count, (height, width) = len(rows), program.matrix.shape
         give = matrix(1.0, rows, np.arange(count), (height, count))
         elastic = replace(

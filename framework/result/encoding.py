@@ -54,7 +54,7 @@ def view_to_json(view: PlanView) -> dict[str, Any]:
 
 def view_from_json(stored: dict[str, Any]) -> PlanView:
     tables = {name: table_from_json(table) for name, table in stored["tables"].items()}
-    return PlanView(**stored | {"tables": tables})
+    return PlanView(stored["summary"], tables, stored["metrics"], stored["figures"])
 
 
 def _sparse_to_json(block: Sparse) -> dict[str, Any]:

@@ -119,11 +119,16 @@ def load(folder: Path) -> Result:
         uncertainty, samples = encoding.set_from_json(json.loads(checked("set.json")))
         plans = encoding.plans_from_stream(io.BytesIO(checked("plans.npz")))
         view = encoding.view_from_json(json.loads(checked("view.json")))
-    except FileNotFoundError:
+        if len(plans.exposures) != len(fields["points"]):
+            path = folder / "result.json"
+            raise ValueError("its points are not those of plans.npz")
+    except DataError:
+        raise
+    except (FileNotFoundError, NotADirectoryError):
         raise DataError(
             f"{path} does not exist. Give the folder of a finished run, with all its files."
         ) from None
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise DataError(f"{path} is damaged: {cause}. Restore it, or solve again.") from None
     return Result(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)

@@ -22,12 +22,14 @@ def order_statistic(count: int, risk: float, confidence: float) -> int:
     """The least r with BinomialCDF(r − 1; count, 1 − risk) ≥ confidence."""
     from scipy.special import bdtr
 
-    return int(np.searchsorted(bdtr(np.arange(count), count, 1 - risk), confidence)) + 1
+    # Where the two are equal, round-off must not ask for a sample more than `split` keeps.
+    chances = bdtr(np.arange(count), count, 1 - risk)
+    return int(np.searchsorted(chances, confidence * (1 - 1e-12))) + 1
 
 
 def split(samples: Floats, uncertainty: UncertaintySet, risk: float) -> tuple[Floats, Floats]:
     """A third of the samples to fit on, and the rest to calibrate, or more where that needs it."""
-    needed = math.ceil(math.log1p(-uncertainty.confidence) / math.log1p(-risk))
+    needed = math.ceil(math.log1p(-uncertainty.confidence) / math.log1p(-risk) - 1e-13)
     fitting = min(max(len(samples) // 3, _FEWEST_TO_FIT), len(samples) - needed)
     if fitting < _FEWEST_TO_FIT:
         raise DataError(

@@ -57,8 +57,8 @@ class Evidence:
         return len(self.names)
 
     def radius(self, norm: float, transform: Floats | None = None) -> float:
-        """The least radius of a ball that holds every sample; √dimension without samples."""
-        if not len(self.samples):
+        """The least radius of a ball that holds every sample; √dimension if none spreads."""
+        if not self.samples.any():
             return math.sqrt(self.dimension)
         points = self.samples if transform is None else self.samples @ transform.T
         return float(np.linalg.norm(points, ord=norm, axis=1).max())

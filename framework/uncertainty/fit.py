@@ -24,14 +24,20 @@ from .worst_case import farthest
 Pilot = Callable[[FittedSet, Region | WorstScenarios | None], list[PilotPlan]]
 
 
+def risk_of(uncertainty: UncertaintySet) -> float | None:
+    """The risk that the set is to be calibrated for, if any."""
+    if not uncertainty.protects or uncertainty.scale is not None:
+        return None
+    return uncertainty.risk or uncertainty.default_risk
+
+
 def fit(
     uncertainty: UncertaintySet, parameters: Parameters, samples: Floats | None, pilot: Pilot
 ) -> FittedSet:
     """Fit the set to the samples, or without them to the stated deviations."""
-    risk = uncertainty.risk or (uncertainty.default_risk if uncertainty.scale is None else None)
-    if not uncertainty.protects or not parameters.names:
-        risk = None
-    fitting = held_out = np.zeros((0, len(parameters.names)))
+    risk = risk_of(uncertainty) if parameters.names else None
+    fitting: Floats = np.zeros((0, len(parameters.names)))
+    held_out = fitting
     if samples is None:
         if risk is not None:
             raise OptionError(
@@ -87,7 +93,8 @@ def _stated(parameters: Parameters, protects: bool) -> tuple[Floats, Floats]:
         at = int(np.argmin(inside))
         raise ModelError(
             f"{parameters.names[at]} is {values[at]:g}, which is no number within its support "
-            f"[{parameters.lower[at]:g}, {parameters.upper[at]:g}]. Correct the value or the support."
+            f"[{parameters.lower[at]:g}, {parameters.upper[at]:g}]. Correct the value or the "
+            "support."
         )
     return values, np.nan_to_num(parameters.deviation)
 
@@ -98,7 +105,7 @@ def _observed(parameters: Parameters, fitting: Floats, samples: Floats) -> tuple
     centre = np.where(flat, fitting[0], fitting.mean(axis=0))
     deviation = np.abs(fitting - centre).max(axis=0)
     # Calling such a column certain would void the guarantee.
-    for at in np.flatnonzero(flat & (np.ptp(samples, axis=0) > 0)):
+    for at in np.flatnonzero(flat & (np.ptp(samples, axis=0) > 0)).tolist():
         if not parameters.deviation[at] > 0:
             raise DataError(
                 f"{parameters.names[at]} varies in the samples, but not in the {len(fitting)} that "

@@ -22,8 +22,9 @@ def sample_values(source: Samples, parameters: Parameters, label: str) -> Floats
     if len(outside := np.argwhere((values < parameters.lower) | (values > parameters.upper))):
         row, column = outside[0]
         raise DataError(
-            f"{label}, observation {row + 1}: {parameters.names[column]} is {values[row, column]:g}, "
-            f"outside its support [{parameters.lower[column]:g}, {parameters.upper[column]:g}]. "
+            f"{label}, observation {row + 1}: {parameters.names[column]} is "
+            f"{values[row, column]:.12g}, outside its support "
+            f"[{parameters.lower[column]:g}, {parameters.upper[column]:g}]. "
             "Correct the value, or widen the support."
         )
     return values

@@ -9,12 +9,16 @@ the least total distance from them. That total is N times the distance of their 
 so a vertex of W is the answer.
 """
 
+import highspy
 import numpy as np
+from scipy import sparse
 
 from hedgerow.framework import Floats
 
 MOST_EXACT_DIMENSIONS = 7  # listing the vertices takes minutes beyond
 _FLAT = 1e7  # a w this long means that the samples have no spread along it
+_LEAST_GAIN = 1e-3
+_PRIMAL_SIMPLEX = 4  # new costs leave the last vertex feasible
 
 
 def nearest_normal(samples: Floats, guess: Floats, exact: bool) -> Floats | None:
@@ -45,13 +49,23 @@ def _longest_vertex(rows: Floats) -> Floats:
 
 def _climb(rows: Floats, start: Floats) -> Floats | None:
     """A locally longest vertex: move to the vertex farthest along the last, until it stays."""
-    from scipy.optimize import linprog
-
+    height, count = rows.shape
+    columns, block = np.arange(count, dtype=np.int32), sparse.csr_array(rows)
+    program = highspy.Highs()  # kept loaded, since each step is only a few pivots from the last
+    program.setOptionValue("output_flag", False)
+    program.setOptionValue("presolve", "off")
+    program.addVars(count, np.zeros(count), np.full(count, 10 * _FLAT))
+    limits = np.full(height, -np.inf), np.ones(height)
+    program.addRows(height, *limits, block.nnz, block.indptr, block.indices, block.data)
     direction, length = start / np.linalg.norm(start), 0.0
     while True:
-        step = linprog(-direction, A_ub=rows, b_ub=np.ones(len(rows)), bounds=(0, 10 * _FLAT))
-        if not step.success or (reached := float(np.linalg.norm(step.x))) > _FLAT:
+        program.changeColsCost(count, columns, -direction)
+        program.run()
+        vertex = np.array(program.getSolution().col_value)
+        reached = float(np.linalg.norm(vertex))
+        if program.getModelStatus() != highspy.HighsModelStatus.kOptimal or reached > _FLAT:
             return None
-        if reached <= length * (1 + 1e-6):
-            return np.asarray(step.x)
-        direction, length = step.x / reached, reached
+        if reached <= length * (1 + _LEAST_GAIN):
+            return vertex
+        direction, length = vertex / reached, reached
+        program.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)

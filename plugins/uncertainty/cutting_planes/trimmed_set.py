@@ -95,7 +95,8 @@ class CuttingPlanes(Polyhedral):
         if len(normals) < len(guesses):
             _warn(
                 f"cutting_planes skipped {len(guesses) - len(normals)} of {len(guesses)} orthants, "
-                "where the samples have no spread: their columns are collinear, or they are too few."
+                "where the samples have no spread: their columns are collinear, or they are "
+                "too few."
             )
         # Neighbouring orthants often share a plane on their common face.
         normals = normals[np.sort(np.unique(normals.round(9), axis=0, return_index=True)[1])]
