@@ -5,4 +5,4 @@ groups:
     title: Each set holds every fitting sample
     overrides:
       - uncertainty=nominal,box,polyhedral,cutting_planes
-      - scalarizer.grid=3
+      - scalarizer.grid=4

@@ -53,10 +53,12 @@ def paragraph(text: str, first: str = "", rest: str = "") -> str:
 
 
 def amount(value: float | None) -> str:
-    """A quantity, to about six figures or the nearest whole number."""
+    """A quantity, to about six figures or the nearest whole number. M stands for million."""
     if value is None or math.isnan(value):
         return "-"
-    if 1e4 <= abs(value) < 1e12:
+    if 1e7 <= abs(value) < 1e12:
+        return f"{value / 1e6:,.{max(0, 11 - int(math.log10(abs(value))))}f}M"
+    if 1e4 <= abs(value) < 1e7:
         return f"{value:,.0f}"
     return "0" if abs(value) < 1e-300 else f"{value:,.6g}"
 

@@ -29,7 +29,7 @@ class ObjectiveScalarizer(ABC):
         check_number("scalarizer.max_solves", self.max_solves, 1, whole=True)
 
     def check(self, gateway: Gateway) -> None:  # noqa: B027
-        """Raise `OptionError` if the objectives do not suit the options, before anything is solved."""
+        """Raise `OptionError` if the objectives do not suit the options. Nothing is solved yet."""
 
     def preferred(self, gateway: Gateway) -> list[Candidate]:
         """The points to choose the plan among, or none for the whole front."""

@@ -52,7 +52,7 @@ class Gateway:
     def lexicographic(
         self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
     ) -> Answer:
-        """Minimise each item in turn, holding the earlier ones: an objective's index, or weights."""
+        """Minimise each item, an objective's index or weights, with the earlier ones held."""
         axes = np.eye(len(self.objectives))
         aims = [
             Aim(self._weights(axes[item] if isinstance(item, int | np.integer) else item))
@@ -112,7 +112,7 @@ class Gateway:
         return self._table
 
     def balanced(self) -> Answer:
-        """The plan whose worst objective, scaled from 0 at the ideal to 1 at its worst, is least."""
+        """The plan whose largest objective is least, each scaled over the payoff table."""
         table = self.payoff_table()
         if not table.ranges.any():
             return Answer(Status.OPTIMAL, table.points[0])
@@ -146,7 +146,8 @@ class Gateway:
         padded = self._padded(weights, 0.0, "weights")
         if not (np.isfinite(padded).all() and padded.min() >= 0 and padded.any()):
             raise PluginError(
-                f"The scalarizer gave the weights {weights}. Give finite ones of at least 0, not all 0."
+                f"The scalarizer gave the weights {padded.tolist()}. Give finite ones of at "
+                "least 0, not all 0."
             )
         return padded
 
@@ -155,7 +156,7 @@ class Gateway:
         given = np.asarray(numbers, dtype=float)
         if given.shape != (len(self.objectives),) or np.isnan(given).any():
             raise PluginError(
-                f"The scalarizer gave {numbers} as {what}. Give one number for each of the "
+                f"The scalarizer gave {given.tolist()} as {what}. Give one number for each of the "
                 f"{len(self.objectives)} objectives."
             )
         return np.append(given, np.full(self._goals - len(given), filler))

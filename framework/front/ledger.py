@@ -32,7 +32,12 @@ class Ledger:
         self.bounds.setdefault(weights.tobytes(), []).append(np.append(caps, bound))
 
     def bound(self, weights: Floats, caps: Floats) -> float:
-        """The best bound proven for these weights under caps that are no tighter."""
+        """The best bound that follows from those proven under caps that are no tighter."""
+        axes = np.eye(len(caps))
+        apart = sum(weights[at] * self._proven(axes[at], caps) for at in np.flatnonzero(weights))
+        return max(self._proven(weights, caps), float(apart))
+
+    def _proven(self, weights: Floats, caps: Floats) -> float:
         known = np.array(self.bounds.get(weights.tobytes(), [])).reshape(-1, len(caps) + 1)
         return float(known[(known[:, :-1] >= caps).all(axis=1), -1].max(initial=-math.inf))
 
@@ -41,7 +46,7 @@ class Ledger:
         if (np.array(self.infeasible).reshape(-1, len(caps)) >= caps).all(axis=1).any():
             return True
         for axis, cap in zip(np.eye(len(caps)), caps, strict=True):
-            if math.isfinite(cap) and self.bound(axis, caps) > cap + 1e-7 * abs(cap):
+            if math.isfinite(cap) and self._proven(axis, caps) > cap + 1e-7 * abs(cap):
                 return True
         return False
 

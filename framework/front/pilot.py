@@ -60,7 +60,7 @@ class _Pilot:
         rows = model.rows.holding(~placed.varying, placed.origin)
         self._exposed = np.flatnonzero(rows.uncertain)
         self._rows = rows.take(self._exposed)
-        # For each row of the engine: the model's row, and what turns its dual into that row's price.
+        # Rows of the engine, the model's row behind each, and what turns its dual into a price.
         principal = np.flatnonzero(scaled.counterpart.principal)
         self._priced: list[tuple[Indices, Indices, Floats]] = [
             (principal, scaled.counterpart.origin[principal], scaled.row_factors[principal])

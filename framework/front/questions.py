@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..evaluation.check import Checker
 from ..evaluation.exposure import TOLERANCE
-from ..solver.base import Solution, Status
-from ..solver.search import relative_gap
+from ..solver.base import Status
+from ..solver.engine import Outcome, cost_factor
 from ..solver.trim import trimmed
 from .answers import Answer, Candidate
 from .budget import Budget, Halt
@@ -42,15 +42,16 @@ class Answerer:
             if point.verdict.violation <= TOLERANCE:
                 self.note(last)
                 return Answer(last.status, point, first.bound)
-            fault = f"its plan breaks {point.verdict.worst_row} by {point.verdict.violation:.1e} of its size"
-            last = Solution(Status.FAILED, message=fault)
+            row, excess = point.verdict.worst_row, point.verdict.violation
+            fault = f"its plan breaks {row} by {excess:.1e} of its size"
+            last = Outcome(Status.FAILED, message=fault)
             self.stages.ledger.forget_solutions()
         self.note(last)
         return Answer(last.status, None, first.bound)
 
     def _staged(
         self, aims: Sequence[Aim], caps: Floats, efficient: bool, precise: bool
-    ) -> tuple[Solution, Floats | None, Solution]:
+    ) -> tuple[Outcome, Floats | None, Outcome]:
         """The first stage's outcome, the final solution, and the outcome of the last stage run."""
         first = last = self.stages.solve(aims[0], caps, precise=precise)
         solution = first.values
@@ -61,18 +62,19 @@ class Answerer:
             later = []
         if len(caps) > self._objectives:
             later.append(Aim(np.eye(len(caps))[-1]))
-        done = aims[0]
+        done, idle = aims[0], np.zeros(len(solution), dtype=bool)
         for aim in later:
             caps = np.minimum(caps, self._holding(done, solution))
+            idle = idle if last.idle is None else idle | last.idle
+            fixed = self._settled_integers(caps) | idle if self.is_loose else None
             try:
-                fixed = self._settled_integers(caps) if self.is_loose else None
                 last = self.stages.solve(aim, caps, solution, fixed, precise)
             except Halt:  # the next question halts again; this plan is not lost
-                return first, solution, Solution(Status.TIME_LIMIT)
+                return first, solution, Outcome(Status.TIME_LIMIT)
             solution = solution if last.values is None else last.values
             if last.status != Status.OPTIMAL:
                 lost = last.status == Status.INFEASIBLE
-                last = Solution(Status.FAILED, message="it lost a known plan") if lost else last
+                last = Outcome(Status.FAILED, message="it lost a known plan") if lost else last
                 break
             done = aim
         return first, solution, last
@@ -95,9 +97,8 @@ class Answerer:
     def _gap(self, solution: Floats, aim: Aim, bound: float) -> float:
         value = float(aim.value(self._model.goal_values(solution)))
         # A value of 0 has no relative gap, so the size of one typical cost stands in for it.
-        costs = np.abs(aim.weights @ self._model.costs)
-        typical = np.exp(np.log(costs[costs > 0]).mean()) if costs.any() else 1.0
-        return relative_gap(value, bound, max(aim.size, 1e-3 * typical))
+        typical = 1 / cost_factor(aim.weights @ self._model.costs)
+        return aim.yardstick.times(1.0, least_floor=1e-3 * typical).gap(value, bound)
 
     def _checked(self, solution: Floats, aim: Aim, bound: float, proven: bool) -> Candidate:
         model = self._model
@@ -105,11 +106,11 @@ class Answerer:
             solution = trimmed(model.program, model.costs, solution)
         cleaned = np.where(np.abs(solution) > 1e-11, solution, 0.0)
         plan = (cleaned * model.units)[: self._variables]
-        verdict = self._checker.check(plan)
+        verdict = self._checker.check(plan, model.goal_values(solution))
         gap = self._gap(solution, aim, bound)
         return Candidate(verdict.values[: self._objectives], gap, proven, plan, verdict)
 
-    def note(self, outcome: Solution) -> None:
+    def note(self, outcome: Outcome) -> None:
         """Record an outcome that proves nothing, which makes the front partial."""
         if outcome.status == Status.FAILED:
             self._budget.failures.append(outcome.message)

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask
-from ..solver.base import Solution, Status
-from ..solver.engine import Engine, Subproblem
+from ..solver.base import Status
+from ..solver.engine import Engine, Outcome, Subproblem
 from ..solver.scaled import ScaledModel, dense_row_factors
-from ..solver.search import relative_gap
+from ..solver.search import Yardstick
 from .budget import Budget
 from .ledger import Ledger
 
@@ -25,6 +25,12 @@ class Aim:
     weights: Floats
     size: float = 0.0
     reference: Floats | None = None
+
+    @property
+    def yardstick(self) -> Yardstick:
+        if self.reference is None:
+            return Yardstick(self.size)
+        return Yardstick(self.size, tuple(-(self.weights * self.reference)[self.weights > 0]))
 
     def value(self, goals: Floats) -> Floats:
         """Its value at one vector of goal values, or at each row of several."""
@@ -52,24 +58,22 @@ class StageSolver:
         start: Floats | None = None,
         fixed: Mask | None = None,
         precise: bool = False,
-    ) -> Solution:
-        """With `fixed`, those integers keep their values in `start`, and nothing is proven."""
+    ) -> Outcome:
+        """With `fixed`, those variables keep their values in `start`, and nothing is proven."""
         caps = self._on_steps(caps)
         known, values = self.ledger.meeting(caps)
         if not known and start is None and self.ledger.rules_out(caps):
-            return Solution(Status.INFEASIBLE)
+            return Outcome(Status.INFEASIBLE)
         provable = aim.reference is None and fixed is None
         bound = self.ledger.bound(aim.weights, caps) if provable and not precise else -math.inf
         if known and fixed is None and not precise:
             scores = aim.value(values)
             start = known[int(np.argmin(scores))]
             if self._settled(aim, float(scores.min()), bound):
-                return Solution(Status.OPTIMAL, start, bound)
+                return Outcome(Status.OPTIMAL, start, bound)
 
         subproblem = self._subproblem(aim, caps, start)
-        subproblem = replace(
-            subproblem, bound=bound, fixed=fixed, certify=fixed is None, precise=precise
-        )
+        subproblem = replace(subproblem, bound=bound, fixed=fixed, precise=precise)
         solution = self.engine.minimise(subproblem, self._budget.spend())
         if solution.values is not None:
             self.ledger.add_solution(solution.values, self.model.goal_values(solution.values))
@@ -83,7 +87,7 @@ class StageSolver:
     def _settled(self, aim: Aim, value: float, bound: float) -> bool:
         if self.gap == 0 and self._is_whole(aim):
             return value < bound + 0.5
-        return relative_gap(value, bound, aim.size) <= self.gap
+        return aim.yardstick.gap(value, bound) <= self.gap
 
     def _is_whole(self, aim: Aim) -> bool:
         used = aim.weights != 0
@@ -103,7 +107,7 @@ class StageSolver:
         if aim.reference is None:
             costs, offset = aim.weights @ model.costs, float(aim.weights @ model.constants)
             return Subproblem(
-                costs, offset, limits, self.gap, aim.size, start, whole=self._is_whole(aim)
+                costs, offset, limits, self.gap, aim.yardstick, start, whole=self._is_whole(aim)
             )
         # The spare last column is the level that every weighted objective stays below.
         used = aim.weights > 0
@@ -114,7 +118,7 @@ class StageSolver:
         costs[-1] = unit
         if start is not None:
             start = np.append(start[:-1], aim.value(model.goal_values(start)) / unit)
-        return Subproblem(costs, 0.0, limits, self.gap, aim.size, start)
+        return Subproblem(costs, 0.0, limits, self.gap, aim.yardstick, start)
 
     def _levels(self, weights: Floats) -> tuple[Indices, Floats, float]:
         """The rows weights[k] · f[k] − level, their factors, and the unit of the level."""

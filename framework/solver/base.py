@@ -37,6 +37,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"  # a solver may also say this for "infeasible or unbounded"
     TIME_LIMIT = "time_limit"  # or any other limit, or a request to stop
     FAILED = "failed"
+    CUT_OFF = "cut_off"  # an LP's optimum is proven to be at least `Request.cutoff`
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Request:
         time_limit: Seconds for this solve alone.
         threads: How many threads it may use.
         start: A plan to start an integer search from.
+        cutoff: An LP whose optimum is at least this may end as `CUT_OFF`, with this as its bound.
         precise: Use the tightest tolerances, since an earlier answer failed the check.
         should_stop: Turns true when the user interrupts. Poll it if the solver allows.
     """
@@ -58,6 +60,7 @@ class Request:
     time_limit: float = math.inf
     threads: int = 1
     start: Floats | None = None
+    cutoff: float = math.inf
     precise: bool = False
     should_stop: Callable[[], bool] = bool
 

@@ -9,9 +9,12 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Sparse, stack
 from .base import Program, Request, Solution, Solver, Status
-from .dive import dive
-from .search import Search
+from .relaxation import Relaxation
+from .search import Search, Yardstick
+from .tree import Pseudocosts, Tree
 from .warm import WarmModel
+
+_MOST_NODES = 400
 
 
 @dataclass(frozen=True)
@@ -19,33 +22,38 @@ class Subproblem:
     """Minimise costs · x + offset, with the upper bounds of some rows set to `limits`.
 
     Attributes:
-        ignored: Rows to leave out.
-        gap: The relative gap allowed.
-        size: The gap is a share of this, where it is larger than the value.
+        gap: The gap allowed, as a share of `yardstick`.
         start: A known solution, which need not meet the limits.
         bound: A known lower bound.
-        fixed: The integers that keep their values in `start`.
-        certify: False to accept what the dive finds, with no proof.
+        fixed: Variables that keep their values in `start`. A dive then does the rest, and nothing
+            is proven.
         whole: The value moves in whole steps, which scaling must not shrink.
         precise: Use the tightest tolerances.
+        ignored: Rows to leave out.
     """
 
     costs: Floats
     offset: float = 0.0
     limits: dict[int, float] = field(default_factory=dict)
     gap: float = 0.0
-    size: float = 0.0
+    yardstick: Yardstick = field(default_factory=Yardstick)
     start: Floats | None = None
     bound: float = -math.inf
     fixed: Mask | None = None
-    certify: bool = True
     whole: bool = False
     precise: bool = False
     ignored: Indices | None = None
 
 
+@dataclass(frozen=True)
+class Outcome(Solution):
+    """A solution, and the variables that no equally good plan with its integers would use."""
+
+    idle: Mask | None = None
+
+
 class Engine:
-    """Tries the LP relaxation and a dive first, and the MIP solver only if the gap stays open.
+    """Tries a search on the warm LP relaxation first, and the MIP solver if the gap stays open.
 
     A solution that it returns is feasible with its integers rounded, and its bound is proven.
     """
@@ -61,8 +69,13 @@ class Engine:
         self.solver_seconds = 0.0
         self._solver = solver
         self._terms = Request(threads=threads, should_stop=should_stop)
-        self._relaxation, self._integer_model = WarmModel(solver), WarmModel(solver)
-        self._dive_credit = 2  # a dive that closes the gap earns one, and any other costs one
+        self._relaxation = Relaxation(solver)
+        self._restriction, self._integer_model = WarmModel(solver), WarmModel(solver)
+        integers = int(program.integer.sum())
+        self._pseudocosts = Pseudocosts(integers)
+        # Among many integers the MIP solver's cuts and heuristics win, and the search is not tried.
+        # Otherwise one that closes the gap earns a credit, and one that does not costs one.
+        self._search_credit = 2 if 5 * integers <= len(program.integer) else 0
 
     def add_rows(self, rows: Sparse, upper: Floats) -> Indices:
         old = self.program
@@ -74,58 +87,45 @@ class Engine:
         )
         return len(old.row_upper) + np.arange(len(upper))
 
-    def minimise(self, subproblem: Subproblem, seconds: float = math.inf) -> Solution:
+    def minimise(self, subproblem: Subproblem, seconds: float = math.inf) -> Outcome:
         limit = math.inf if self._solver.time_limit is None else self._solver.time_limit
         deadline = time.monotonic() + min(seconds, limit)
-        solution = self._attempt(subproblem, deadline)
-        if solution.status == Status.FAILED and not subproblem.precise:
+        outcome = self._attempt(subproblem, deadline)
+        if outcome.status == Status.FAILED and not subproblem.precise:
             self.close()
-            solution = self._attempt(replace(subproblem, precise=True), deadline)
-        if solution.status == Status.UNBOUNDED and subproblem.costs.any():
-            # An unbounded relaxation may still have no feasible plan.
-            blind = replace(subproblem, costs=np.zeros_like(subproblem.costs), bound=-math.inf)
-            status = self._attempt(blind, deadline).status
-            meaning = {Status.OPTIMAL: Status.UNBOUNDED, Status.UNBOUNDED: Status.INFEASIBLE}
-            return Solution(meaning.get(status, status))
-        return (
-            replace(solution, status=Status.INFEASIBLE)
-            if solution.status == Status.UNBOUNDED
-            else solution
-        )
+            outcome = self._attempt(replace(subproblem, precise=True), deadline)
+        if outcome.status != Status.UNBOUNDED:
+            return outcome
+        # An unbounded relaxation may still have no feasible plan.
+        blind = replace(subproblem, costs=np.zeros_like(subproblem.costs), bound=-math.inf)
+        status = self._attempt(blind, deadline).status
+        meaning = {Status.OPTIMAL: Status.UNBOUNDED, Status.UNBOUNDED: Status.INFEASIBLE}
+        return Outcome(meaning.get(status, status))
 
     def close(self) -> None:
-        self._relaxation.close()
-        self._integer_model.close()
+        for model in (self._relaxation, self._restriction, self._integer_model):
+            model.close()
 
-    def _attempt(self, subproblem: Subproblem, deadline: float) -> Solution:
-        factor = 1.0 if subproblem.whole else _cost_factor(subproblem.costs)
-        size = max(factor * subproblem.size, 1e-3)
+    def _attempt(self, subproblem: Subproblem, deadline: float) -> Outcome:
+        factor = 1.0 if subproblem.whole else cost_factor(subproblem.costs)
         search = Search(
             self._restricted(subproblem),
             factor * subproblem.costs,
             factor * subproblem.offset,
-            size,
-            replace(
-                self._terms,
-                gap=subproblem.gap,
-                absolute_gap=subproblem.gap * size,
-                precise=subproblem.precise,
-            ),
+            subproblem.yardstick.times(factor, least_floor=1e-3),
+            replace(self._terms, gap=subproblem.gap, precise=subproblem.precise),
             deadline,
             factor * subproblem.bound,
         )
         search.offer(subproblem.start)
-        last = self._search(search, subproblem.certify)
-        status = last.status
-        if status in (Status.INFEASIBLE, Status.OPTIMAL) and (status == Status.OPTIMAL) == (
-            search.best is None
-        ):
+        last = self._prove(search) if subproblem.fixed is None else self._improve(search)
+        if last.status == (Status.OPTIMAL if search.best is None else Status.INFEASIBLE):
             last = Solution(
-                Status.FAILED, message=f"its answer, {status}, did not hold when checked"
+                Status.FAILED, message=f"its answer '{last.status}' did not hold when checked"
             )
-        duals = None if last.duals is None else last.duals / factor
+        duals = None if search.duals is None else search.duals / factor
         bound = min(search.bound, search.value) / factor
-        return Solution(last.status, search.best, bound, duals, last.message)
+        return Outcome(last.status, search.best, bound, duals, last.message, search.idle_columns())
 
     def _restricted(self, subproblem: Subproblem) -> Program:
         row_lower, row_upper = self.program.row_lower.copy(), self.program.row_upper.copy()
@@ -137,64 +137,87 @@ class Engine:
             return program
         return _fixing(program, subproblem.fixed, subproblem.start)
 
-    def _search(self, search: Search, certify: bool) -> Solution:
-        """Improve the search's plan and bound. The status of the result says how that ended."""
+    def _prove(self, search: Search) -> Solution:
+        """Close the search's gap. The status of the result says how that ended."""
         program = search.program
-        if not (program.integer & (program.lower < program.upper)).any():
-            root = self._relax(search, program)
+        if not program.integer.any():
+            root = self._relax(self._relaxation, search, program)
             search.bound = max(search.bound, root.bound)
-            if not search.offer(root.values) and root.status == Status.OPTIMAL:
+            if root.status == Status.OPTIMAL and not search.offer(root.values, root.duals):
                 return Solution(Status.FAILED, message="its solution breaks a constraint")
             return root
-        if not certify or (search.terms.gap > 0 and self._dive_credit > 0):
-            root = self._relax(search, program)
+        if self._search_credit > 0:
+            root = self._explore(self._relaxation, search, _MOST_NODES)
             if root.status != Status.OPTIMAL:
                 return root
-            search.bound = max(search.bound, root.bound)
-            if not search.closed:
-                dive(
-                    search,
-                    root,
-                    lambda lower, upper: self._relax(
-                        search, replace(program, lower=lower, upper=upper)
-                    ),
-                )
-            if not certify:
-                return Solution(Status.OPTIMAL)
-            self._dive_credit += 1 if search.closed else -1
+            self._search_credit += 1 if search.closed else -1
             if search.closed:
-                return Solution(Status.OPTIMAL)
+                return root
         return self._branch(search)
 
-    def _branch(self, search: Search) -> Solution:
+    def _improve(self, search: Search) -> Solution:
+        """Look for a better plan among the few variables that are not fixed."""
+        try:
+            root = self._explore(self._restriction, search, most_nodes=0)
+            if root.status == Status.OPTIMAL and search.duals is None and search.best is not None:
+                self._polish(self._restriction, search, search.best)
+            return Solution(Status.OPTIMAL) if root.status == Status.INFEASIBLE else root
+        finally:
+            self._restriction.close()  # presolve removes what is fixed, but only from a cold start
+
+    def _explore(self, model: WarmModel | Relaxation, search: Search, most_nodes: int) -> Solution:
         program = search.program
+
+        def relax(integer_lower: Floats, integer_upper: Floats, cutoff: float) -> Solution:
+            lower, upper = program.lower.copy(), program.upper.copy()
+            lower[program.integer], upper[program.integer] = integer_lower, integer_upper
+            return self._relax(model, search, replace(program, lower=lower, upper=upper), cutoff)
+
+        root = self._relax(model, search, program)
+        if root.status == Status.OPTIMAL and program.integer.any():
+            Tree(search, relax, self._pseudocosts).explore(root, most_nodes)
+        elif root.status == Status.OPTIMAL:
+            search.offer(root.values, root.duals)
+        return root
+
+    def _branch(self, search: Search) -> Solution:
         request = replace(search.request(), start=search.best)
-        found = self._run(self._integer_model, program, search, request)
+        found = self._run(self._integer_model, search.program, search, request)
         if found.status in (Status.OPTIMAL, Status.TIME_LIMIT):
             search.bound = max(search.bound, found.bound)
         if found.values is None:
             return found
-        feasible = False
-        if not program.integer[:-1].all() and found.status == Status.OPTIMAL:
-            # The rest is solved again around the rounded integers, so that nothing leaks through
-            # a binary of 1e-6, and no continuous variable is left idle within the gap.
-            rounded = _fixing(program, program.integer, np.round(found.values))
-            feasible = search.offer(self._relax(search, rounded).values)
-        if not feasible:
+        mixed = (search.program.lower < search.program.upper)[:-1] & ~search.program.integer[:-1]
+        if not (mixed.any() and self._polish(self._relaxation, search, found.values)):
             search.offer(found.values)
-        slack = 1e-6 * max(abs(search.value), search.size) * (not search.terms.gap) + 1e-6
-        if found.status == Status.OPTIMAL and not search.settles(search.bound + slack):
+        tolerance = 1e-6 + 1e-7 * abs(search.value)
+        if found.status == Status.OPTIMAL and not search.settles(search.bound + tolerance):
             return Solution(
                 Status.FAILED, message="its optimum is lost when the integers are rounded"
             )
         return found
 
-    def _relax(self, search: Search, program: Program) -> Solution:
+    def _polish(self, model: WarmModel | Relaxation, search: Search, solution: Floats) -> bool:
+        """Solve again around the rounded integers.
+
+        Then nothing leaks through a binary of 1e-6, and no continuous amount is wasted in the gap.
+        """
+        program = _fixing(search.program, search.program.integer, np.round(solution))
+        polished = self._relax(model, search, program)
+        return search.offer(polished.values, polished.duals)
+
+    def _relax(
+        self,
+        model: WarmModel | Relaxation,
+        search: Search,
+        program: Program,
+        cutoff: float = math.inf,
+    ) -> Solution:
         continuous = replace(program, integer=np.zeros_like(program.integer))
-        return self._run(self._relaxation, continuous, search, search.request())
+        return self._run(model, continuous, search, replace(search.request(), cutoff=cutoff))
 
     def _run(
-        self, model: WarmModel, program: Program, search: Search, request: Request
+        self, model: WarmModel | Relaxation, program: Program, search: Search, request: Request
     ) -> Solution:
         if request.time_limit <= 0 or request.should_stop():
             return Solution(Status.TIME_LIMIT)
@@ -214,7 +237,7 @@ def _fixing(program: Program, fixed: Mask, values: Floats) -> Program:
     )
 
 
-def _cost_factor(costs: Floats) -> float:
+def cost_factor(costs: Floats) -> float:
     """A power of two that makes a typical cost 1, unless the largest would then pass 2²⁰."""
     logs = np.log2(np.abs(costs[costs != 0]))
     return float(2.0 ** np.round(min(-logs.mean(), 20 - logs.max()))) if len(logs) else 1.0

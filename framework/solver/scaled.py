@@ -111,6 +111,6 @@ def _out_of_range(model: ScaledModel, row: int) -> ModelError:
     )
     return ModelError(
         f"In {place}, the coefficient of {names[column] if column < len(names) else 'the set'}, of "
-        f"size {value:.3g}, is too far from those around it for any solver to handle, in any units. "
+        f"size {value:.3g}, is too far from those around it for a solver, in any units. "
         "If it stands for zero or for infinity, remove it or bring it closer."
     )

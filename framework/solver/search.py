@@ -6,19 +6,38 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from .base import Program, Request
 
 _CLOSED = 1e-9  # a gap this small is round-off
 
 
-def relative_gap(value: float, bound: float, size: float) -> float:
-    """(value − bound) as a share of the value, or of `size` where that is larger."""
-    if bound >= value:
-        return 0.0
-    scale = max(abs(value), size)
-    gap = (value - bound) / scale if math.isfinite(value) and scale > 0 else math.inf
-    return gap if gap > _CLOSED else 0.0
+@dataclass(frozen=True)
+class Yardstick:
+    """What a gap is a share of: the value's size, or `floor` where that is larger.
+
+    Where the value is the level of several objectives, `zeros` holds the level at which each of
+    them is 0. The distance to the nearest is then the size of the smallest.
+    """
+
+    floor: float = 0.0
+    zeros: tuple[float, ...] = ()
+
+    def size(self, value: float) -> float:
+        nearest = min((abs(value - zero) for zero in self.zeros), default=0.0)
+        return max(abs(value), self.floor, nearest)
+
+    def gap(self, value: float, bound: float) -> float:
+        if bound >= value:
+            return 0.0
+        size = self.size(value)
+        gap = (value - bound) / size if math.isfinite(value) and size > 0 else math.inf
+        return gap if gap > _CLOSED else 0.0
+
+    def times(self, factor: float, least_floor: float) -> "Yardstick":
+        return Yardstick(
+            max(factor * self.floor, least_floor), tuple(factor * zero for zero in self.zeros)
+        )
 
 
 @dataclass
@@ -28,25 +47,37 @@ class Search:
     program: Program
     costs: Floats
     offset: float
-    size: float
+    yardstick: Yardstick
     terms: Request
     deadline: float
     bound: float = -math.inf
     best: Floats | None = None
     value: float = math.inf
+    duals: Floats | None = None  # of the LP that gave `best`
 
     @property
     def closed(self) -> bool:
         return self.best is not None and self.settles(self.bound)
 
+    @property
+    def cutoff(self) -> float:
+        """A bound from which on `settles` holds."""
+        if self.best is None:
+            return math.inf
+        return self.value - 0.999 * self.terms.gap * self.yardstick.size(self.value)
+
     def settles(self, bound: float) -> bool:
         """Whether nothing with this bound can beat the best plan by more than the gap."""
-        return relative_gap(self.value, bound, self.size) <= self.terms.gap
+        return self.yardstick.gap(self.value, bound) <= self.terms.gap
 
     def request(self) -> Request:
-        return replace(self.terms, time_limit=max(0.0, self.deadline - time.monotonic()))
+        size = self.yardstick.floor
+        if self.best is not None and math.isfinite(self.bound):  # the least size that can follow
+            size = max(size, self.yardstick.size(self.value) - (self.value - self.bound))
+        seconds = max(0.0, self.deadline - time.monotonic())
+        return replace(self.terms, time_limit=seconds, absolute_gap=self.terms.gap * size)
 
-    def offer(self, solution: Floats | None) -> bool:
+    def offer(self, solution: Floats | None, duals: Floats | None = None) -> bool:
         """Round a solution's integers, and keep it if it is the best. Say if it is feasible."""
         if solution is None:
             return False
@@ -59,6 +90,15 @@ class Search:
             round_off = 1e-11 * (abs(program.matrix[over]) @ np.abs(rounded))
             if not (excess[over] <= round_off).all():
                 return False
-        if (value := float(self.costs @ rounded) + self.offset) < self.value:
-            self.best, self.value = rounded, value
+        value = float(self.costs @ rounded) + self.offset
+        if value < self.value or (duals is not None and self.yardstick.gap(value, self.value) == 0):
+            self.best, self.value, self.duals = rounded, value, duals
         return True
+
+    def idle_columns(self) -> Mask | None:
+        """The continuous variables that stay at their lower bound in every equally good plan."""
+        if self.duals is None:
+            return None
+        program = self.program
+        reduced = self.costs - self.duals @ program.matrix[: len(self.duals)]
+        return np.asarray((reduced > 1e-6) & (self.best == program.lower) & ~program.integer)

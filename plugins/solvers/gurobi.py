@@ -74,8 +74,8 @@ class _Session(SolverSession):
                 self._model.setParam(name, value)
             except (self._gurobi.GurobiError, ValueError, TypeError):
                 raise OptionError(
-                    f"solver.options has {name}={value}, which Gurobi refuses. Look up the name and "
-                    "its values in Gurobi's list of parameters."
+                    f"solver.options has {name}={value}, which Gurobi refuses. Look up the name "
+                    "and its values in Gurobi's list of parameters."
                 ) from None
 
     @contextmanager
@@ -85,8 +85,8 @@ class _Session(SolverSession):
         except self._gurobi.GurobiError as error:
             if error.errno == _SIZE_LIMIT_EXCEEDED:
                 raise SolverError(
-                    f"The model, with {self._size[1]:,} variables and {self._size[0]:,} rows, is too "
-                    "large for this Gurobi licence. Use solver=highs, or get a full licence."
+                    f"The model, with {self._size[1]:,} variables and {self._size[0]:,} rows, "
+                    "is too large for this Gurobi licence. Use solver=highs, or get a full licence."
                 ) from None
             raise SolverError(
                 f"Gurobi stopped: {error}. Check its licence, or use solver=highs."

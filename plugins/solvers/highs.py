@@ -96,6 +96,8 @@ class _Session(SolverSession):
         if self._is_integer and request.start is not None:
             highs.setSolution(len(self._columns), self._columns, request.start)
         highs.run()
+        if highs.getModelStatus() == _MODEL.kObjectiveBound:
+            return Solution(Status.CUT_OFF, bound=request.cutoff)
         return self._solution()
 
     def _settings(self, request: Request) -> dict[str, Any]:
@@ -103,6 +105,7 @@ class _Session(SolverSession):
         spent = 0.0 if self._is_integer else self._highs.getRunTime()
         return {
             "time_limit": spent + request.time_limit,
+            "objective_bound": request.cutoff,
             "mip_rel_gap": float(request.gap),
             "mip_abs_gap": float(request.absolute_gap),
             "mip_feasibility_tolerance": 1e-9 if request.precise else 1e-6,

@@ -1,0 +1,79 @@
+import math
+
+import pyomo.environ as pyo
+import pytest
+from facility_location import facility_location, least_cost
+
+from hedgerow.framework import Problem, solve
+from hedgerow.framework.solver import engine, relaxation
+from hedgerow.plugins.scalarizers import EpsilonConstraint
+from hedgerow.plugins.solvers import Gurobi, Highs
+from hedgerow.plugins.uncertainty import Nominal
+
+
+@pytest.fixture(params=["whole", "lazy rows", "few nodes"])
+def path(request, monkeypatch):
+    """Send small models down the paths that large ones take."""
+    if request.param == "lazy rows":
+        monkeypatch.setattr(relaxation, "_LARGE", 0)
+        monkeypatch.setattr(relaxation, "_DENSE", 50)
+    if request.param == "few nodes":
+        monkeypatch.setattr(engine, "_MOST_NODES", 2)
+
+
+@pytest.mark.parametrize("solver", [Highs, Gurobi])
+@pytest.mark.parametrize(("seed", "opening"), [(0, 2), (1, 40), (2, 400), (3, 40)])
+def test_the_reported_gap_is_backed_by_a_true_bound(path, solver, seed, opening):
+    m = facility_location(seed, opening=opening)
+    optimum = least_cost(m)
+    for gap in (0, 0.005, 0.1):
+        result = solve(Problem(m, objectives=["cost"]), Nominal(), solver=solver(gap=gap))
+        (point,) = result.points
+        cost = point.objectives["cost"]
+        assert result.status == "optimal"
+        assert point.gap <= gap + 1e-7
+        assert cost * (1 - point.gap - 1e-7) <= optimum <= cost * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_each_point_of_a_loose_front_is_within_the_gap_of_the_best_under_its_caps(path, seed):
+    m = facility_location(seed)
+    result = solve(Problem(m), Nominal(), EpsilonConstraint(grid=3), Highs(gap=0.005))
+    assert result.status == "optimal"
+    assert len(result.points) >= 3
+    for point in result.points:
+        capped = m.clone()
+        capped.cap = pyo.Constraint(
+            expr=capped.distance.expr <= point.objectives["distance"] * 0.994
+        )
+        best = least_cost(capped)
+        assert best is None or best >= point.objectives["cost"] * 0.994
+
+
+@pytest.mark.parametrize("objectives", [["cost", "distance"], ["distance", "cost"], ["distance"]])
+def test_no_plan_buys_vehicles_that_it_does_not_need(objectives):
+    m = facility_location(4)
+    result = solve(
+        Problem(m, objectives=objectives, tie_breaker=m.cost), Nominal(), solver=Highs(gap=0.05)
+    )
+    for point in range(len(result.points)):
+        busiest = max(result.values(m.flow, point).values())
+        assert result.plan(point)["fleet"] == math.ceil(busiest / 0.3 - 1e-6)
+
+
+@pytest.mark.parametrize("solver", [Highs, Gurobi])
+def test_nothing_leaks_through_a_nearly_closed_big_m(solver):
+    m = pyo.ConcreteModel()
+    m.flow, m.open = pyo.Var(bounds=(0, None)), pyo.Var(domain=pyo.Binary)
+    m.need, m.gate = pyo.Constraint(expr=m.flow >= 1), pyo.Constraint(expr=m.flow <= 1e8 * m.open)
+    m.cost = pyo.Objective(expr=m.flow + 1000 * m.open)
+    result = solve(Problem(m), Nominal(), solver=solver())
+    assert (result.status, result.metrics["objective.cost"]) == ("optimal", pytest.approx(1001))
+
+
+@pytest.mark.parametrize("solver", [Highs, Gurobi])
+def test_an_unbounded_relaxation_without_an_integer_plan_is_infeasible(solver):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.Var(domain=pyo.Integers, bounds=(0, 5))
+    m.odd, m.cost = pyo.Constraint(expr=2 * m.y == 3), pyo.Objective(expr=m.x)
+    assert solve(Problem(m), Nominal(), solver=solver()).status == "infeasible"

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
+
+from hedgerow.framework import OptionError, Problem, solve
+from hedgerow.plugins.scalarizers import WeightedSum
+from hedgerow.plugins.uncertainty import Nominal
+
+
+def solved(data, **options):
+    return solve(Problem(knapsack(*data)), Nominal(), WeightedSum(**options))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_given_weights_choose_the_best_scaled_sum(seed):
+    data = random_knapsack(seed, 2)
+    front = np.array(list(maximal(feasible_values(*data))))
+    weights = np.array([0.3, 0.7]) / np.maximum(np.ptp(front, axis=0), 1)
+    result = solved(data, weights=[0.3, 0.7])
+    chosen = list(result.points[result.chosen].objectives.values())
+    assert weights @ chosen == pytest.approx((front @ weights).max())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_weight_of_zero_gives_no_dominated_point(seed):
+    data = random_knapsack(seed, 3, largest=4)  # small profits make many ties
+    for options in ({"grid": 3}, {"weights": [[1, 1, 0], [0, 1, 2]]}):
+        assert found(solved(data, **options)) <= maximal(feasible_values(*data))
+
+
+@pytest.mark.parametrize("weights", [[1, 2, 3], [-1, 2], [0, 0], "a", [[1, 2], [1]]])
+def test_bad_weights_are_refused(weights):
+    with pytest.raises(OptionError, match=r"scalarizer.weights .* f\[0\], f\[1\]"):
+        solved(random_knapsack(0, 2), weights=weights)
