@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Collection
-from dataclasses import field
+from dataclasses import field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -40,6 +40,16 @@ def check_number(
     if math.isfinite(high):
         wanted += f" and below {high:g}" if strict else f" and at most {high:g}"
     raise OptionError(f"{name} is {value!r}. Give a {'whole ' if whole else ''}number {wanted}.")
+
+
+def check_given(kind: str, plugin: Any) -> None:
+    """Refuse None in each option that is declared as a plain number."""
+    for declared in fields(plugin):
+        if declared.type in (int, float) and getattr(plugin, declared.name) is None:
+            raise OptionError(
+                f"{kind}.{declared.name} is None. Give a value, or leave it out for "
+                f"{declared.default!r}."
+            )
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

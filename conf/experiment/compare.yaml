@@ -6,3 +6,10 @@ groups:
     overrides:
       - uncertainty=nominal,box,polyhedral,cutting_planes
       - scalarizer.grid=4
+  # Costs compare fairly only at equal protection. The cheapest plan of each set shows that.
+  same_guarantee:
+    title: Each set fails at most 5% of the time, with 95% confidence
+    overrides:
+      - uncertainty=box,polyhedral,cutting_planes,decision_cuts
+      - uncertainty.risk=0.05
+      - problem.objectives=[cost]

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ..options import check_number, option
+from ..options import check_given, check_number, option
 from .answers import Candidate
 from .gateway import Gateway
 
@@ -25,7 +25,9 @@ class ObjectiveScalarizer(ABC):
     max_solves: int | None = option(None, "Stop after this many solves, likewise.")
 
     def __post_init__(self) -> None:
+        check_given("scalarizer", self)
         check_number("scalarizer.max_seconds", self.max_seconds, strict=True)
+        check_given("scalarizer", self)
         check_number("scalarizer.max_solves", self.max_solves, 1, whole=True)
 
     def check(self, gateway: Gateway) -> None:  # noqa: B027

@@ -17,7 +17,7 @@ from ..uncertainty.evidence import PilotPlan, WorstScenarios
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.region import Region
 
-_MOST_ROUNDS = 100
+_MOST_ROUNDS = 500
 _CLOSE_ENOUGH = 0.003  # of a row's protection; a pilot only has to show directions
 
 

@@ -8,8 +8,7 @@ from enum import StrEnum
 from typing import Any, ClassVar
 
 from ..arrays import Floats, Indices, Mask, Sparse
-from ..errors import OptionError
-from ..options import check_number, option
+from ..options import check_given, check_number, option
 
 
 @dataclass(frozen=True)
@@ -124,8 +123,7 @@ class Solver(ABC):
     options: dict[str, Any] = option({}, "Passed to the solver as they are.")
 
     def __post_init__(self) -> None:
-        if self.gap is None:
-            raise OptionError("solver.gap is None. Give a number from 0 to 1.")
+        check_given("solver", self)
         check_number("solver.gap", self.gap, 0, 1)
         check_number("solver.time_limit", self.time_limit)
         check_number("solver.threads", self.threads, 1, whole=True)

@@ -23,7 +23,7 @@ class Relaxation:
 
     def __init__(self, solver: Solver) -> None:
         self._model = WarmModel(solver)
-        self._costs = np.zeros(0)
+        self._costs: Floats = np.zeros(0)
         self._matrix: Sparse = None
         self._rows = np.zeros(0, dtype=int)  # in the order in which they were loaded
         self._block: Sparse = None

@@ -1,11 +1,11 @@
 """The interface of uncertainty sets."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import ClassVar
 
 from ..errors import OptionError
-from ..options import check_choice, check_number, option
+from ..options import check_choice, check_given, check_number, option
 from .evidence import Evidence
 from .region import Region
 
@@ -35,12 +35,7 @@ class UncertaintySet(ABC):
     seed: int = option(0, "The seed of the random split.")
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if field.type in (int, float) and getattr(self, field.name) is None:
-                raise OptionError(
-                    f"uncertainty.{field.name} is None. Give a value, or leave it out for "
-                    f"{field.default!r}."
-                )
+        check_given("uncertainty", self)
         check_number("uncertainty.scale", self.scale)
         check_number("uncertainty.risk", self.risk, 0, 1, strict=True)
         check_number("uncertainty.confidence", self.confidence, 0, 1, strict=True)

@@ -1,0 +1,44 @@
+"""What the studies share."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from hedgerow.framework import UncertaintySet, registry
+
+RISK, CONFIDENCE = 0.05, 0.95
+
+
+def reference_file(name: str) -> Path | None:
+    """A published instance or data set, if HEDGEROW_REFERENCE_DIR has it."""
+    folder = os.environ.get("HEDGEROW_REFERENCE_DIR")
+    if folder and (path := Path(folder, name).resolve()).is_file():
+        return path
+    print(f"Skipped what needs {name}: HEDGEROW_REFERENCE_DIR does not hold it.")
+    return None
+
+
+def selected(names: Iterable[str], words: Sequence[str]) -> list[str]:
+    return [name for name in names if not words or any(word in name for word in words)]
+
+
+def protecting_sets() -> list[str]:
+    """Every installed set that can be calibrated, a user's own included."""
+    return [
+        name
+        for name in registry.names("uncertainty")
+        if registry.load("uncertainty", name).protects
+    ]
+
+
+def calibrated(name: str) -> UncertaintySet:
+    uncertainty: UncertaintySet = registry.load("uncertainty", name)(
+        risk=RISK, confidence=CONFIDENCE
+    )
+    return uncertainty
+
+
+def print_markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    for cells in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(cells), "|", flush=True)
+    print()

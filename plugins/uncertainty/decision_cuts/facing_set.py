@@ -1,0 +1,125 @@
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgerow.framework import (
+    Evidence,
+    Floats,
+    OptionError,
+    PilotPlan,
+    Region,
+    UncertaintySet,
+    check_number,
+    option,
+)
+
+from .tails import Tails
+
+_DEFAULT_RISK = 0.05
+_NEAR, _FAR = 1.5, 10.0  # the box's sides, in deviations
+_LEAST_SIZE = 0.1  # with rare spikes a quantile can lie below the mean, which must stay inside
+_LIKENESS = (0.999, 0.98, 0.9, 0.5)  # the correlations above which planes may merge
+
+
+@dataclass(kw_only=True)
+class DecisionCuts(UncertaintySet):
+    """Planes only where the plan is exposed, calibrated for `risk` (0.05 unless `scale` is given).
+
+    A pilot plan, protected in CVaR on the fitting samples, shows the directions y in which its
+    binding rows get worse. U is a wide box cut by a plane y · ξ ≤ CVaR(y · ξ) for each, after the
+    reconstruction step of Hong, Huang and Lam (2021). Each plane spends part of the risk, so like
+    directions are merged as far as that makes the pilot cheaper.
+    """
+
+    default_risk = _DEFAULT_RISK
+
+    max_planes: int = option(64, "The most planes; the rows that cost most get them first.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("uncertainty.max_planes", self.max_planes, 1, whole=True)
+
+    def region(self, evidence: Evidence) -> Region:
+        samples, risk = evidence.samples, evidence.risk or _DEFAULT_RISK
+        if not len(samples):
+            raise OptionError(
+                "decision_cuts learns its planes from samples, and there are none. "
+                "Give problem.samples, or choose uncertainty=budget."
+            )
+        tails = Tails(samples, 2 * risk)
+        plans = evidence.pilot(tails.scenarios) or evidence.pilot(None)
+        normals, weights = _exposures(plans, tails)
+        if not len(normals):
+            return Region.box()
+        lower, upper = _box(samples, normals, risk)
+
+        def cut(planes: Floats, size_of: Callable[[Floats], float]) -> Region:
+            """The box and the planes, sized by the fitting samples' scores."""
+            offsets = tails.heights(planes)
+            ratios = np.hstack([samples @ planes.T / offsets, samples / lower, samples / upper])
+            size = max(size_of(ratios.max(axis=1)), _LEAST_SIZE)
+            return Region.bounds(size * lower, size * upper) & Region.halfspaces(
+                -planes, size * offsets
+            )
+
+        binding = weights > 0 if weights.any() else np.ones(len(weights), dtype=bool)
+        trials = [(binding, likeness) for likeness in _LIKENESS] + [
+            (np.ones_like(binding), _LIKENESS[1])
+        ]
+        merged = [
+            _merged(normals[rows], weights[rows], tails, likeness, self.max_planes)
+            for rows, likeness in trials
+        ]
+        choices = list({planes.round(6).tobytes(): planes for planes in merged}.values())
+        best = 0
+        if len(choices) > 1:
+            # A mean of the tail is steadier than a quantile, so it compares the choices better.
+            best = _cheapest([evidence.pilot(cut(planes, tails.of_scores)) for planes in choices])
+        return cut(choices[best], lambda scores: float(np.quantile(scores, 1 - risk)))
+
+
+def _exposures(plans: list[PilotPlan], tails: Tails) -> tuple[Floats, Floats]:
+    """Each row's direction, of standard deviation 1, and its share of the price of protection."""
+    normals, weights = [np.zeros((0, len(tails.covariance)))], [np.zeros(0)]
+    for plan in plans:
+        spreads = tails.spreads(plan.directions)
+        exposed = spreads > max(1e-12 * spreads.max(initial=0.0), 1e-100)
+        prices = (plan.prices * spreads)[exposed]
+        shares = prices / (prices.sum() or 1.0)
+        normals.append(plan.directions[exposed] / spreads[exposed, None])
+        weights.append(np.where(shares > 1e-9, shares, 0.0))
+    return np.vstack(normals), np.concatenate(weights)
+
+
+def _box(samples: Floats, normals: Floats, risk: float) -> tuple[Floats, Floats]:
+    """Sides that spend next to none of the risk, and lie far out where every row gains."""
+    # A new sample passes the box about as far as the outermost one passes the next.
+    sizes = np.sort(np.abs(samples), axis=0)
+    overshoot = (np.abs(samples) / np.maximum(sizes[-2], 1 / _FAR)).max(axis=1)
+    near = max(_NEAR, float(np.quantile(overshoot, 1 - risk / 10)))
+    rises, falls = (normals > 0).any(axis=0), (normals < 0).any(axis=0)
+    return -np.where(rises & ~falls, _FAR, near), np.where(falls & ~rises, _FAR, near)
+
+
+def _merged(normals: Floats, weights: Floats, tails: Tails, likeness: float, most: int) -> Floats:
+    """Let the dearest direction left absorb those that correlate with it, until none is left."""
+    planes, left = [], np.argsort(-weights, kind="stable")
+    while len(left) and len(planes) < most:
+        alike = normals[left] @ (tails.covariance @ normals[left[0]]) >= likeness
+        mean = (weights[left[alike]] + 1e-12) @ normals[left[alike]]
+        planes.append(mean / np.linalg.norm(mean))
+        left = left[~alike]
+    return np.where(np.abs(planes) > 1e-9, planes, 0.0)
+
+
+def _cheapest(pilots: list[list[PilotPlan]]) -> int:
+    """The choice whose objectives are, in sum, the least share above the best of any choice."""
+    count = max(map(len, pilots))
+    if not count:
+        return 0
+    values = np.array(
+        [[p.value for p in plans] if len(plans) == count else [np.inf] * count for plans in pilots]
+    )
+    best = values.min(axis=0)
+    return int(np.argmin(((values - best) / np.where(best != 0, np.abs(best), 1.0)).sum(axis=1)))
