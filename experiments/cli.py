@@ -15,6 +15,8 @@ examples:
   hedgerow -m +experiment=compare   the uncertainty sets side by side
   hedgerow -m uncertainty=box,cutting_planes uncertainty.scale=0.5,1
   hedgerow problem=vaccine problem.data=my_network.xlsx solver=gurobi
+  hedgerow problem=pyomo problem.file=plan.py 'problem.uncertain=[crop_yield]' \\
+      problem.samples=history.csv uncertainty=decision_cuts
 
 common overrides:
   problem=, uncertainty=, scalarizer=, solver=   choose a plugin
@@ -24,6 +26,7 @@ common overrides:
   hydra.run.dir=DIR, hydra.sweep.dir=DIR         where the results go
 
 other commands:
+  hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
   hedgerow plugins                  list the plugins, with all their options
   hedgerow ui                       open MLflow's UI on the tracked runs
 
@@ -98,7 +101,25 @@ def _solve(words: list[str]) -> int:
         outcomes = [run_single(study)]
     if any(outcome.interrupted for outcome in outcomes):
         return INTERRUPTED
-    return 0 if all(outcome.has_plan for outcome in outcomes) else 1
+    return 0 if all(outcome.has_plan or outcome.skipped for outcome in outcomes) else 1
+
+
+def _evaluate(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow evaluate",
+        description="Judge a saved plan on new samples, without solving or changing the run.",
+    )
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="the folder of a run, or of one job of a sweep")
+    add("samples", type=Path, metavar="SAMPLES", help="a table with a row for each observation")
+    add("--point", type=int, metavar="N", help="a point of front.csv; default: the chosen one")
+    add("--failures", type=Path, metavar="FILE", help="write every row that fails, as CSV")
+    args = parser.parse_args(words)
+
+    from .evaluate import evaluate_saved
+
+    evaluate_saved(args.folder.expanduser(), args.samples, args.point, args.failures)
+    return 0
 
 
 def _plugins(words: list[str]) -> int:
@@ -132,4 +153,8 @@ def _ui(words: list[str]) -> int:
     return serve(tracking_options(composer.resolve(composer.compose(args.overrides))), args.port)
 
 
-_COMMANDS: dict[str, Callable[[list[str]], int]] = {"plugins": _plugins, "ui": _ui}
+_COMMANDS: dict[str, Callable[[list[str]], int]] = {
+    "evaluate": _evaluate,
+    "plugins": _plugins,
+    "ui": _ui,
+}

@@ -20,6 +20,8 @@ from hedgerow.framework import (
     registry,
     solve,
 )
+from hedgerow.framework.compiler.compile import with_first_objective
+from hedgerow.framework.uncertainty.fit import risk_of
 
 from .config.schema import build_plugin, run_options
 from .job import Job, Outcome
@@ -31,13 +33,19 @@ Cache = Callable[[str, Callable[[], Any]], Any]
 def execute(job: Job, progress: Callable[[Progress], None], cache: Cache | None = None) -> Outcome:
     """Build, solve and save. A fault of the user's is raised as a `HedgerowError`."""
     started = time.time()
-    with _collected_notes() as notes:
+    with collected_notes() as notes:
         plugins = {kind: build_plugin(kind, job.config[kind]) for kind in registry.KINDS}
         source = plugins.pop("problem")
         progress(Progress(stage="building the model", solves=0, points=0))
         problem = source.build()
         record = provenance(job, source.inputs())
-        choose = run_options(job.config).choose
+        options, uncertainty = run_options(job.config), plugins["uncertainty"]
+        risk = risk_of(uncertainty)
+        if job.optional and risk is not None and problem.samples is None:
+            return Outcome("skipped", "A set sized for a risk needs samples. Give problem.samples.")
+        choose = options.choose
+        if not options.front:
+            problem, choose = with_first_objective(problem), "balanced"
         result = solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
         if result.chosen is not None:
             result = _with_view(source, problem, result)
@@ -63,6 +71,7 @@ def execute(job: Job, progress: Callable[[Progress], None], cache: Cache | None 
         points=[{k: float(v) for k, v in point.objectives.items()} for point in result.points],
         metrics={name: float(value) for name, value in result.metrics.items()},
         plan_metrics=list(result.view.metrics),
+        guarantee={} if risk is None else {"risk": risk, "confidence": uncertainty.confidence},
         summary=result.view.summary,
         provenance=record,
     )
@@ -92,7 +101,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _collected_notes() -> Iterator[list[str]]:
+def collected_notes() -> Iterator[list[str]]:
     """Gather the text of each `HedgerowWarning`, and let other warnings show as usual."""
     notes: list[str] = []
     show = warnings.showwarning

@@ -23,6 +23,7 @@ class Job:
     number: int = 0
     group: str = ""
     swept: dict[str, str] = field(default_factory=dict)  # what tells it apart within its group
+    optional: bool = False  # skipped, and not failed, where its set needs samples and has none
 
     def label(self) -> list[str]:
         """A few words that tell the job apart, such as `box` and `scale=0.5`."""
@@ -46,7 +47,7 @@ class Job:
 class Outcome:
     """What the terminal, the comparison and MLflow need to know of a job that has ended."""
 
-    status: str  # a result's status; or failed, crashed or interrupted, which have no result
+    status: str  # a result's status; or failed, crashed, interrupted or skipped, with none
     message: str = ""
     interrupted: bool = False
     started: float = field(default_factory=time.time)
@@ -58,12 +59,17 @@ class Outcome:
     points: list[dict[str, float]] = field(default_factory=list)
     metrics: dict[str, float] = field(default_factory=dict)
     plan_metrics: list[str] = field(default_factory=list)  # the metrics that the problem added
+    guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
     summary: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
 
     @staticmethod
     def stopped() -> "Outcome":
         return Outcome("interrupted", "Stopped before it had a plan.", interrupted=True)
+
+    @property
+    def skipped(self) -> bool:
+        return self.status == "skipped"
 
     @property
     def has_plan(self) -> bool:

@@ -4,6 +4,7 @@
 one product of overrides, and ends a sweep at its first failure.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,6 +35,8 @@ from .schema import TARGET
 _SECTIONS = (*registry.KINDS, *schema.option_names(schema.RunOptions), "tracking")
 _STUDY_SECTIONS = ("hydra", "cases", "groups")  # they shape jobs, and are no part of one
 _GROUPS = ("case", "experiment")
+_TEXT = ("hydra.run.dir", "hydra.sweep.dir", "tracking.uri", "tracking.experiment")
+_EXAMPLES = Path(__file__).parents[1] / "examples"
 
 # Hydra would write these files before the job has run, over those of an earlier result.
 _WRITE_NOTHING = (
@@ -52,6 +55,7 @@ class Composer:
     ) -> None:
         version.setbase("1.3")
         setup_globals()
+        OmegaConf.register_new_resolver("example", _example, replace=True)
         JobRuntime().set("name", "hedgerow")
         search_path = create_config_search_path("pkg://hedgerow.conf")
         for folder, before in ((first, "main"), (last, "schema")):
@@ -126,6 +130,9 @@ class Composer:
     def _spell(self, line: str) -> str:
         key, _, value = line.lstrip("+").partition("=")
         section, _, rest = key.partition(".")
+        if key in _TEXT and re.fullmatch(r"[\d._eE+-]+", value):
+            value = f"'{value}'"  # a name, though it looks like a number
+            line = f"{key}={value}"
         if section in registry.KINDS and rest == TARGET:
             # A choice of its own, or it would inherit the options of the plugin that it replaces.
             plugin = schema.plugin_class(section, value.strip("'\""))
@@ -149,6 +156,11 @@ class Composer:
             if error := self._broken.get((kind, config.hydra.runtime.choices.get(kind))):
                 raise error
         return config
+
+
+def _example(name: str) -> str:
+    """`${example:NAME}`: the path of a file that ships in experiments/examples."""
+    return str(_EXAMPLES / name)
 
 
 @contextmanager

@@ -28,6 +28,9 @@ class RunOptions:
     """The options of a run that belong to no plugin."""
 
     choose: str = option("balanced", "The plan to pick: balanced, or the name of an objective.")
+    front: bool = option(
+        True, "Whether to trace the front. If not, only the first objective counts."
+    )
 
 
 @dataclass(kw_only=True)
@@ -149,11 +152,32 @@ def _build(owner: type[Any], options: Mapping[str, Any], prefix: str) -> Any:
     for found in registry.options(owner):
         if found.required and found.name not in options:
             raise OptionError(f"{prefix}{found.name} has no default. Give it a value.")
-    try:
-        hints = get_type_hints(owner)
-    except NameError:  # an annotation that only a type checker can read
-        hints = {}
+    hints = _hints(owner)
     return owner(**{k: _typed(prefix + k, v, hints.get(k, Any)) for k, v in options.items()})
+
+
+def _hints(owner: type[Any]) -> dict[str, Any]:
+    try:
+        return get_type_hints(owner)
+    except NameError:  # an annotation that only a type checker can read
+        return {}
+
+
+def means_text(owner: type[Any], name: str, typed: str) -> bool:
+    """Whether `typed`, which reads as a number, is text for this option: a folder called 2024.10.
+
+    Where the annotation does not say, it is text if it names a file or a folder.
+    """
+    hint = _hints(owner).get(name, Any)
+    wanted = set(_kinds(hint))
+    if Any in wanted:
+        return name in option_names(owner) and Path(typed).exists()
+    return bool(wanted & {str, Path, PathLike}) and not wanted & {int, float, bool}
+
+
+def _kinds(hint: Any) -> list[Any]:
+    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    return [get_origin(member) or member for member in members]
 
 
 # For each annotation: the values that a config may give for it, and how to ask for one.
@@ -171,8 +195,7 @@ _ACCEPTED: dict[Any, tuple[tuple[type, ...], str]] = {
 
 def _typed(place: str, value: Any, hint: Any) -> Any:
     """`value` as its annotation wants it. What we cannot judge is left to the plugin."""
-    members = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
-    wanted = [get_origin(member) or member for member in members]
+    wanted = _kinds(hint)
     accepted = {given for kind in wanted if kind in _ACCEPTED for given in _ACCEPTED[kind][0]}
     if type(value) is int and int not in accepted and str in accepted:
         value = str(value)  # a folder called 2024

@@ -1,6 +1,7 @@
 """Expanding a command line into jobs, so that a mistake in it shows before anything is solved."""
 
 import itertools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -75,6 +76,7 @@ def _plan_sweep(
                 continue
             seen.add(job.overrides)
             job.number, job.group = len(jobs), group
+            job.optional = len(groups) > 1 and "uncertainty.risk" not in given
             swept = {_key(line): line.partition("=")[2] for line in job.overrides}
             job.swept = {key: value for key, value in swept.items() if len(axes[key]) > 1}
             job.name = " ".join([group] * (len(groups) > 1) + job.label())
@@ -118,6 +120,9 @@ def _axes(composer: Composer, lines: Iterable[str]) -> Axes:
             if not override.is_discrete_sweep() or override.is_hydra_override():
                 raise OptionError(f"{line} cannot be swept. List values of a job's own option.")
             choices = itertools.islice(override.sweep_string_iterator(), MAX_JOBS + 1)
+            typed = line.partition("=")[2]
+            if re.fullmatch(r"[\w.,+-]+", typed):  # Hydra would respell 2024.10 as 2024.1
+                choices = itertools.islice(typed.split(","), MAX_JOBS + 1)
             values = [f"{override.get_key_element()}={choice}" for choice in choices]
             if not values:
                 raise OptionError(f"{line} has no values. Give at least one.")
@@ -139,12 +144,23 @@ def _sweep_job(composer: Composer, lines: Sequence[str]) -> tuple[Job, DictConfi
 
 def _job(composer: Composer, config: DictConfig, lines: Sequence[str]) -> Job:
     plain = composer.resolve(config)
+    _keep_text(plain, lines)
     choices = config.hydra.runtime.choices
     plugins = {
         kind: choices.get(kind) or _plugin_name(kind, plain[kind][TARGET])
         for kind in registry.KINDS
     }
     return Job(config=plain, plugins=plugins, overrides=tuple(lines))
+
+
+def _keep_text(config: dict[str, Any], lines: Sequence[str]) -> None:
+    """Give back, as it was typed, each path or name that Hydra took for a number."""
+    for line in lines:
+        (kind, _, name), typed = _key(line).partition("."), line.partition("=")[2]
+        if kind in registry.KINDS and isinstance(config[kind].get(name), int | float):
+            plugin = schema.plugin_class(kind, config[kind][TARGET])
+            if "$" not in typed and schema.means_text(plugin, name, typed):
+                config[kind][name] = typed
 
 
 def _plugin_name(kind: str, target: str) -> str:

@@ -29,10 +29,12 @@ def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
     with Tracker(study.tracking, sweep=study) as tracker:
         outcomes = _run_jobs(study, composer, tracker)
         _remove_if_empty([job.folder for job in study.jobs])
-        faults = {(outcome.status, outcome.message) for outcome in outcomes}
-        if len(faults) == 1 and outcomes[0].status == "failed":  # one mistake, said once
-            _remove_if_empty([study.folder])
-            raise HedgerowError(outcomes[0].message)
+        faults = {(outcome.status, outcome.message) for outcome in outcomes if not outcome.skipped}
+        if len(faults) == 1:
+            ((status, message),) = faults
+            if status == "failed":  # one mistake, said once
+                _remove_if_empty([study.folder])
+                raise HedgerowError(message)
 
         reductions = conservatism_reductions(study.jobs, outcomes)
         for job, outcome, metrics in zip(study.jobs, outcomes, reductions, strict=True):
@@ -40,7 +42,7 @@ def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
             tracker.add_metrics(job, metrics)
         summary.print_sweep(study, outcomes)
         comparison = _save_comparison(study, outcomes)
-        tracker.end_sweep(outcomes, [comparison])
+        tracker.end_sweep([o for o in outcomes if not o.skipped], [comparison])
     summary.print_places(study.folder, tracker, comparison)
     return outcomes
 
@@ -59,7 +61,8 @@ def _run_jobs(study: Study, composer: Composer, tracker: Tracker) -> list[Outcom
         def finish(job: Job, outcome: Outcome) -> None:
             outcomes[job.number] = outcome
             display.finish(job, outcome)
-            tracking.submit(tracker.log_job, job, outcome)
+            if not outcome.skipped:
+                tracking.submit(tracker.log_job, job, outcome)
 
         def watch() -> None:
             last_look = False

@@ -8,12 +8,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from hedgerow.framework import Result
+
 from ..config.study import Study
 from ..job import Job, Outcome
 from ..sweep.comparison import BASELINES
 from ..tracking.store import database_file
 from ..tracking.tracker import Tracker
-from .table import Row, amount, count, paragraph, share, table
+from . import evaluation
+from .table import WIDTH, Row, amount, count, paragraph, share, table
 
 _MOST_COLUMNS = 8  # a group with more jobs gets a line for each, not a column
 _MOST_POINTS = 20  # of a front; front.csv has them all
@@ -23,28 +26,40 @@ Figure = tuple[str, str, Callable[[float | None], str]]  # a label, a metric and
 
 def print_run(job: Job, outcome: Outcome) -> None:
     if outcome.has_plan:
-        print(f"\n{_front(outcome)}\n\n{_figures([job], [outcome])}")
+        result = Result.open(outcome.folder or "")
+        parts = [
+            _front(outcome) if len(outcome.objectives) > 1 else "",
+            _figures([job], [outcome]),
+            evaluation.failures(result.evaluation, "in failures.csv"),
+            evaluation.worst_scenarios(result),
+        ]
+        print("", "\n\n".join(filter(None, parts)), sep="\n")
         for text in (outcome.summary, outcome.message):
             if text:
                 print(f"\n{paragraph(text)}")
     _print_notes([job], [outcome])
     if not outcome.has_plan:
         sys.stdout.flush()
-        print(f"\nNo plan ({outcome.status}). {outcome.message}", file=sys.stderr)
+        print("\n" + paragraph(f"No plan ({outcome.status}). {outcome.message}"), file=sys.stderr)
 
 
 def print_sweep(study: Study, outcomes: Sequence[Outcome]) -> None:
+    messages: dict[int, list[str]] = {job.number: [] for job in study.jobs}
     for group, title in study.titles.items():
         jobs = [job for job in study.jobs if job.group == group]
         ended = [outcomes[job.number] for job in jobs]
         layout = _figures if len(jobs) <= _MOST_COLUMNS else _line_per_job
         print(f"\n{paragraph(title)}\n" if title else "")
-        print(layout(jobs, ended))
+        if all(outcome.skipped for outcome in ended):
+            print(paragraph(f"Skipped. {ended[0].message}", "  ", "  "))
+        else:
+            print(layout(jobs, ended))
+            messages |= {job.number: [outcomes[job.number].message] for job in jobs}
     _print_notes(study.jobs, outcomes)
     statuses = Counter(outcome.status for outcome in outcomes)
     tally = ", ".join(f"{number} {status}" for status, number in statuses.items())
     print(f"\n{count(len(outcomes), 'job')}: {tally}.")
-    for message, names in _by_text(study.jobs, [[o.message] for o in outcomes]).items():
+    for message, names in _by_text(study.jobs, list(messages.values())).items():
         print(paragraph(f"{', '.join(names)}: {message}", "  ", "    "))
 
 
@@ -90,29 +105,51 @@ def _front(outcome: Outcome) -> str:
 def _figures(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
     """A column for each job, and a row for each figure that any of them has."""
     rows: list[Row] = []
+    known = [outcome.metrics | outcome.guarantee for outcome in outcomes]
     for heading, figures in _sections(outcomes).items():
         found = [
-            [f"  {label}", *(show(outcome.metrics.get(metric)) for outcome in outcomes)]
+            [f"  {label}", *(show(own.get(metric)) for own in known)]
             for label, metric, show in figures
-            if any(metric in outcome.metrics for outcome in outcomes)
+            if any(metric in own for own in known)
         ]
         rows += [[heading], *found] if found else []
     rows.append(["Status", *(outcome.status for outcome in outcomes)])
-    return table([job.label() for job in jobs], rows)
+    labels = [job.label() for job in jobs]
+    wide = table(labels, rows)
+    if "\n\n" not in wide and max(map(len, wide.splitlines())) <= WIDTH:
+        return wide
+    # It would take several blocks, so long names take two lines.
+    return table([re.split(r"(?<=[_=])(?=\S{4})| ", " ".join(words)) for words in labels], rows)
 
 
 def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
     objectives = {o["name"]: o for outcome in outcomes for o in outcome.objectives}
     own = dict.fromkeys(name for outcome in outcomes for name in outcome.plan_metrics)
     first = next(iter(objectives), "")
+    several = len(objectives) > 1
+    resized = any(o.guarantee or o.metrics.get("scale", 1) not in (0, 1) for o in outcomes)
+    sizes: list[Figure] = [
+        ("risk at most", "risk", share),
+        ("with confidence", "confidence", share),
+        ("scale", "scale", _scale),
+        ("largest with a plan", "largest_feasible_scale", _scale),
+    ]
+    effort: list[Figure] = [
+        ("points", "points", amount),
+        ("largest gap" if several else "gap", "gap", share),
+        ("seconds", "seconds", lambda value: "-" if value is None else f"{value:,.1f}"),
+    ]
+    short = any("largest_feasible_scale" in outcome.metrics for outcome in outcomes)
     return {
-        "Chosen plan": [
+        "The set": sizes if resized or short else [],
+        "Chosen plan" if several else "Best plan": [
             *((_with_unit(o), f"objective.{name}", amount) for name, o in objectives.items()),
             *((name.replace("_", " "), name, amount) for name in own),
         ],
         "Each objective at its best": [
             (f"{'least' if o['sense'] == 'min' else 'most'} {name}", f"ideal.{name}", amount)
             for name, o in objectives.items()
+            if several
         ],
         "Price of robustness": [(n, f"price_of_robustness.{n}", share) for n in objectives],
         "On the test samples": [
@@ -123,12 +160,12 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
         f"Reduction in conservatism, in {first}": [
             (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
         ],
-        "Front": [
-            ("points", "points", amount),
-            ("largest gap", "gap", share),
-            ("seconds", "seconds", lambda value: "-" if value is None else f"{value:,.1f}"),
-        ],
+        "Front" if several else "Solve": effort if several else effort[1:],
     }
+
+
+def _scale(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3g}"
 
 
 def _line_per_job(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -31,6 +32,12 @@ def concrete(model: Any) -> Any:
     if getattr(model, "ctype", None) is not pyomo.Block:
         raise ModelError(f"The model is a {type(model).__name__}. Give a Pyomo model.")
     return model if model.is_constructed() else model.create_instance()
+
+
+def with_first_objective(problem: Problem) -> Problem:
+    """The problem with only the objective of highest priority."""
+    model = concrete(problem.model)
+    return replace(problem, model=model, objectives=_objectives(problem, model)[:1])
 
 
 def compile_problem(problem: Problem) -> CompiledModel:

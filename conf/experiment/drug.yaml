@@ -1,0 +1,10 @@
+# @package _global_
+# Drug production: docs/examples/drug.md.
+defaults:
+  - override /problem: pyomo
+problem:
+  file: ${example:drug.py}
+groups:
+  drug:
+    title: Drug production, with and without protection
+    overrides: ["uncertainty=nominal,box"]

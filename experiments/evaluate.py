@@ -1,0 +1,34 @@
+"""`hedgerow evaluate`: judging a saved plan on new samples. Nothing is solved."""
+
+from pathlib import Path
+
+from hedgerow.framework import DataError, Result, csv_bytes, write_atomically
+
+from .execute import collected_notes, writing
+from .terminal import evaluation as text
+from .terminal.table import amount, paragraph
+
+
+def evaluate_saved(folder: Path, samples: Path, point: int | None, failures: Path | None) -> None:
+    """Print the plan's record, and write every row that fails to `failures` if that is given."""
+    if (folder / "comparison.csv").exists() and not (folder / "result.json").exists():
+        raise DataError(
+            f"{folder} holds a sweep. Give the folder of one job, from the column `folder` of its "
+            "comparison.csv."
+        )
+    result = Result.open(folder)
+    with collected_notes() as notes:
+        evaluation = result.evaluate(samples, point)
+    index = result.chosen if point is None else point
+    assert index is not None  # `evaluate` refuses a result with no plan
+    values = ", ".join(f"{k} {amount(v)}" for k, v in result.points[index].objectives.items())
+    parts = [
+        paragraph(f"Point {index}{' (chosen)' * (index == result.chosen)} of {folder}: {values}"),
+        text.record(evaluation),
+        text.failures(evaluation, f"in {failures}" if failures else "with --failures FILE"),
+        *(paragraph(f"Note: {note}", rest="  ") for note in notes),
+    ]
+    print("\n\n".join(filter(None, parts)))
+    if failures:
+        with writing(failures):
+            write_atomically(failures, csv_bytes(evaluation.failures))

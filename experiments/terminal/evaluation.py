@@ -1,0 +1,62 @@
+"""How a plan fares on samples, and where it is tight, in a few lines. The CSV files hold all."""
+
+import pandas as pd
+
+from hedgerow.framework import Evaluation, Result
+
+from .table import Row, amount, count, paragraph, share, table
+
+_MOST_ROWS = 5
+_MOST_PARAMETERS = 3
+
+
+def record(evaluation: Evaluation) -> str:
+    """The violation rate with its bound, and the coverage."""
+    rows: list[Row] = [
+        ["violation rate", share(evaluation.violation_rate)],
+        ["its 95% bound", share(evaluation.violation_rate_upper)],
+        ["inside the set", share(evaluation.coverage)],
+    ]
+    return table([[count(evaluation.samples, "sample")]], rows)
+
+
+def failures(evaluation: Evaluation | None, everything: str) -> str:
+    """The rows that fail most. `everything` says where the rest are."""
+    if evaluation is None or evaluation.failures.empty:
+        return ""
+    rows: list[Row] = [
+        [f"  {row.row}", share(row.violation_rate), *map(_brief, (row.mean_excess, row.max_excess))]
+        for row in evaluation.failures.head(_MOST_ROWS).itertuples()
+    ]
+    if (rest := len(evaluation.failures) - _MOST_ROWS) > 0:
+        rows.append([f"  and {rest:,} more {everything}"])
+    headers = [["fails in"], ["mean excess"], ["largest"]]
+    return f"Rows that fail most, with the excess in their own units\n\n{table(headers, rows)}"
+
+
+def worst_scenarios(result: Result) -> str:
+    """For the first rows that bind, the parameters that are farthest from their centre there."""
+    scenarios, fitted = result.worst_scenarios(), result.uncertainty
+    shifts = ((scenarios - fitted.centre) / fitted.deviation).abs().fillna(0.0)
+    moved = shifts.gt(1e-9).any(axis=1).to_numpy()
+    scenarios, shifts = scenarios[moved], shifts[moved]
+    if scenarios.empty:
+        return ""
+    lines = [
+        paragraph(f"{row}: {_scenario(scenarios.iloc[at], shifts.iloc[at])}", "  ", "    ")
+        for at, row in enumerate(scenarios.index[:_MOST_ROWS])
+    ]
+    if (rest := len(scenarios) - _MOST_ROWS) > 0:
+        lines.append(f"  and {count(rest, 'more row')} in worst_scenarios.csv")
+    return "\n".join(["Rows that bind, and their worst scenarios", *lines])
+
+
+def _scenario(values: pd.Series, shifts: pd.Series) -> str:
+    moved = shifts[shifts > 1e-9].round(9)
+    shown = moved.nlargest(_MOST_PARAMETERS).index
+    text = ", ".join(f"{name}={_brief(values[name])}" for name in moved.index if name in shown)
+    return text + (f" and {len(moved) - len(shown):,} more" if len(moved) > len(shown) else "")
+
+
+def _brief(value: float) -> str:
+    return amount(float(f"{value:.4g}"))
