@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -52,14 +53,19 @@ class PayoffTable:
     points: tuple[Candidate, ...]
 
     @property
+    def proven(self) -> bool:
+        """Whether every objective has its point, and each of those its proof."""
+        return sum(point.proven for point in self.points) == len(self.points[0].values)
+
+    @cached_property
     def values(self) -> Floats:
         return np.array([point.values for point in self.points])
 
-    @property
+    @cached_property
     def ideal(self) -> Floats:
         return np.asarray(self.values.min(axis=0))
 
-    @property
+    @cached_property
     def worst(self) -> Floats:
         return np.asarray(self.values.max(axis=0))
 

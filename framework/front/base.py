@@ -30,6 +30,11 @@ class ObjectiveScalarizer(ABC):
         check_given("scalarizer", self)
         check_number("scalarizer.max_solves", self.max_solves, 1, whole=True)
 
+    @property
+    def has_budget(self) -> bool:
+        """Whether the work may be cut short, so that its order should spread the points early."""
+        return self.max_seconds is not None or self.max_solves is not None
+
     def check(self, gateway: Gateway) -> None:  # noqa: B027
         """Raise `OptionError` if the objectives do not suit the options. Nothing is solved yet."""
 

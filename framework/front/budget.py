@@ -42,8 +42,8 @@ class Budget:
         self._lock = threading.Lock()
 
     @property
-    def is_limited(self) -> bool:
-        return math.isfinite(min(self._max_seconds, self._max_solves))
+    def counts_solves(self) -> bool:
+        return math.isfinite(self._max_solves)
 
     def begin(self, stage: str) -> None:
         self.stage = stage

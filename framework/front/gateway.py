@@ -1,19 +1,19 @@
 """The one way in which a scalarizer reaches the solver."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..compiler.model import Objective
 from ..errors import PluginError
 from ..solver.base import Status
 from .answers import Answer, PayoffTable
-from .budget import Budget, Halt
+from .budget import Halt
 from .questions import Answerer
 from .stages import Aim
+from .workshop import Item, Output, Workshop
 
 
 class NoFront(Halt):
@@ -36,18 +36,34 @@ class Gateway:
         steps: For each objective, the distance between the values that it can take, or 0 where it
             is not integer-valued.
         gap: The relative gap of each solve.
+        workers: How many tasks `side_by_side` runs at once.
     """
 
-    def __init__(
-        self, objectives: tuple[Objective, ...], steps: Floats, answerer: Answerer, budget: Budget
-    ) -> None:
-        self.objectives = objectives
-        self.steps = steps[: len(objectives)]
+    def __init__(self, workshop: Workshop, answerer: Answerer) -> None:
+        self.objectives = workshop.objectives
+        self.steps = answerer.stages.steps[: len(self.objectives)]
         self.gap = answerer.stages.gap
-        self._goals = len(steps)
-        self._answerer, self._budget = answerer, budget
-        self._table: PayoffTable | None = None
-        self._anchors: list[Answer] = []
+        self.workers = workshop.workers
+        self._goals = len(answerer.stages.steps)
+        self._workshop, self._answerer, self._budget = workshop, answerer, workshop.budget
+
+    def side_by_side(
+        self, task: Callable[["Gateway", Item], Output], items: Sequence[Item]
+    ) -> list[Output]:
+        """`task(gateway, item)` for each item, on several cores where that pays.
+
+        A task must ask only the gateway that it is given. Items are dealt to the workers in turn,
+        so a run can be repeated exactly.
+        """
+        if self.workers == 1 or len(items) < 2:
+            return [task(self, item) for item in items]
+
+        def work(answerer: Answerer, item: Item) -> Output:
+            alone = Gateway(self._workshop, answerer)
+            alone.workers = 1
+            return task(alone, item)
+
+        return self._workshop.share_out(work, items)
 
     def lexicographic(
         self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
@@ -79,37 +95,28 @@ class Gateway:
         aim = Aim(padded, float(size), self._padded(reference, 0.0, "reference"))
         return self._keep(self._answerer.answer([aim, self._scaled_sum()], self._caps(caps)))
 
-    def attainable(self, objective: int, caps: ArrayLike | None = None) -> tuple[float, float]:
-        """Bracket the best value of one objective under caps: a proven bound, and a value reached.
-
-        Both are infinite where no plan meets the caps. No point is kept.
-        """
-        aim = Aim(np.eye(self._goals)[objective])
-        solution = self._answerer.stages.solve(aim, self._caps(caps))
-        self._answerer.note(solution)
-        if solution.status == Status.INFEASIBLE:
-            return math.inf, math.inf
-        if solution.values is None:
-            return solution.bound, math.inf
-        return solution.bound, float(
-            self._answerer.stages.model.goal_values(solution.values)[objective]
-        )
-
     def payoff_table(self) -> PayoffTable:
         """Solved once. Where the model has no optimum, this ends the scalarizer's work."""
-        if self._table is None:
+        workshop, count = self._workshop, len(self.objectives)
+
+        def anchor(gateway: Gateway, first: int) -> Answer:
+            answer = gateway.lexicographic([first, *(k for k in range(count) if k != first)])
+            workshop.solved_alone[first] = answer.status == Status.OPTIMAL
+            if answer.status == Status.INFEASIBLE:
+                raise NoFront(answer.status, first)
+            if answer.status == Status.UNBOUNDED:
+                raise NoFront(answer.status, _first_unbounded(gateway, first))
+            return answer
+
+        if workshop.table is None:
             self._budget.begin("payoff table")
-            count = len(self.objectives)
-            for first in range(count):
-                answer = self.lexicographic([first, *(k for k in range(count) if k != first)])
-                self._anchors.append(answer)
-                if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                    raise NoFront(answer.status, first)
-            points = tuple(answer.point for answer in self._anchors if answer.point)
+            points = tuple(
+                answer.point for answer in self.side_by_side(anchor, range(count)) if answer.point
+            )
             if not points:
                 raise Halt
-            self._table = PayoffTable(points)
-        return self._table
+            workshop.table = PayoffTable(points)
+        return workshop.table
 
     def balanced(self) -> Answer:
         """The plan whose largest objective is least, each scaled over the payoff table."""
@@ -160,3 +167,9 @@ class Gateway:
                 f"{len(self.objectives)} objectives."
             )
         return np.append(given, np.full(self._goals - len(given), filler))
+
+
+def _first_unbounded(gateway: Gateway, first: int) -> int:
+    """The objective at fault, which may be one that was optimised behind `first`."""
+    order = [first, *range(len(gateway.objectives))]
+    return next((k for k in order if gateway.lexicographic([k]).status == Status.UNBOUNDED), first)

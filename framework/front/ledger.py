@@ -56,12 +56,14 @@ class Ledger:
         fits = np.flatnonzero((values <= caps + 1e-12 * np.abs(caps)).all(axis=1))
         return [self.solutions[at] for at in fits.tolist()], values[fits]
 
-    def copy(self) -> "Ledger":
-        bounds = {weights: list(known) for weights, known in self.bounds.items()}
-        return Ledger(
-            list(self.solutions),
-            list(self.values),
-            bounds,
-            list(self.infeasible),
-            list(self.points),
-        )
+    def learn_from(self, other: "Ledger") -> None:
+        """Take in what another has shown. Its points stay its own."""
+        known = set(map(id, self.solutions))
+        for solution, values in zip(other.solutions, other.values, strict=True):
+            if id(solution) not in known:
+                self.solutions.append(solution)
+                self.values.append(values)
+        lists = [(self.bounds.setdefault(key, []), proofs) for key, proofs in other.bounds.items()]
+        for own, proofs in [*lists, (self.infeasible, other.infeasible)]:
+            known = set(map(id, own))
+            own += [proof for proof in proofs if id(proof) not in known]

@@ -3,7 +3,9 @@
 import hashlib
 import math
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..solver.engine import Engine, Subproblem
 from ..solver.scaled import scale
 from ..uncertainty.fitted import FittedSet
 from .budget import Budget, Halt
-from .tracing import cores
+from .workshop import in_threads, share_of_cores
 
 Cache: TypeAlias = Callable[[str, Callable[[], Floats]], Floats]
 """Gives the array stored under a key, computing and storing it first if there is none."""
@@ -30,20 +32,26 @@ def nominal_optima(
 
     def compute() -> Floats:
         scaled = scale(counterpart)
-        engine = Engine(scaled.program, solver, cores(solver), budget.interrupted.is_set)
-        optima = np.full(len(model.objectives), math.nan)
-        try:
-            for at in range(len(optima)):
-                solution = engine.minimise(
-                    Subproblem(scaled.costs[at], scaled.constants[at], gap=solver.gap)
-                )
-                if budget.interrupted.is_set():
-                    raise Halt  # so that nothing is cached
-                if solution.status == Status.OPTIMAL and solution.values is not None:
-                    optima[at] = scaled.goal_values(solution.values)[at]
-        finally:
-            budget.solver_seconds += engine.solver_seconds
-            engine.close()
+        optima, seconds = np.full(len(model.objectives), math.nan), []
+        workers, threads = share_of_cores(solver, scaled.program, most=len(optima))
+
+        def work(worker: int) -> None:
+            for at in range(worker, len(optima), workers):
+                # An engine for each, so that the figures do not depend on the number of workers.
+                with closing(
+                    Engine(scaled.program, solver, threads, budget.interrupted.is_set)
+                ) as engine:
+                    outcome = engine.minimise(
+                        Subproblem(scaled.costs[at], scaled.constants[at], gap=solver.gap)
+                    )
+                seconds.append(engine.solver_seconds)
+                if outcome.status == Status.OPTIMAL and outcome.values is not None:
+                    optima[at] = scaled.goal_values(outcome.values)[at]
+
+        in_threads([partial(work, worker) for worker in range(workers)])
+        budget.solver_seconds += sum(seconds)
+        if budget.interrupted.is_set():
+            raise Halt  # so that nothing is cached
         return optima
 
     return cache(_fingerprint(counterpart, solver), compute) if cache else compute()

@@ -39,15 +39,21 @@ class Answerer:
             if solution is None:
                 break
             point = self._checked(solution, aims[0], first.bound, last.status == Status.OPTIMAL)
-            if point.verdict.violation <= TOLERANCE:
+            if point.verdict.violation <= TOLERANCE and self._within(point, caps):
                 self.note(last)
                 return Answer(last.status, point, first.bound)
             row, excess = point.verdict.worst_row, point.verdict.violation
             fault = f"its plan breaks {row} by {excess:.1e} of its size"
+            fault = fault if excess > TOLERANCE else "its plan passes a cap on an objective"
             last = Outcome(Status.FAILED, message=fault)
             self.stages.ledger.forget_solutions()
         self.note(last)
         return Answer(last.status, None, first.bound)
+
+    def _within(self, point: Candidate, caps: Floats) -> bool:
+        """Whether integer-valued objectives keep their caps, which a solver's tolerance may blur."""
+        steps = self.stages.steps
+        return not ((steps > 0) & (point.verdict.values > caps + steps / 2)).any()
 
     def _staged(
         self, aims: Sequence[Aim], caps: Floats, efficient: bool, precise: bool
@@ -98,7 +104,7 @@ class Answerer:
         value = float(aim.value(self._model.goal_values(solution)))
         # A value of 0 has no relative gap, so the size of one typical cost stands in for it.
         typical = 1 / cost_factor(aim.weights @ self._model.costs)
-        return aim.yardstick.times(1.0, least_floor=1e-3 * typical).gap(value, bound)
+        return self.stages.yardstick(aim).times(1.0, least_floor=1e-3 * typical).gap(value, bound)
 
     def _checked(self, solution: Floats, aim: Aim, bound: float, proven: bool) -> Candidate:
         model = self._model

@@ -26,12 +26,6 @@ class Aim:
     size: float = 0.0
     reference: Floats | None = None
 
-    @property
-    def yardstick(self) -> Yardstick:
-        if self.reference is None:
-            return Yardstick(self.size)
-        return Yardstick(self.size, tuple(-(self.weights * self.reference)[self.weights > 0]))
-
     def value(self, goals: Floats) -> Floats:
         """Its value at one vector of goal values, or at each row of several."""
         if self.reference is None:
@@ -48,7 +42,7 @@ class StageSolver:
         self, model: ScaledModel, engine: Engine, budget: Budget, gap: float, steps: Floats
     ) -> None:
         self.model, self.engine, self.ledger, self.gap = model, engine, Ledger(), gap
-        self._budget, self._steps = budget, steps
+        self._budget, self.steps = budget, steps
         self._level_rows: dict[bytes, Indices] = {}
 
     def solve(
@@ -69,7 +63,7 @@ class StageSolver:
         if known and fixed is None and not precise:
             scores = aim.value(values)
             start = known[int(np.argmin(scores))]
-            if self._settled(aim, float(scores.min()), bound):
+            if self.yardstick(aim).gap(float(scores.min()), bound) <= self.gap:
                 return Outcome(Status.OPTIMAL, start, bound)
 
         subproblem = self._subproblem(aim, caps, start)
@@ -84,20 +78,17 @@ class StageSolver:
         self._budget.report()
         return solution
 
-    def _settled(self, aim: Aim, value: float, bound: float) -> bool:
-        if self.gap == 0 and self._is_whole(aim):
-            return value < bound + 0.5
-        return aim.yardstick.gap(value, bound) <= self.gap
-
-    def _is_whole(self, aim: Aim) -> bool:
-        used = aim.weights != 0
-        whole = (self._steps[used] > 0).all() and (aim.weights == np.round(aim.weights)).all()
-        return aim.reference is None and bool(whole)
+    def yardstick(self, aim: Aim) -> Yardstick:
+        used = aim.weights > 0
+        if aim.reference is not None:
+            return Yardstick(aim.size, tuple(-(aim.weights * aim.reference)[used]))
+        whole = (self.steps[used] > 0).all() and (aim.weights == np.round(aim.weights)).all()
+        return Yardstick(aim.size, whole=bool(whole))
 
     def _on_steps(self, caps: Floats) -> Floats:
         """Lower each cap on an integer-valued goal to a value that the goal can take."""
-        stepped = (self._steps > 0) & np.isfinite(caps)
-        steps, constants = self._steps[stepped], self.model.constants[stepped]
+        stepped = (self.steps > 0) & np.isfinite(caps)
+        steps, constants = self.steps[stepped], self.model.constants[stepped]
         caps = caps.copy()
         caps[stepped] = constants + steps * np.floor((caps[stepped] - constants) / steps + 1e-4)
         return caps
@@ -106,9 +97,7 @@ class StageSolver:
         model, limits = self.model, self.model.cap_limits(caps)
         if aim.reference is None:
             costs, offset = aim.weights @ model.costs, float(aim.weights @ model.constants)
-            return Subproblem(
-                costs, offset, limits, self.gap, aim.yardstick, start, whole=self._is_whole(aim)
-            )
+            return Subproblem(costs, offset, limits, self.gap, self.yardstick(aim), start)
         # The spare last column is the level that every weighted objective stays below.
         used = aim.weights > 0
         rows, factors, unit = self._levels(aim.weights)
@@ -118,7 +107,7 @@ class StageSolver:
         costs[-1] = unit
         if start is not None:
             start = np.append(start[:-1], aim.value(model.goal_values(start)) / unit)
-        return Subproblem(costs, 0.0, limits, self.gap, aim.yardstick, start)
+        return Subproblem(costs, 0.0, limits, self.gap, self.yardstick(aim), start)
 
     def _levels(self, weights: Floats) -> tuple[Indices, Floats, float]:
         """The rows weights[k] · f[k] − level, their factors, and the unit of the level."""

@@ -1,14 +1,69 @@
 """Telling which goals take only whole values."""
 
+import math
+
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats
-from ..counterpart.derive import Counterpart
+from ..arrays import Floats, Mask, Sparse, row_of_entries
+from ..compiler.model import CompiledModel
+from ..compiler.rows import AffineRows
 from ..solver.equilibrate import whole_steps
+from ..uncertainty.fitted import FittedSet
 
 
-def goal_steps(counterpart: Counterpart) -> Floats:
-    """The distance between the values that each goal can take, or 0 where it is continuous."""
-    costs = counterpart.goals[:, 1:]
-    steps = whole_steps(costs, counterpart.program.integer)
-    return np.where(np.diff(costs.indptr) == 0, 1.0, steps)
+def goal_steps(model: CompiledModel, fitted: FittedSet) -> Floats:
+    """The distance between the worst values that each goal can take, or 0 where there is none."""
+    held = ~fitted.varying | fitted.body.is_point
+    model = model.holding(held, fitted.origin)
+    goals, integer = model.goals, _integer_valued(model)
+    at_centre = goals.at(fitted.origin[~held])
+    costs = at_centre[:, 1:]
+    steps = np.where(np.diff(costs.indptr) == 0, 1.0, whole_steps(costs, integer))
+    for goal in np.flatnonzero(goals.uncertain):
+        row = np.array([goal])
+        steps[goal] = _is_whole(at_centre[row], integer) and _whole_shifts(
+            goals.take(row), fitted, integer
+        )
+    return steps
+
+
+def _is_whole(rows: Sparse, integer: Mask) -> bool:
+    """Whether rows over [1, x] take only whole values."""
+    return bool((whole_steps(rows, np.append(True, integer)) > 0)[np.diff(rows.indptr) > 0].all())
+
+
+def _whole_shifts(goal: AffineRows, fitted: FittedSet, integer: Mask) -> bool:
+    """Whether a goal moves by a whole amount from the centre to any vertex of a box or budget set.
+
+    A vertex's coordinates are bounds, or what the budget leaves after some bounds.
+    """
+    body, parameter = fitted.body, goal.term_parameter
+    if not body.is_separable:
+        return False
+    reaches = [
+        np.minimum(np.abs(ends[parameter]), body.budget) for ends in (body.lower, body.upper)
+    ]
+    if math.isfinite(body.budget):
+        reaches = [
+            np.full(len(parameter), reach) for reach in np.unique(np.append(reaches, body.budget))
+        ]
+    widths = fitted.widths[fitted.varying][parameter]
+    shifts = (sparse.diags_array(widths * reach, format="csr") @ goal.terms for reach in reaches)
+    return all(_is_whole(shift, integer) for shift in shifts)
+
+
+def _integer_valued(model: CompiledModel) -> Mask:
+    """The integers, and each variable that an equality ties to a whole combination of such."""
+    integer = model.variables.integer.copy()
+    rows = model.rows.base[np.flatnonzero(model.equality & ~model.rows.uncertain)]
+    while integer.any():
+        unknown = ~np.append(True, integer)[rows.indices]
+        owner = row_of_entries(rows)
+        alone = np.flatnonzero(unknown & (np.bincount(owner, unknown, rows.shape[0]) == 1)[owner])
+        solved = sparse.diags_array(1 / rows.data[alone], format="csr") @ rows[owner[alone]]
+        tied = rows.indices[alone][whole_steps(solved, np.ones(rows.shape[1], dtype=bool)) > 0] - 1
+        if not len(tied):
+            break
+        integer[tied] = True
+    return integer

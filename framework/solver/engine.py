@@ -27,7 +27,6 @@ class Subproblem:
         bound: A known lower bound.
         fixed: Variables that keep their values in `start`. A dive then does the rest, and nothing
             is proven.
-        whole: The value moves in whole steps, which scaling must not shrink.
         precise: Use the tightest tolerances.
         ignored: Rows to leave out.
     """
@@ -40,7 +39,6 @@ class Subproblem:
     start: Floats | None = None
     bound: float = -math.inf
     fixed: Mask | None = None
-    whole: bool = False
     precise: bool = False
     ignored: Indices | None = None
 
@@ -107,7 +105,7 @@ class Engine:
             model.close()
 
     def _attempt(self, subproblem: Subproblem, deadline: float) -> Outcome:
-        factor = 1.0 if subproblem.whole else cost_factor(subproblem.costs)
+        factor = 1.0 if subproblem.yardstick.whole else cost_factor(subproblem.costs)
         search = Search(
             self._restricted(subproblem),
             factor * subproblem.costs,
@@ -150,6 +148,8 @@ class Engine:
             root = self._explore(self._relaxation, search, _MOST_NODES)
             if root.status != Status.OPTIMAL:
                 return root
+            if search.bound == math.inf:
+                return Solution(Status.INFEASIBLE)
             self._search_credit += 1 if search.closed else -1
             if search.closed:
                 return root
@@ -190,7 +190,7 @@ class Engine:
         mixed = (search.program.lower < search.program.upper)[:-1] & ~search.program.integer[:-1]
         if not (mixed.any() and self._polish(self._relaxation, search, found.values)):
             search.offer(found.values)
-        tolerance = 1e-6 + 1e-7 * abs(search.value)
+        tolerance = 1e-6 + (0.0 if search.yardstick.whole else 1e-7 * abs(search.value))
         if found.status == Status.OPTIMAL and not search.settles(search.bound + tolerance):
             return Solution(
                 Status.FAILED, message="its optimum is lost when the integers are rounded"

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from .base import Program, Request
 
+_NEARLY_ONE = 0.9
 _CLOSED = 1e-9  # a gap this small is round-off
 
 
@@ -17,26 +18,30 @@ class Yardstick:
     """What a gap is a share of: the value's size, or `floor` where that is larger.
 
     Where the value is the level of several objectives, `zeros` holds the level at which each of
-    them is 0. The distance to the nearest is then the size of the smallest.
+    them is 0. The distance to the nearest is then the size of the smallest. Where it is
+    `whole`, a bound less than 1 below it proves it.
     """
 
     floor: float = 0.0
     zeros: tuple[float, ...] = ()
+    whole: bool = False
 
     def size(self, value: float) -> float:
         nearest = min((abs(value - zero) for zero in self.zeros), default=0.0)
         return max(abs(value), self.floor, nearest)
 
     def gap(self, value: float, bound: float) -> float:
-        if bound >= value:
+        if bound >= value - _NEARLY_ONE * self.whole:
             return 0.0
         size = self.size(value)
         gap = (value - bound) / size if math.isfinite(value) and size > 0 else math.inf
-        return gap if gap > _CLOSED else 0.0
+        return gap if gap > _CLOSED or self.whole else 0.0
 
     def times(self, factor: float, least_floor: float) -> "Yardstick":
         return Yardstick(
-            max(factor * self.floor, least_floor), tuple(factor * zero for zero in self.zeros)
+            max(factor * self.floor, least_floor),
+            tuple(factor * zero for zero in self.zeros),
+            self.whole,
         )
 
 
@@ -64,7 +69,7 @@ class Search:
         """A bound from which on `settles` holds."""
         if self.best is None:
             return math.inf
-        return self.value - 0.999 * self.terms.gap * self.yardstick.size(self.value)
+        return self.value - 0.999 * self._allowance(self.yardstick.size(self.value))
 
     def settles(self, bound: float) -> bool:
         """Whether nothing with this bound can beat the best plan by more than the gap."""
@@ -75,7 +80,10 @@ class Search:
         if self.best is not None and math.isfinite(self.bound):  # the least size that can follow
             size = max(size, self.yardstick.size(self.value) - (self.value - self.bound))
         seconds = max(0.0, self.deadline - time.monotonic())
-        return replace(self.terms, time_limit=seconds, absolute_gap=self.terms.gap * size)
+        return replace(self.terms, time_limit=seconds, absolute_gap=0.999 * self._allowance(size))
+
+    def _allowance(self, size: float) -> float:
+        return max(self.terms.gap * size, _NEARLY_ONE * self.yardstick.whole)
 
     def offer(self, solution: Floats | None, duals: Floats | None = None) -> bool:
         """Round a solution's integers, and keep it if it is the best. Say if it is feasible."""

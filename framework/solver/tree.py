@@ -7,7 +7,7 @@ long before a MIP solver has left its root.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ Relax = Callable[[Floats, Floats, float], Solution]
 """Solves the LP relaxation within the given bounds on the integers, up to a cutoff."""
 
 _WHOLE = 1e-6
+_TRIAL_NODES = 30
 _LONGEST_DIVE = 40
 
 
@@ -54,6 +55,7 @@ class _Node:
     lower: Floats
     upper: Floats
     values: Floats | None = None
+    share: float = 1.0  # of the whole tree
 
 
 _Branch = tuple[_Node, int, bool]  # a parent, the integer to round, and whether up
@@ -82,20 +84,21 @@ class Tree:
             node = self._node(root, program.lower[self._integer], program.upper[self._integer])
             self._dive(node)
             pending: list[_Branch] = []
-            least_leaf = math.inf
-            for _ in range(most_nodes):
-                if search.closed:
+            least_leaf, done = math.inf, 0.0
+            for nodes in range(most_nodes):
+                # The share of the tree that is done foretells its size (Kilby et al. 2006).
+                if search.closed or nodes > _TRIAL_NODES + 2 * most_nodes * done:
                     return
                 if node.values is None or search.settles(node.bound):
-                    least_leaf = min(least_leaf, node.bound)
+                    least_leaf, done = min(least_leaf, node.bound), done + node.share
                 else:
                     integer, up = self._pseudocosts.choose(_fractions(node.values))
                     pending += [(node, integer, not up), (node, integer, up)]
                 while pending and search.settles(pending[-1][0].bound):
-                    least_leaf = min(least_leaf, pending.pop()[0].bound)
+                    parent = pending.pop()[0]
+                    least_leaf, done = min(least_leaf, parent.bound), done + parent.share / 2
                 least = min(least_leaf, search.value, *(parent.bound for parent, _, _ in pending))
-                if math.isfinite(least):  # a proof of infeasibility is left to the MIP solver
-                    search.bound = max(search.bound, least)
+                search.bound = max(search.bound, least)
                 if not pending:
                     return
                 node = self._child(*pending.pop(), search.cutoff)
@@ -126,7 +129,7 @@ class Tree:
         if math.isfinite(rise := min(child.bound, self._search.value) - parent.bound):
             size = self._search.yardstick.size(parent.bound)
             self._pseudocosts.learn(up, integer, max(rise, 0.0) / size / abs(end - value))
-        return child
+        return replace(child, share=parent.share / 2)
 
     def _node(self, solution: Solution, lower: Floats, upper: Floats) -> _Node:
         if solution.status in (Status.INFEASIBLE, Status.CUT_OFF):

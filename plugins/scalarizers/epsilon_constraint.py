@@ -4,7 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from hedgerow.framework import Gateway, ObjectiveScalarizer, Status, check_number, option
+from hedgerow.framework import Floats, Gateway, ObjectiveScalarizer, Status, check_number, option
+
+from .grids import check_cells, coarse_to_fine
 
 _REWARD = 1e-3
 
@@ -27,21 +29,35 @@ class EpsilonConstraint(ObjectiveScalarizer):
         super().__post_init__()
         check_number("scalarizer.grid", self.grid, whole=True)
 
+    def check(self, gateway: Gateway) -> None:
+        check_cells(self.grid ** (len(gateway.objectives) - 1))
+
     def trace(self, gateway: Gateway) -> None:
         table = gateway.payoff_table()
         if self.grid < 2 or not table.ranges[1:].any():
             return
-        weights = _REWARD * table.scales[0] / table.scales
-        weights[0] = 1.0
-        shares = np.arange(1, self.grid) / self.grid
-        levels = [
-            [math.inf, *(worst - shares * spread if spread else [])]
-            for worst, spread in zip(table.worst[1:], table.ranges[1:], strict=True)
-        ]
-        for outer in product(*levels[1:]):
-            for inner in levels[0]:
-                caps = np.array([math.inf, inner, *outer])
-                if np.isinf(caps).all():
-                    continue  # the payoff table has this point
-                if gateway.weighted(weights, caps).status == Status.INFEASIBLE:
-                    break
+        weights = np.append(1.0, _REWARD * table.scales[0] / table.scales[1:])
+        # A cell is each cap's share of the way from the worst value to the ideal.
+        shares = [np.arange(self.grid if spread else 1) / self.grid for spread in table.ranges[1:]]
+
+        def solve_cell(gateway: Gateway, cell: Floats) -> Status:
+            caps = np.where(cell > 0, table.worst[1:] - cell * table.ranges[1:], math.inf)
+            if np.isinf(caps).all():
+                return Status.OPTIMAL  # the payoff table has this point
+            return gateway.weighted(weights, np.append(math.inf, caps)).status
+
+        def solve_line(gateway: Gateway, outer: tuple[float, ...]) -> None:
+            for inner in shares[0]:
+                if solve_cell(gateway, np.array([inner, *outer])) == Status.INFEASIBLE:
+                    return
+
+        if self.has_budget:
+            cells = np.array(list(product(*shares)))
+            for index in coarse_to_fine(
+                cells, ((table.worst - table.values) / table.scales)[:, 1:]
+            ):
+                solve_cell(gateway, cells[index])
+        elif len(shares) == 1:
+            gateway.side_by_side(solve_cell, list(shares[0][:, None]))
+        else:
+            gateway.side_by_side(solve_line, list(product(*shares[1:])))

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -14,6 +15,8 @@ from hedgerow.framework import (
     option,
 )
 
+from .grids import check_cells, coarse_to_fine
+
 _DEFAULT_GRID = 4
 
 
@@ -21,11 +24,14 @@ _DEFAULT_GRID = 4
 class WeightedSum(ObjectiveScalarizer):
     """Minimise weighted sums of the objectives, each scaled by its range.
 
-    It finds only supported points, those on the convex hull of the front.
+    It finds only supported points, those on the convex hull of the front. With two objectives
+    and neither weights nor a grid, a dichotomic search finds every corner of that hull.
     """
 
     weights: Any = option(None, "One weight for each objective, or several such lists.")
-    grid: int | None = option(None, "Values from 0 to 1 for each weight, where none are given.")
+    grid: int | None = option(
+        None, "Values from 0 to 1 for each weight; 4 by default, beyond two objectives."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -38,6 +44,8 @@ class WeightedSum(ObjectiveScalarizer):
     def check(self, gateway: Gateway) -> None:
         if self.weights is not None:
             self._given(gateway)
+        count = len(gateway.objectives)
+        check_cells(math.comb((self.grid or _DEFAULT_GRID) + count - 2, count - 1))
 
     def preferred(self, gateway: Gateway) -> list[Candidate]:
         if self.weights is None:
@@ -50,9 +58,13 @@ class WeightedSum(ObjectiveScalarizer):
         table = gateway.payoff_table()
         if self.weights is not None or not table.ranges.any():
             return
-        for weights in _simplex_grid(len(gateway.objectives), self.grid or _DEFAULT_GRID):
-            if np.count_nonzero(weights) > 1:  # the payoff table has the others
-                gateway.weighted(weights / table.scales)
+        count = len(gateway.objectives)
+        if count == 2 and self.grid is None:
+            return _dichotomic(gateway)
+        grid = _simplex_grid(count, self.grid or _DEFAULT_GRID)
+        grid = grid[np.count_nonzero(grid, axis=1) > 1]  # the payoff table has the others
+        order = coarse_to_fine(grid, np.eye(count)) if self.has_budget else range(len(grid))
+        gateway.side_by_side(Gateway.weighted, [grid[index] / table.scales for index in order])
 
     def _given(self, gateway: Gateway) -> Floats:
         names = [objective.name for objective in gateway.objectives]
@@ -67,6 +79,32 @@ class WeightedSum(ObjectiveScalarizer):
                 f"{', '.join(names)}, not all 0; or a list of such lists."
             )
         return weights
+
+
+def _dichotomic(gateway: Gateway) -> None:
+    """Weigh by the normal of the segment between two points, and split it at any point beyond.
+
+    This is the search of Aneja and Nair (1979). The longest segments go first.
+    """
+    table = gateway.payoff_table()
+    segments = [(table.values[0], table.values[-1])] if table.ranges.all() else []
+    whole = bool(gateway.steps.all())
+    while segments:
+        segments.sort(key=lambda ends: float(np.linalg.norm((ends[0] - ends[1]) / table.scales)))
+        batch = [segments.pop() for _ in segments[: gateway.workers]]
+        normals = [np.abs(left - right)[::-1] for left, right in batch]
+        normals = [np.round(normal) if whole else normal for normal in normals]
+        answers = gateway.side_by_side(Gateway.weighted, normals)
+        for (left, right), normal, answer in zip(batch, normals, answers, strict=True):
+            if answer.point is None:
+                continue
+            middle = answer.point.values
+            round_off = (
+                0.5 if whole else 1e-9 * normal @ np.abs(middle) + 1e-7 * normal @ table.scales
+            )
+            between = left[0] < middle[0] < right[0] and right[1] < middle[1] < left[1]
+            if between and normal @ (left - middle) > round_off:
+                segments += [(left, middle), (middle, right)]
 
 
 def _simplex_grid(count: int, grid: int) -> Floats:

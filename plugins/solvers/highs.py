@@ -95,6 +95,9 @@ class _Session(SolverSession):
                 highs.setOptionValue(name, value)
         if self._is_integer and request.start is not None:
             highs.setSolution(len(self._columns), self._columns, request.start)
+        # The pool of threads outlives a solve, and HiGHS refuses to run on one of another size.
+        if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
+            highs.resetThreadScheduler(True)
         highs.run()
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
@@ -106,6 +109,7 @@ class _Session(SolverSession):
         return {
             "time_limit": spent + request.time_limit,
             "objective_bound": request.cutoff,
+            "threads": request.threads,
             "mip_rel_gap": float(request.gap),
             "mip_abs_gap": float(request.absolute_gap),
             "mip_feasibility_tolerance": 1e-9 if request.precise else 1e-6,

@@ -1,0 +1,103 @@
+"""What the workers of one front share, and how work is dealt out among them."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import permutations
+from typing import Any, TypeVar
+
+from ..compiler.model import CompiledModel
+from ..counterpart.derive import derive
+from ..evaluation.check import Checker
+from ..solver.base import Program, Solver
+from ..solver.engine import Engine
+from ..solver.scaled import scale
+from ..uncertainty.fitted import FittedSet
+from .answers import PayoffTable
+from .budget import Budget
+from .questions import Answerer
+from .stages import StageSolver
+from .steps import goal_steps
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+_MOST_WORKERS = 8  # each holds a copy of the program
+_HARD_ENTRIES, _HARD_INTEGERS = 20_000, 30  # below both, a solve is mostly Python, on one core
+
+
+def share_of_cores(solver: Solver, program: Program, most: int = _MOST_WORKERS) -> tuple[int, int]:
+    """How many subproblems to solve at once, and how many threads each may use."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = solver.threads or usable or 1
+    pays = program.matrix.nnz >= _HARD_ENTRIES or program.integer.sum() >= _HARD_INTEGERS
+    workers = min(cores, most) if pays else 1
+    return workers, cores // workers
+
+
+def in_threads(jobs: Sequence[Callable[[], Any]]) -> None:
+    """Run the jobs at once, and raise the first one's error, if any, when all have ended.
+
+    A solver lets go of Python's lock while it works. These threads are daemons, unlike those of an
+    executor, so that one stuck in a solver cannot hold up the exit after Ctrl-C.
+    """
+    errors: dict[int, BaseException] = {}
+
+    def guarded(index: int) -> None:
+        try:
+            jobs[index]()
+        except BaseException as error:
+            errors[index] = error
+
+    threads = [
+        threading.Thread(target=guarded, args=(at,), daemon=True) for at in range(1, len(jobs))
+    ]
+    for thread in threads:
+        thread.start()
+    guarded(0)
+    for thread in threads:
+        thread.join()
+    if errors:
+        raise errors[min(errors)]
+
+
+class Workshop:
+    """One answerer for each worker, each with a solver session and a ledger of its own."""
+
+    def __init__(
+        self, model: CompiledModel, fitted: FittedSet, solver: Solver, budget: Budget, gap: float
+    ) -> None:
+        self.objectives, self.budget = model.objectives, budget
+        self.table: PayoffTable | None = None
+        self.solved_alone = [False] * len(model.objectives)  # whether each one's optimum is proven
+        scaled, steps = scale(derive(model, fitted)), goal_steps(model, fitted)
+        # Workers would race for the last solves of a budget, and the run would not repeat.
+        alone = budget.counts_solves or len(model.objectives) == 1
+        self.workers, threads = share_of_cores(
+            solver, scaled.program, 1 if alone else _MOST_WORKERS
+        )
+        variables = len(model.variables.names)
+        checker = Checker(model, fitted, scaled.units[:variables])
+        self.answerers = []
+        for _ in range(self.workers):
+            engine = Engine(scaled.program, solver, threads, budget.interrupted.is_set)
+            stages = StageSolver(scaled, engine, budget, gap, steps)
+            self.answerers.append(
+                Answerer(stages, checker, budget, variables, len(model.objectives))
+            )
+
+    def share_out(
+        self, task: Callable[[Answerer, Item], Output], items: Sequence[Item]
+    ) -> list[Output]:
+        """Workers learn of each other's answers only afterwards, so timing changes no result."""
+        outputs: dict[int, Output] = {}
+
+        def work(worker: int) -> None:
+            for at in range(worker, len(items), self.workers):
+                outputs[at] = task(self.answerers[worker], items[at])
+
+        in_threads([partial(work, worker) for worker in range(min(self.workers, len(items)))])
+        for learner, teacher in permutations(self.answerers, 2):
+            learner.stages.ledger.learn_from(teacher.stages.ledger)
+        return [outputs[at] for at in range(len(items))]

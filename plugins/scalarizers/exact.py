@@ -1,0 +1,98 @@
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedgerow.framework import (
+    Answer,
+    Candidate,
+    Floats,
+    Gateway,
+    ObjectiveScalarizer,
+    OptionError,
+    Status,
+)
+
+from .search_region import SearchRegion
+
+_LARGEST_VALUE = 1e8  # past this, one weighted solve cannot tell two whole numbers apart
+
+
+@dataclass(kw_only=True)
+class Exact(ObjectiveScalarizer):
+    """Every nondominated point, where the objectives take only whole values.
+
+    The search region is a union of zones {f < u}, which each new point splits (Klamroth, Lacour
+    and Vanderpooten 2015). A zone is explored by minimising one objective with the others below u.
+    That finds a point, or shows that this zone and others are empty (Tamby and Vanderpooten 2021).
+    It takes no bound from the payoff table but the ideal, and closes every gap.
+    """
+
+    exact = True
+
+    def check(self, gateway: Gateway) -> None:
+        for objective, step in zip(gateway.objectives, gateway.steps, strict=True):
+            if not step and len(gateway.objectives) > 1:
+                raise OptionError(
+                    f"scalarizer=exact needs integer-valued objectives, and {objective.name} is not: "
+                    "it has a continuous variable, or a coefficient or worst case that is not whole. "
+                    "Use scalarizer=epsilon_constraint, or multiply it up to whole numbers."
+                )
+
+    def preferred(self, gateway: Gateway) -> list[Candidate]:
+        return super().preferred(gateway) if self.has_budget else []
+
+    def trace(self, gateway: Gateway) -> None:
+        table = gateway.payoff_table()
+        if len(gateway.objectives) == 1 or not table.proven:
+            return
+        region = SearchRegion(table.ideal, gateway.steps)
+        for point in table.points:
+            region.split(point.values)
+        while len(region.zones):
+            if self.has_budget:
+                self._explore_middle(gateway, region)
+                continue
+            tasks = region.largest(gateway.workers)
+            for (zone, axis), answer in zip(
+                tasks, gateway.side_by_side(_project, tasks), strict=True
+            ):
+                _learn(region, zone, answer)
+                if answer.status == Status.OPTIMAL and answer.point:
+                    region.close(_with(zone, axis, answer.point.values[axis]))
+                elif answer.status == Status.INFEASIBLE:
+                    region.close(_with(zone, axis, math.inf))
+
+    def _explore_middle(self, gateway: Gateway, region: SearchRegion) -> None:
+        """Breadth first and by a sum, which takes more solves but is well spread at any moment."""
+        zone, scales = region.zones[0], gateway.payoff_table().scales
+        weights = np.clip(np.round(4 * scales.max() / scales), 1, 1000)
+        _learn(region, zone, gateway.lexicographic([weights], zone - gateway.steps))
+
+
+def _project(gateway: Gateway, task: tuple[Floats, int]) -> Answer:
+    """The least value of one objective with the others in the zone, and then the least sum."""
+    zone, axis = task
+    table = gateway.payoff_table()
+    caps, others = _with(zone - gateway.steps, axis, math.inf), _with(np.ones(len(zone)), axis, 0.0)
+    # One step along the axis outweighs all that the others can change, so one solve does both.
+    weight = (
+        math.floor(
+            min(np.delete(caps - table.ideal, axis).sum() / gateway.steps[axis], _LARGEST_VALUE)
+        )
+        + 1
+    )
+    if weight * np.abs(table.values).max() < _LARGEST_VALUE:
+        return gateway.lexicographic([_with(others, axis, weight)], caps)
+    return gateway.lexicographic([axis, others], caps)
+
+
+def _learn(region: SearchRegion, zone: Floats, answer: Answer) -> None:
+    if answer.status == Status.OPTIMAL and answer.point:
+        region.split(answer.point.values)
+    else:  # it is empty; or nothing is proven, and the gateway has marked the front partial
+        region.close(zone)
+
+
+def _with(vector: Floats, axis: int, value: float) -> Floats:
+    return np.where(np.arange(len(vector)) == axis, value, vector)
