@@ -27,6 +27,9 @@ common overrides:
 
 other commands:
   hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
+  hedgerow report DIR               build the report of a run or a sweep again
+  hedgerow template DIR             write the Iran case's tables, to start from
+  hedgerow new-plugin KIND NAME     write a plugin package, to start from
   hedgerow plugins                  list the plugins, with all their options
   hedgerow ui                       open MLflow's UI on the tracked runs
 
@@ -122,6 +125,49 @@ def _evaluate(words: list[str]) -> int:
     return 0
 
 
+def _report(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow report", description="Build report.html again from saved results."
+    )
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run or a sweep")
+    args = parser.parse_args(words)
+
+    from .report import write_report
+
+    print(write_report(args.folder.expanduser()))
+    return 0
+
+
+def _template(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow template",
+        description="Write the Iran case as a workbook and as CSV files, each column explained.",
+    )
+    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
+    args = parser.parse_args(words)
+
+    from .template import write_template
+
+    print(write_template(args.folder.expanduser()))
+    return 0
+
+
+def _new_plugin(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow new-plugin",
+        description="Write an installable plugin package, with its tests, in the current folder.",
+    )
+    add = parser.add_argument
+    add("kind", metavar="KIND", help="uncertainty, scalarizer, solver or problem")
+    add("name", metavar="NAME", help="what a command will call it, such as my_set")
+    args = parser.parse_args(words)
+
+    from .scaffold import write_plugin
+
+    print(write_plugin(args.kind, args.name, Path.cwd()))
+    return 0
+
+
 def _plugins(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="hedgerow plugins", description="List the installed plugins, with their options."
@@ -155,6 +201,9 @@ def _ui(words: list[str]) -> int:
 
 _COMMANDS: dict[str, Callable[[list[str]], int]] = {
     "evaluate": _evaluate,
+    "new-plugin": _new_plugin,
     "plugins": _plugins,
+    "report": _report,
+    "template": _template,
     "ui": _ui,
 }
