@@ -1,18 +1,29 @@
 """Writing files whole or not at all, and tables that are safe to open in a spreadsheet."""
 
+import io
+import math
 import os
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SHEET_ROWS = 1_048_575  # under the header; a longer table continues on further sheets
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def as_text(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would take for a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def from_text(cell: str) -> str:
+    """The text that `as_text` was given."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -22,6 +33,42 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
         if not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(at, safe.iloc[:, at].astype(object).map(as_text))
     return str(safe.to_csv(index=False, lineterminator="\n")).encode()
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """Tables as the sheets of a workbook, without their indexes. Text is never a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if value is None or (isinstance(value, int | float) and math.isfinite(value)):
+            return value
+        text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(value)))
+        text.data_type = "s"
+        return text
+
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+        # Excel's limits on a sheet's name, with room for the number that openpyxl gives a repeat.
+        title = re.sub(r"[^\w \-]", "_", name)[:29] or "table"
+        for start in range(0, max(len(rows), 1), _SHEET_ROWS):
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for at, cells in enumerate(zip(table.columns, *rows[:100], strict=True), 1):
+                width = min(40, 3 + max(len(str(value)) for value in cells))
+                sheet.column_dimensions[get_column_letter(at)].width = width
+            header = [cell(sheet, str(column)) for column in table.columns]
+            for each in header:
+                each.font = Font(bold=True)
+            sheet.append(header)
+            for row in rows[start : start + _SHEET_ROWS]:
+                sheet.append([cell(sheet, value) for value in row])
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:

@@ -1,0 +1,51 @@
+"""The report: one HTML file for a run or a sweep, built from its saved files alone."""
+
+from pathlib import Path
+
+from hedgerow.framework import DataError, write_atomically
+
+from .page import render
+from .run import run_page
+from .saved import COMPARISON, SUMMARY, open_run, open_sweep
+from .sweep import sweep_page
+
+__all__ = ["write_report"]
+
+
+def write_report(folder: Path) -> Path:
+    """Write `report.html` into the folder of a run or a sweep, and return its path.
+
+    A run whose plan has tables also gets `plan.xlsx`.
+
+    Raises:
+        DataError: The folder has no results, a file is damaged, or the report cannot be written.
+    """
+    try:
+        if _holds_sweep(folder):
+            page, files = sweep_page(open_sweep(folder)), {}
+        else:
+            run = open_run(folder)
+            page = run_page(run)
+            files = {"plan.xlsx": run.workbook} if run.workbook else {}
+        for name, content in (files | {"report.html": render(page)}).items():
+            write_atomically(folder / name, content)
+    except OSError as error:
+        raise DataError(
+            f"The report cannot be written in {folder}: {error.strerror}. Free some space there, "
+            "or copy the results to a folder that can be written."
+        ) from None
+    return folder / "report.html"
+
+
+def _holds_sweep(folder: Path) -> bool:
+    """A folder that has held both a run and a sweep counts as the later one."""
+    found = [path for path in (folder / SUMMARY, folder / COMPARISON) if path.exists()]
+    if not found:
+        cause = f"holds neither {SUMMARY} nor {COMPARISON}"
+        if not folder.is_dir():
+            cause = "is not a folder" if folder.exists() else "does not exist"
+        raise DataError(
+            f"There is nothing to report: {folder} {cause}. Give the folder that a finished run "
+            "or sweep printed after 'Results:'."
+        )
+    return max(found, key=lambda path: path.stat().st_mtime_ns).name == COMPARISON

@@ -1,0 +1,113 @@
+"""The answer in plain words: the plan, what protection costs, and how often the plan fails."""
+
+from hedgerow.framework import Result
+from hedgerow.framework.compiler.model import Objective
+
+from .blocks import Block, Text, Tiles
+from .saved import Run
+from .words import count, listed, rounded, share
+
+_NO_PLAN = {
+    "infeasible": "No plan meets every requirement.",
+    "unbounded": "The model has no best plan: an objective can improve without end.",
+}
+
+
+def answer(run: Run) -> list[Block | None]:
+    result = run.result
+    if result.chosen is None:
+        label = _NO_PLAN.get(result.status, "The run ended before it found a plan.")
+        return [Text(result.message, "warning", label)]
+    unproven = Text(result.message, "warning", "The search ended early, so better plans may exist.")
+    return [
+        None if result.status == "optimal" else unproven,
+        _tiles(run),
+        Text(_plan(run), "lead", "The plan."),
+        Text(_price(run), "lead", "What protection costs."),
+        Text(_failures(run), "lead", "How often it fails."),
+    ]
+
+
+def _tiles(run: Run) -> Tiles:
+    result, first = run.result, run.result.objectives[0]
+    tiles = [
+        (rounded(_chosen(result, each)), ", ".join(filter(None, [each.name, each.unit])))
+        for each in result.objectives[:3]
+    ]
+    price = result.metrics.get(f"price_of_robustness.{first.name}")
+    if run.protected and price is not None:
+        tiles.append((share(price), f"price of protection, in {first.name}"))
+    if result.evaluation:
+        tiles.append((share(result.evaluation.violation_rate), "of test samples break the plan"))
+    return Tiles(tiles)
+
+
+def _plan(run: Run) -> str:
+    result = run.result
+    values = listed(
+        [f"{each.name} is {_amount(_chosen(result, each), each)}" for each in result.objectives]
+    )
+    case = "Even in the worst case that it guards against" if run.protected else "As forecast"
+    sentences = [result.view.summary, f"{case}, {values}."]
+    if len(result.points) > 1:
+        best = [
+            each.name
+            for each in result.objectives
+            if _chosen(result, each) == result.metrics.get(f"ideal.{each.name}")
+        ]
+        how = f"the best in {listed(best)}" if best else "a compromise"
+        sentences.append(
+            f"It is {how} among {len(result.points):,} plans that trade the objectives differently."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _price(run: Run) -> str:
+    if not run.protected:
+        return "Nothing: this plan is not protected. It takes every parameter at its forecast."
+    metrics, objectives, sentences = run.result.metrics, run.result.objectives, []
+    for each in objectives:
+        nominal, ideal = (metrics.get(f"{kind}.{each.name}") for kind in ("nominal", "ideal"))
+        if nominal is None or ideal is None:
+            continue
+        price = metrics.get(f"price_of_robustness.{each.name}")
+        best = f"The {'lowest' if each.sense == 'min' else 'highest'} possible value of {each.name}"
+        if rounded(nominal) == rounded(ideal):
+            sentences.append(f"{best} stays at about {_amount(ideal, each)}.")
+        else:
+            sentences.append(
+                f"{best} {'rises' if ideal > nominal else 'falls'}"
+                + ("" if price is None else f" by {share(abs(price))},")
+                + f" from {rounded(nominal)} with no protection to {_amount(ideal, each)}."
+            )
+    return " ".join(sentences) or "It is not known: the run has no unprotected plan to compare."
+
+
+def _failures(run: Run) -> str:
+    record, sentences = run.result.evaluation, []
+    if record:
+        failed = round(record.violation_rate * record.samples)
+        often = f"{failed:,} of them ({share(record.violation_rate)})" if failed else "none of them"
+        sentences.append(
+            f"The plan was tried on {count(record.samples, 'test sample')}, and failed in {often}. "
+            f"With 95% confidence, it fails at most {share(record.violation_rate_upper)} of the "
+            "time on data like these. To fail is to break any requirement, by however little, or "
+            "to do worse than stated above."
+        )
+    else:
+        sentences.append("This was not measured, since the run had no test samples.")
+    if run.guarantee:
+        risk, confidence = run.guarantee
+        sentences.append(
+            f"The protection was sized to fail at most {100 * risk:g}% of the time, with "
+            f"{100 * confidence:g}% confidence, if the future is drawn like the past."
+        )
+    return " ".join(sentences)
+
+
+def _chosen(result: Result, objective: Objective) -> float:
+    return result.points[result.chosen or 0].objectives[objective.name]
+
+
+def _amount(value: float, objective: Objective) -> str:
+    return f"{rounded(value)} {objective.unit}".strip()

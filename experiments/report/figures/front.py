@@ -1,0 +1,110 @@
+"""The front: a scatter up to three objectives, and parallel coordinates beyond."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hedgerow.framework import Result
+
+from ..blocks import Figure
+from ..words import exact, rounded, with_unit
+from .style import BLACK, BLUE, GREY, RED, Trace, axis, directed, look, once_in_legend
+
+_TITLE = "The front"
+
+
+def front_figure(result: Result) -> Figure:
+    return _scatter(result) if len(result.objectives) <= 3 else _parallel(result)
+
+
+def fronts_figure(fronts: Sequence[tuple[str, int | None, Result]]) -> Figure:
+    """Several fronts, each with its name and series, in their first two objectives."""
+    across, up, *others = fronts[0][2].objectives
+    data = []
+    for name, series, result in fronts:
+        sizes = [17 if at == result.chosen else 8 for at in range(len(result.points))]
+        marker = look(series) | {"size": sizes, "opacity": 0.85}
+        data.append(_points(result, range(len(sizes)), name, marker))
+    caption = "Each mark is a plan, and the large ones are those chosen."
+    if others:
+        caption += " A plan that looks beaten here is better in an objective that is not drawn."
+    layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up)), "showlegend": True}
+    return Figure("The fronts", data, layout, caption)
+
+
+def _scatter(result: Result) -> Figure:
+    across, up, *third = result.objectives
+    marker: dict[str, Any] = {"size": 12, "color": BLUE, "line": {"color": BLACK, "width": 0.7}}
+    caption = "Each dot is a plan. None can gain in one objective without losing in another."
+    for objective in third:
+        marker |= {
+            "color": [point.objectives[objective.name] for point in result.points],
+            "colorscale": "Cividis",
+            "colorbar": {
+                "title": {"text": directed(objective), "side": "right"},
+                "thickness": 14,
+                "outlinewidth": 0,
+            },
+        }
+        caption += f" Colour shows {objective.name}."
+    ring = {"size": 24, "symbol": "circle-open", "color": RED, "line": {"width": 3}}
+    data = [
+        _points(result, range(len(result.points)), "plans", marker),
+        _points(result, [result.chosen or 0], "the chosen plan", ring),
+    ]
+    layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up))}
+    return Figure(_TITLE, data, layout, caption)
+
+
+def _points(result: Result, which: Sequence[int], name: str, marker: dict[str, Any]) -> Trace:
+    across, up = (objective.name for objective in result.objectives[:2])
+    return {
+        "name": name,
+        "mode": "markers",
+        "x": [result.points[at].objectives[across] for at in which],
+        "y": [result.points[at].objectives[up] for at in which],
+        "marker": marker,
+        "hovertext": [_hover(result, at) for at in which],
+        "hoverinfo": "text",
+    }
+
+
+def _parallel(result: Result) -> Figure:
+    """Drawn with lines, since Plotly's own kind needs WebGL and is no vector in an SVG."""
+    objectives, signs = result.objectives, np.array([each.sign for each in result.objectives])
+    losses = signs * np.array([list(point.objectives.values()) for point in result.points])
+    best, worst = losses.min(axis=0), losses.max(axis=0)
+    heights = 1 - (losses - best) / np.where(worst > best, worst - best, 1.0)
+    data = [
+        {
+            "name": "the chosen plan" if at == result.chosen else "plans",
+            "mode": "lines+markers",
+            "x": list(range(len(objectives))),
+            "y": heights[at].round(4),
+            "line": {"color": RED, "width": 4} if at == result.chosen else {"color": BLUE},
+            "opacity": 1 if at == result.chosen else 0.4,
+            "hovertext": _hover(result, at),
+            "hoverinfo": "text",
+        }
+        for at in sorted(range(len(heights)), key=lambda at: at == result.chosen)
+    ]
+    ends = [
+        {"x": at, "y": y, "yshift": shift, "text": rounded(value), "showarrow": False}
+        for y, shift, values in ((1, 16, signs * best), (0, -16, signs * worst))
+        for at, value in enumerate(values.tolist())
+    ]
+    names = [directed(objective, "\n") for objective in objectives]
+    layout = {
+        "xaxis": {"tickvals": list(range(len(names))), "ticktext": names, "gridcolor": GREY},
+        "yaxis": {"tickvals": [0, 1], "ticktext": ["worst", "best"], "range": [-0.12, 1.12]},
+        "annotations": ends,
+    }
+    caption = "Each line is a plan. Every objective has its own scale, with its best at the top."
+    return Figure(_TITLE, once_in_legend(data), layout, caption)
+
+
+def _hover(result: Result, at: int) -> str:
+    values = result.points[at].objectives
+    lines = [f"{with_unit(each)}: {exact(values[each.name])}" for each in result.objectives]
+    return "\n".join([f"Plan {at}{' (chosen)' * (at == result.chosen)}", *lines])

@@ -1,0 +1,145 @@
+"""The report of one run. To add a section, write a function of the run and list it in SECTIONS."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from hedgerow.framework import registry
+
+from .answer import answer
+from .blocks import Block, Download, Figure, Page, Section, Table, Text
+from .figures.front import front_figure
+from .figures.sets import set_figure
+from .saved import Run
+from .words import capital, count, exact, share, spoken, with_unit
+
+_MOST_ROWS = 300  # of a table in the page; its file has them all
+
+
+def run_page(run: Run) -> Page:
+    title = "A protected plan" if run.protected else "A plan without protection"
+    parts = [
+        run.plugin("uncertainty") and f"Uncertainty set: {spoken(run.plugin('uncertainty'))}",
+        f"Status: {spoken(run.result.status)}",
+    ]
+    return Page(
+        title if run.result.points else "No plan was found",
+        " · ".join(filter(None, parts)),
+        [section(run) for section in SECTIONS],
+    )
+
+
+def plan_blocks(run: Run) -> list[Block | None]:
+    """What the problem's plugin shows of the plan."""
+    view = run.result.view
+    figures = [
+        Figure(title, figure.get("data", []), figure.get("layout", {}), figure.get("caption", ""))
+        for title, figure in view.figures.items()
+    ]
+    tables = [
+        frame_table(capital(spoken(name)), table, "The workbook")
+        for name, table in view.tables.items()
+    ]
+    download = Download("Download these tables as a workbook", "plan.xlsx", run.workbook)
+    return [*figures, *tables, download if view.tables else None]
+
+
+def frame_table(title: str, frame: pd.DataFrame, source: str) -> Table | None:
+    """A folded table of the first rows of `frame`. `source` is where a reader finds the rest."""
+    if frame.empty:
+        return None
+    numeric = [kind.kind in "iuf" for kind in frame.dtypes]
+    rows = [
+        [
+            "" if pd.isna(cell) is True else exact(cell) if number else str(cell)
+            for cell, number in zip(row, numeric, strict=True)
+        ]
+        for row in frame.head(_MOST_ROWS).itertuples(index=False, name=None)
+    ]
+    caption = f"The first {len(rows)} rows. {source} has them all." * (len(rows) < len(frame))
+    title = f"{title} ({count(len(frame), 'row')})"
+    return Table(title, list(map(str, frame.columns)), rows, numeric, caption, folded=True)
+
+
+def _answer(run: Run) -> Section:
+    notes = [Text(note, "note", "Note.") for note in run.result.notes]
+    return Section("The answer", [*answer(run), *notes])
+
+
+def _trade_off(run: Run) -> Section:
+    result = run.result
+    if len(result.points) < 2:
+        return Section("The trade-off")
+    rows = [
+        [
+            f"{at}{' (chosen)' * (at == result.chosen)}",
+            *map(exact, point.objectives.values()),
+            share(point.gap) if point.proven else "not proven",
+        ]
+        for at, point in enumerate(result.points)
+    ]
+    header = ["plan", *map(with_unit, result.objectives), "gap"]
+    table = Table(
+        f"All {len(rows):,} plans",
+        header,
+        rows,
+        [at > 0 for at in range(len(header))],
+        "The gap is the most by which the solver may have missed the best plan.",
+        marked=result.chosen,
+        folded=True,
+    )
+    return Section("The trade-off", [front_figure(result), table])
+
+
+def _plan(run: Run) -> Section:
+    if run.result.chosen is None or run.result.view.tables:
+        return Section("The plan", plan_blocks(run))
+    plan = run.result.plan()
+    decisions = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
+    if decisions:
+        decisions.folded = len(decisions.rows) > 20
+    return Section("The plan", [*plan_blocks(run), decisions])
+
+
+def _protection(run: Run) -> Section:
+    result, failures = run.result, None
+    if result.evaluation and len(failed := result.evaluation.failures):
+        rows = [
+            [str(row), share(rate), exact(mean), exact(most)]
+            for row, rate, mean, most in failed.head(10).itertuples(index=False, name=None)
+        ]
+        failures = Table(
+            "Where the plan fails most often",
+            ["requirement", "fails in", "missed on average by", "missed at most by"],
+            rows,
+            [False, True, True, True],
+            f"In all, {count(len(failed), 'requirement')} failed in some test sample. Each is "
+            "named as in the model, and missed in its own units.",
+        )
+    return Section("The uncertainty", [set_figure(result), failures])
+
+
+def _method(run: Run) -> Section:
+    rows = []
+    for kind in filter(run.plugin, registry.KINDS):
+        rows.append([kind, run.plugin(kind)])
+        rows += [
+            [f"{kind}.{key}", str(value)]
+            for key, value in run.config[kind].items()
+            # A solver's own options may hold the key to its licence.
+            if key != "_target_" and value is not None and not isinstance(value, dict)
+        ]
+    rows += [[f"version of {name}", str(version)] for name, version in run.versions.items()]
+    metrics = [[name, exact(value)] for name, value in run.result.metrics.items()]
+    return Section(
+        "How it was made",
+        [
+            Table("Settings", ["setting", "value"], rows, [False] * 2, folded=True)
+            if rows
+            else None,
+            Table("Metrics", ["metric", "value"], metrics, [False, True], folded=True),
+        ],
+    )
+
+
+SECTIONS: list[Callable[[Run], Section]] = [_answer, _trade_off, _plan, _protection, _method]

@@ -1,0 +1,181 @@
+"""The report of a sweep: the answer, a section for each group of jobs, and one plan in full."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+from .answer import answer
+from .blocks import Block, Link, Page, Section, Table, Text
+from .figures.comparison import objectives_figure, price_figure, violation_figure
+from .figures.front import fronts_figure
+from .figures.sets import sets_figure
+from .group import Group, groups
+from .run import plan_blocks
+from .saved import Entry
+from .words import capital, count, exact, listed, share, spoken, with_unit
+
+_MOST_OVERLAID = 8  # fronts or sets in one figure
+
+
+def sweep_page(sweep: list[Entry]) -> Page:
+    found = groups(sweep)
+    tally = Counter(spoken(entry.status) for entry in sweep)
+    statuses = ", ".join(f"{number} {status}" for status, number in tally.items())
+    featured = _featured(found)
+    opening: list[Block | None] = [Text("No job found a plan.", "warning")]
+    plan: list[Block | None] = []
+    if featured and (run := featured[1].solved):
+        opening = [Text(featured[0], "lead"), *answer(run)]
+        plan = [Text(f"This is the plan of the answer above. {featured[0]}"), *plan_blocks(run)]
+    return Page(
+        "Which protection is worth its price?",
+        f"A comparison of {count(len(sweep), 'job')}: {statuses}.",
+        [
+            Section("The answer", [*opening, _unfinished(sweep), *_notes(sweep)]),
+            *map(_section, found),
+            Section("The plan", plan if any(plan[1:]) else []),
+        ],
+    )
+
+
+def _featured(found: list[Group]) -> tuple[str, Entry] | None:
+    """The job that the report opens with, and the reason.
+
+    It is the cheapest that keeps the strictest guarantee; without a guarantee, the cheapest of
+    those that fail least; and without test samples, the first that is protected.
+    """
+    jobs = [(group, entry) for group in found for entry in group.protected]
+    jobs = jobs or [(group, entry) for group in found for entry in group.solved]
+    if not jobs:
+        return None
+    price = f"price_of_robustness.{jobs[0][0].objectives[0].name}"
+    sized = [(job, risk) for job in jobs if (risk := _kept_risk(job[1])) is not None]
+    tested = [(job, job[1].metrics.get("violation_rate", math.inf)) for job in jobs]
+    least = min(level for _, level in sized or tested)
+    peers = [job for job, level in sized or tested if level == least]
+    group, entry = min(peers, key=lambda job: job[1].metrics.get(price, math.inf))
+    if sized:
+        reason = f"is the cheapest protection of those sized for a risk of {100 * least:g}%"
+    elif math.isfinite(least):
+        reason = "is the cheapest protection of those that failed least on the test samples"
+    else:
+        group, entry = jobs[0]
+        reason = "serves as an example: with no test samples, the jobs are not ranked"
+    if price not in entry.metrics or len(peers) == 1:
+        reason = reason.replace("the cheapest protection of those", "the one")
+    return f"“{capital(group.label(entry))}” {reason}.", entry
+
+
+def _kept_risk(entry: Entry) -> float | None:
+    """The risk that the job was sized for, unless the test samples belie it."""
+    risk = entry.run.guarantee[0] if entry.run and entry.run.guarantee else None
+    return risk if risk and entry.metrics.get("violation_rate", 0.0) <= risk else None
+
+
+def _section(group: Group) -> Section:
+    several = len(group.objectives) > 1
+    return Section(
+        group.title,
+        [
+            _finding(group),
+            _table(group),
+            price_figure(group),
+            objectives_figure(group, "ideal"),
+            objectives_figure(group, "objective") if several else None,
+            violation_figure(group),
+            *_overlays(group),
+        ],
+    )
+
+
+def _finding(group: Group) -> Text | None:
+    """The two ends of the group: its cheapest protection, and its dearest."""
+    name = next((objective.name for objective in group.objectives), "")
+    price = f"price_of_robustness.{name}"
+    priced = sorted(
+        (entry for entry in group.protected if price in entry.metrics),
+        key=lambda entry: entry.metrics[price],
+    )
+    if len(priced) < 2:
+        return None
+    ends = priced[0], priced[-1]
+    low, high = (f"{share(entry.metrics[price])} ({group.label(entry)})" for entry in ends)
+    text = f"In {name}, the price of protection runs from {low} to {high}."
+    if all("violation_rate" in entry.metrics for entry in ends):
+        rates = [share(entry.metrics["violation_rate"]) for entry in ends]
+        text += f" The plans that those two chose fail in {listed(rates)} of the test samples."
+    return Text(text, "lead")
+
+
+def _table(group: Group) -> Table:
+    objectives = group.objectives
+    first = next((objective.name for objective in objectives), "")
+    columns: list[tuple[str, str, Callable[[float | None], str]]] = [
+        *((with_unit(each), f"objective.{each.name}", exact) for each in objectives),
+        (f"price of protection, in {first}", f"price_of_robustness.{first}", share),
+        ("price saved against the box", f"conservatism_reduction.{first}.vs_box", share),
+        ("fails in", "violation_rate", share),
+        ("at most (95% bound)", "violation_rate_upper", share),
+    ]
+    columns = [each for each in columns if any(each[1] in e.metrics for e in group.entries)]
+    rows = [
+        [
+            _name(group, entry),
+            *(
+                show(entry.metrics[key]) if key in entry.metrics else "–"
+                for _, key, show in columns
+            ),
+            spoken(entry.status),
+        ]
+        for entry in group.entries
+    ]
+    caption = "The objectives are those of each job's chosen plan, at their worst over its set."
+    if len(objectives) > 1:
+        caption += f" The price compares the plans best in {first}, with and without protection."
+    header = ["job", *(title for title, *_ in columns), "status"]
+    numeric = [False, *[True] * len(columns), False]
+    return Table("The jobs", header, rows, numeric, caption * bool(columns), folded=len(rows) > 12)
+
+
+def _name(group: Group, entry: Entry) -> str | Link:
+    if entry.run and (entry.run.folder / "report.html").exists():
+        return Link(group.label(entry), f"{entry.place}/report.html")
+    return group.label(entry)
+
+
+def _overlays(group: Group) -> list[Block | None]:
+    """The fronts in one figure and the sets in another, where they are few and alike."""
+    runs = [(entry, entry.solved) for entry in group.entries if entry.solved]
+    if group.swept or not 1 < len(runs) <= _MOST_OVERLAID:
+        return []
+    named = [(group.label(entry), group.series(entry), run.result) for entry, run in runs]
+    first = named[0][2]
+    fronts = len(first.objectives) > 1 and all(r.objectives == first.objectives for *_, r in named)
+    sets = [each for each in named if not each[2].uncertainty.body.is_point]
+    alike = len({repr(run.config.get("problem")) for _, run in runs}) == 1
+    return [
+        fronts_figure(named) if fronts else None,
+        sets_figure(sets) if len(sets) > 1 and alike else None,
+    ]
+
+
+def _unfinished(sweep: list[Entry]) -> Table | None:
+    rows = [
+        [entry.name, spoken(entry.status), entry.message]
+        for entry in sweep
+        if entry.status != "optimal"
+    ]
+    title = "Jobs that did not end with a proven plan"
+    return Table(title, ["job", "status", "reason"], rows, [False] * 3) if rows else None
+
+
+def _notes(sweep: list[Entry]) -> list[Text]:
+    runs = [(entry.name, entry.run) for entry in sweep if entry.run]
+    whose: dict[str, list[str]] = {}
+    for name, run in runs:
+        for note in run.result.notes:
+            whose.setdefault(note, []).append(name)
+    return [
+        Text(note, "note", "Note." if len(names) == len(runs) else f"Note on {listed(names)}.")
+        for note, names in whose.items()
+    ]
