@@ -22,13 +22,26 @@ from .front.budget import Progress
 from .front.gateway import Gateway
 from .options import check_choice, check_number, option
 from .pipeline import solve
-from .problem.problem import Problem
+from .problem.problem import Problem, Timeline
 from .problem.source import ProblemSource
 from .result.files import csv_bytes, write_atomically
 from .result.result import Point, Result
 from .result.view import PlanView
+from .rolling.horizon import roll
+from .rolling.result import RollingResult
 from .solver.base import Program, Request, Solution, Solver, SolverSession, Status
-from .tables import Column, Faults, Row, Schema, Table, TableSet, read_samples, read_table
+from .tables import (
+    Column,
+    Faults,
+    ReadOptions,
+    Row,
+    Schema,
+    Table,
+    TableSet,
+    fold_name,
+    read_samples,
+    read_table,
+)
 from .uncertainty.base import UncertaintySet
 from .uncertainty.evidence import Evidence, PilotPlan
 from .uncertainty.fitted import FittedSet
@@ -62,9 +75,11 @@ __all__ = [
     "ProblemSource",
     "Program",
     "Progress",
+    "ReadOptions",
     "Region",
     "Request",
     "Result",
+    "RollingResult",
     "Row",
     "Schema",
     "Solution",
@@ -75,14 +90,17 @@ __all__ = [
     "Status",
     "Table",
     "TableSet",
+    "Timeline",
     "UncertaintySet",
     "check_choice",
     "check_number",
     "csv_bytes",
+    "fold_name",
     "option",
     "read_samples",
     "read_table",
     "registry",
+    "roll",
     "solve",
     "write_atomically",
 ]

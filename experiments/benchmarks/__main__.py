@@ -5,6 +5,7 @@ from importlib import import_module
 STUDIES = {
     "guarantee": "how often each set keeps its risk, over many draws of samples",
     "price": "what each set costs at an equal guarantee",
+    "reading": "time and memory for ten times the usual rows",
     "speed": "time and memory beside the peers",
 }
 
