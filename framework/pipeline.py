@@ -4,7 +4,8 @@ import math
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar, cast
@@ -65,23 +66,33 @@ def solve(
         HedgerowError: For a fault in the model, the data or the options. A model that is
             infeasible or unbounded is no fault: its result has that status, and a message.
     """
-    uncertainty = _plugin(uncertainty, UncertaintySet, "uncertainty", "cutting_planes")
-    scalarizer = _plugin(scalarizer, ObjectiveScalarizer, "scalarizer", "epsilon_constraint")
-    solver = _plugin(solver, Solver, "solver", "highs")
+    uncertainty = plugin_or_default(uncertainty, UncertaintySet, "uncertainty", "cutting_planes")
+    scalarizer = plugin_or_default(
+        scalarizer, ObjectiveScalarizer, "scalarizer", "epsilon_constraint"
+    )
+    solver = plugin_or_default(solver, Solver, "solver", "highs")
     budget = Budget(scalarizer.max_seconds, scalarizer.max_solves, progress)
+    with noted_warnings() as notes:
+        result = _Run(problem, uncertainty, solver, budget).solve(scalarizer, choose, cache)
+    return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """Hold warnings back until the end, give each once, and list the text of Hedgerow's own."""
+    notes: list[str] = []
     caught: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", HedgerowWarning)
-            result = _Run(problem, uncertainty, solver, budget).solve(scalarizer, choose, cache)
+            yield notes
     finally:
-        for warning in caught:
-            warnings.warn(warning.message, stacklevel=2)
-    notes = [str(warning.message) for warning in caught if warning.category is HedgerowWarning]
-    return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
+        for text, warning in {str(warning.message): warning for warning in caught}.items():
+            notes += [text] * (warning.category is HedgerowWarning)
+            warnings.warn(warning.message, stacklevel=4)
 
 
-def _plugin(given: Plugin | None, interface: type, kind: Any, default: str) -> Plugin:
+def plugin_or_default(given: Plugin | None, interface: type, kind: Any, default: str) -> Plugin:
     plugin: Any = registry.load(kind, default)() if given is None else given
     if not isinstance(plugin, interface):
         raise OptionError(
@@ -100,7 +111,9 @@ class _Run:
         budget.begin("compiling")
         self._model = compile_problem(problem)
         self._samples, self._test_samples = (
-            None if source is None else sample_values(source, self._model.parameters, label)
+            None
+            if source is None
+            else sample_values(source, self._model.parameters, label, problem.read_options)
             for source, label in [
                 (problem.samples, "samples"),
                 (problem.test_samples, "test samples"),
@@ -115,10 +128,10 @@ class _Run:
         check_choice("choose", choose, ["balanced", *names])
         budget.begin("fitting the set")
         pilot = partial(solve_pilots, model, self._solver, budget.interrupted.is_set)
-        if not _interruptible(lambda: self._fit(pilot), budget):
+        if not interruptible(lambda: self._fit(pilot), budget):
             raise KeyboardInterrupt  # there is nothing to keep yet
         tracing = Tracing(model, self._fitted, self._solver, budget, scalarizer.exact)
-        _interruptible(lambda: self._trace(tracing, scalarizer, cache), budget)
+        interruptible(lambda: self._trace(tracing, scalarizer, cache), budget)
         return self._result(tracing, names.index(choose) if choose in names else None)
 
     def _fit(self, pilot: Pilot) -> None:
@@ -218,7 +231,7 @@ class _Run:
         return ("partial" if setbacks else "optimal") if has_points else "time_limit", message
 
 
-def _interruptible(work: Callable[[], None], budget: Budget) -> bool:
+def interruptible(work: Callable[[], None], budget: Budget) -> bool:
     """Do the work in a thread, so that Ctrl-C is heard even while a solver is deaf to it.
 
     Says whether the work ran to its end.

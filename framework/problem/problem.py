@@ -7,7 +7,28 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from ..tables import ReadOptions
+
 Samples: TypeAlias = pd.DataFrame | str | PathLike[str]
+
+
+@dataclass
+class Timeline:
+    """What belongs to which period, for `roll`.
+
+    Attributes:
+        components: Indexed Vars, Constraints, Blocks or uncertain Params, whose last index is the
+            period. A variable that is left out is decided once, at the start. A row that is left
+            out belongs to the latest period of its variables.
+        paths: Courses of events to play, by name. Each is a table like the samples, with a row
+            for each period.
+        notes: What a reader must know of these paths, such as that they are synthetic.
+    """
+
+    components: Sequence[Any]
+    _: KW_ONLY
+    paths: Mapping[str, Samples] = field(default_factory=dict)
+    notes: Sequence[str] = ()
 
 
 @dataclass
@@ -28,9 +49,13 @@ class Problem:
         objectives: Objectives in order of priority. By default every one, active or not.
         support: `(low, high)` for every uncertain parameter, or a pair for each item of
             `uncertain`; None leaves a side open. A Param's domain counts too.
+        adjustable: Pairs of a continuous variable and the uncertain parameters that it may wait
+            for, each whole or single entries. The variable becomes an affine rule in them.
+        timeline: What belongs to which period, for `roll`. `solve` ignores it.
         tie_breaker: An Objective that settles ties between plans where `objectives` omits it.
         units: The unit of each objective, by name, for tables and figures.
         notes: What a reader of any result must know, such as that the samples are synthetic.
+        read_options: How to read the samples, where a file leaves something open or has gaps.
     """
 
     model: Any
@@ -41,6 +66,9 @@ class Problem:
     deviation: float | Sequence[Any] | None = None
     objectives: Sequence[Any] | None = None
     support: Sequence[Any] | None = None
+    adjustable: Sequence[Any] = ()
+    timeline: Timeline | None = None
     tie_breaker: Any = None
     units: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()
+    read_options: ReadOptions = field(default_factory=ReadOptions)

@@ -33,6 +33,10 @@ def plain(content: Any) -> Any:
     return None if content is pd.NA or content is pd.NaT else str(content)
 
 
+def json_bytes(content: Any, indent: int | None = None) -> bytes:
+    return json.dumps(plain(content), indent=indent, ensure_ascii=False, allow_nan=False).encode()
+
+
 def _numbers(stored: Any, null: float = math.nan) -> Floats:
     values = np.array(stored, dtype=float)
     return np.where(np.isnan(values), null, values)

@@ -7,10 +7,11 @@
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -18,8 +19,11 @@ from ..compiler.model import Objective
 from ..errors import DataError
 from ..evaluation.samples import Evaluation
 from . import encoding
+from .encoding import json_bytes
 from .files import csv_bytes, write_together
 from .result import Point, Result
+
+Part = TypeVar("Part")
 
 FORMAT = 1
 _DATA = ("set.json", "plans.npz", "view.json")
@@ -27,9 +31,9 @@ _DATA = ("set.json", "plans.npz", "view.json")
 
 def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
     data = {
-        "set.json": _json(encoding.set_to_json(result.uncertainty, result.samples)),
+        "set.json": json_bytes(encoding.set_to_json(result.uncertainty, result.samples)),
         "plans.npz": encoding.plans_to_bytes(result._plans),
-        "view.json": _json(encoding.view_to_json(result.view)),
+        "view.json": json_bytes(encoding.view_to_json(result.view)),
     }
     evaluation = result.evaluation and vars(result.evaluation) | {
         "failures": encoding.table_to_json(result.evaluation.failures)
@@ -53,15 +57,10 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in data.items()},
     }
     outdated = _earlier_tables(folder) - set(tables)
-    try:
-        write_together(folder, {**data, **tables, **extra, "result.json": _json(summary, indent=1)})
+    with saving(folder):
+        write_together(folder, {**data, **tables, **extra, "result.json": json_bytes(summary, 1)})
         for name in outdated:
             (folder / name).unlink()
-    except OSError as error:
-        raise DataError(
-            f"The result cannot be saved in {folder}: {error.strerror}. Free some space there, or "
-            "choose a folder that can be written."
-        ) from None
 
 
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -88,50 +87,64 @@ def _earlier_tables(folder: Path) -> set[str]:
     return listed & {path.relative_to(folder).as_posix() for path in present}
 
 
-def _json(content: Any, indent: int | None = None) -> bytes:
-    return json.dumps(
-        encoding.plain(content), indent=indent, ensure_ascii=False, allow_nan=False
-    ).encode()
-
-
 def load(folder: Path) -> Result:
-    path = folder / "result.json"
+    def part(name: str, decode: Callable[[bytes], Part]) -> Part:
+        with reading(folder / name):
+            content = (folder / name).read_bytes()
+            if hashlib.sha256(content).hexdigest() != digests[name]:
+                raise ValueError("its content is not what result.json recorded")
+            return decode(content)
 
-    def checked(name: str) -> bytes:
-        nonlocal path
-        expected, path = digests[name], folder / name
-        content = path.read_bytes()
-        if hashlib.sha256(content).hexdigest() != expected:
-            raise ValueError("its content is not what result.json recorded")
-        return content
-
-    try:
+    with reading(path := folder / "result.json"):
         summary = json.loads(path.read_bytes())
-        if summary["format"] > FORMAT:
-            raise DataError(
-                f"{path} has format {summary['format']}, and this version of Hedgerow reads up to "
-                f"{FORMAT}. Upgrade Hedgerow."
-            )
-        fields, digests = (
-            _summary_fields(summary),
-            {name: summary["sha256"][name] for name in _DATA},
-        )
-        uncertainty, samples = encoding.set_from_json(json.loads(checked("set.json")))
-        plans = encoding.plans_from_stream(io.BytesIO(checked("plans.npz")))
-        view = encoding.view_from_json(json.loads(checked("view.json")))
+        check_format(path, summary["format"])
+        fields = _summary_fields(summary)
+        digests = {name: summary["sha256"][name] for name in _DATA}
+        uncertainty, samples = part("set.json", lambda raw: encoding.set_from_json(json.loads(raw)))
+        plans = part("plans.npz", lambda raw: encoding.plans_from_stream(io.BytesIO(raw)))
+        view = part("view.json", lambda raw: encoding.view_from_json(json.loads(raw)))
         if len(plans.exposures) != len(fields["points"]):
-            path = folder / "result.json"
             raise ValueError("its points are not those of plans.npz")
+    return Result(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
+
+
+def check_format(path: Path, number: int) -> None:
+    if number > FORMAT:
+        raise DataError(
+            f"{path} has format {number}, and this version of Hedgerow reads up to {FORMAT}. "
+            "Upgrade Hedgerow."
+        )
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn any fault in decoding a saved file into one error that names it."""
+    try:
+        yield
     except DataError:
         raise
     except (FileNotFoundError, NotADirectoryError):
         raise DataError(
             f"{path} does not exist. Give the folder of a finished run, with all its files."
         ) from None
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+    except OSError as error:
+        raise DataError(
+            f"{path} cannot be read: {error.strerror or error}. Restore it, or solve again."
+        ) from None
+    except Exception as error:  # JSON, zip, zlib and NumPy each have errors of their own
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise DataError(f"{path} is damaged: {cause}. Restore it, or solve again.") from None
-    return Result(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
+
+
+@contextmanager
+def saving(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise DataError(
+            f"The result cannot be saved in {folder}: {error.strerror}. Free some space there, or "
+            "choose a folder that can be written."
+        ) from None
 
 
 def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""A rolling horizon: planning again before each period, on paths of observations."""
