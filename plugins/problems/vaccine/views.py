@@ -1,4 +1,4 @@
-"""A plan as tables, figures of merit and a few sentences."""
+"""A plan as tables, maps, charts, figures of merit and a few sentences."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,6 +8,8 @@ import pandas as pd
 
 from hedgerow.framework import PlanView, Result
 
+from .figures.charts import by_period, charts
+from .figures.maps import maps
 from .network import UNNAMED, Network, Role
 
 # Less than this many doses is the solver's rounding, not a decision.
@@ -16,8 +18,8 @@ _FACILITY = ["site", "technology", "vaccine", "period"]
 _LANE = ["origin", "destination", "mode", "vaccine", "period"]
 
 
-def view_plan(network: Network, model: Any, result: Result) -> PlanView:
-    """The chosen plan of `result`, in the network's own terms."""
+def view_plan(network: Network, model: Any, result: Result, period: str = "period") -> PlanView:
+    """The chosen plan of `result`, in the network's own terms. `period` is the word for one."""
     variables = ["capacity", "expansion", "throughput", "stock", "loss"]
     work = _frame(_FACILITY, {name: result.values(model.component(name)) for name in variables})
     flows = _flows(network, result.values(model.shipment))
@@ -35,6 +37,9 @@ def view_plan(network: Network, model: Any, result: Result) -> PlanView:
         "stock": _used(work, _FACILITY, ["stock", "loss"]),
         "trucks": _trucks(network, result.values(model.fleet), flows),
         "deliveries": _deliveries(network, shares, flows),
+        "imports_by_period": _schedule(network, flows, Role.PACKAGING, "destination", period),
+        "distribution_by_period": _schedule(network, flows, Role.DISTRIBUTION, "origin", period),
+        "domestic_by_period": _schedule(network, flows, Role.DOMESTIC_PLANT, "origin", period),
     }
     for name in ("sites", "capacities", "stock"):
         tables[name] = tables[name].replace({"technology": {UNNAMED: ""}})
@@ -46,6 +51,7 @@ def view_plan(network: Network, model: Any, result: Result) -> PlanView:
         summary=_summary(network, tables, metrics),
         tables={name: table.round(2).reset_index(drop=True) for name, table in tables.items()},
         metrics=metrics,
+        figures=maps(network, tables) | charts(network, tables, period),
     )
 
 
@@ -92,6 +98,16 @@ def _flows(network: Network, shipments: Mapping[Any, float]) -> pd.DataFrame:
             rows.append((*key, doses, np.ceil((doses - _NEGLIGIBLE) / size) if packed else None))
     flows = pd.DataFrame(rows, columns=[*_LANE, "doses", "packages"])
     return flows.astype({"doses": float, "packages": "Int64"})
+
+
+def _schedule(
+    network: Network, flows: pd.DataFrame, sender: Role, end: str, period: str
+) -> pd.DataFrame:
+    """What the sites of one role send, by one end of the lane and with a column for each period."""
+    senders = [name for name, site in network.sites.items() if site.role is sender]
+    table = by_period(network, flows[flows["origin"].isin(senders)], [end, "vaccine"], "doses")
+    table = table.rename(columns=lambda t: f"{period} {t}").assign(total=table.sum(axis=1))
+    return table.round().rename_axis(index=["site", "vaccine"], columns=None).reset_index()
 
 
 def _trucks(network: Network, fleet: Mapping[Any, float], flows: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""A plan's maps and charts, as the plain dicts that Plotly draws."""
