@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -16,6 +15,7 @@ from scipy import sparse
 
 from . import registry
 from .compiler.compile import compile_problem
+from .compiler.rules import Rules, with_rules
 from .errors import HedgerowWarning, OptionError, SolverError
 from .evaluation.diagnosis import explain_no_front
 from .evaluation.metrics import front_metrics
@@ -28,10 +28,14 @@ from .front.pilot import solve_pilots
 from .front.tracing import Tracing
 from .options import check_choice
 from .problem.problem import Problem
-from .result.result import Plans, Point, Result
+from .result.plans import Plans
+from .result.result import Point, Result
 from .solver.base import Solver
 from .uncertainty.base import UncertaintySet
-from .uncertainty.fit import Pilot, fit, risk_of
+from .uncertainty.evidence import PilotPlan, WorstScenarios
+from .uncertainty.fit import fit, risk_of
+from .uncertainty.fitted import FittedSet
+from .uncertainty.region import Region
 from .uncertainty.observations import sample_values
 
 Plugin = TypeVar("Plugin")
@@ -127,15 +131,27 @@ class _Run:
         names = [objective.name for objective in model.objectives]
         check_choice("choose", choose, ["balanced", *names])
         budget.begin("fitting the set")
-        pilot = partial(solve_pilots, model, self._solver, budget.interrupted.is_set)
-        if not interruptible(lambda: self._fit(pilot), budget):
+        if not interruptible(self._fit, budget):
             raise KeyboardInterrupt  # there is nothing to keep yet
-        tracing = Tracing(model, self._fitted, self._solver, budget, scalarizer.exact)
+        tracing = Tracing(self._ruled, self._fitted, self._solver, budget, scalarizer.exact)
         interruptible(lambda: self._trace(tracing, scalarizer, cache), budget)
         return self._result(tracing, names.index(choose) if choose in names else None)
 
-    def _fit(self, pilot: Pilot) -> None:
-        self._fitted = fit(self._uncertainty, self._model.parameters, self._samples, pilot)
+    def _fit(self) -> None:
+        model = self._model
+        self._fitted = fitted = fit(self._uncertainty, model.parameters, self._samples, self._pilot)
+        varying = fitted.varying & (not fitted.body.is_point)
+        self._rules = Rules.of(model, varying)
+        self._ruled = with_rules(model, fitted.origin, varying)
+
+    def _pilot(
+        self, placed: FittedSet, protection: Region | WorstScenarios | None
+    ) -> list[PilotPlan]:
+        # Without protection nothing would settle the slopes, so that pilot has no rules.
+        model = with_rules(self._model, placed.origin, placed.varying & (protection is not None))
+        return solve_pilots(
+            model, self._solver, self._budget.interrupted.is_set, placed, protection
+        )
 
     def _trace(
         self, tracing: Tracing, scalarizer: ObjectiveScalarizer, cache: Cache | None
@@ -148,7 +164,7 @@ class _Run:
             budget.begin("looking for the cause")
             calibrated = risk_of(self._uncertainty) is not None
             self._diagnosis = explain_no_front(
-                tracing.no_front, model, fitted, self._solver, budget, calibrated
+                tracing.no_front, self._ruled, fitted, self._solver, budget, calibrated
             )
         elif not fitted.body.is_point and any(tracing.solved_alone):
             budget.begin("nominal optima")
@@ -183,7 +199,9 @@ class _Run:
                 metrics |= evaluation.metrics
         metrics["solver_seconds"] = budget.solver_seconds + tracing.solver_seconds
         metrics["seconds"] = time.perf_counter() - self._started
-        plans = np.array([point.plan for point in found]).reshape(-1, len(model.variables.names))
+        plans = np.array([point.plan for point in found]).reshape(
+            -1, len(self._ruled.variables.names)
+        )
         return Result(
             status=status,
             message=message,
@@ -199,6 +217,7 @@ class _Run:
             evaluation=evaluation,
             _plans=Plans(
                 model.variables.names,
+                self._rules,
                 sparse.csr_array(plans),
                 [point.verdict.exposure for point in found],
             ),

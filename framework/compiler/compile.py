@@ -12,6 +12,7 @@ from pyomo.core.expr.numvalue import native_numeric_types
 
 from ..errors import HedgerowWarning, ModelError
 from ..problem.problem import Problem
+from .adjustable import read_adjustable
 from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
 from .model import CompiledModel, Objective, Parameters, Variables
 from .names import entries, find
@@ -84,7 +85,8 @@ def compile_problem(problem: Problem) -> CompiledModel:
         goals.finish(names),
     )
     _warn_of_unused(parameters, compiled)
-    return compiled
+    waits = read_adjustable(problem.adjustable, model, compiled, expander.variables, symbols)
+    return replace(compiled, waits=waits)
 
 
 class _Collector:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask, matrix, widen
+from ..arrays import Floats, Mask, Sparse, matrix, widen
 from .rows import AffineRows
 
 
@@ -59,7 +59,8 @@ class CompiledModel:
     """Minimise each of `goals`, subject to `rows` ≤ 0, or = 0 where `equality` is set.
 
     `goals` has a row for each of `objectives`, times its sign, and then one for the tie-breaker
-    if there is one. `str` of an item of `row_names` is that row's name.
+    if there is one. `str` of an item of `row_names` is that row's name. `waits` has an entry
+    for each adjustable variable and each parameter that it may wait for.
     """
 
     variables: Variables
@@ -69,6 +70,12 @@ class CompiledModel:
     row_names: Sequence[object]
     objectives: tuple[Objective, ...]
     goals: AffineRows
+    waits: Sparse | None = None
+
+    def place(self, row: int) -> str:
+        """The name of a row, where the goals are counted after the others."""
+        goal = row - len(self.rows)
+        return self.goal_name(goal) if goal >= 0 else str(self.row_names[row])
 
     def goal_name(self, index: int) -> str:
         named = index < len(self.objectives)

@@ -11,10 +11,11 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, matrix, stack
 from ..compiler.model import Parameters
+from ..compiler.rules import Rules
 from ..evaluation.exposure import Exposure
 from ..uncertainty.body import Body, Ellipsoid
 from ..uncertainty.fitted import FittedSet
-from .result import Plans
+from .plans import Plans
 from .view import PlanView
 
 
@@ -135,6 +136,7 @@ def plans_to_bytes(plans: Plans) -> bytes:
     }
     arrays = {
         "names": np.frombuffer(json.dumps(names).encode(), dtype=np.uint8),
+        "rules": np.array([plans.rules.variable, plans.rules.parameter]),
         "at_centre": np.array([exposure.at_centre for exposure in exposures]),
         "sizes": np.array([exposure.sizes for exposure in exposures]),
     }
@@ -157,6 +159,7 @@ def plans_from_stream(stream: IO[bytes]) -> Plans:
             )
             for name in ("values", "slopes")
         )
+        rules = Rules(*stored["rules"])
         height = len(names["rows"])
         exposures = [
             Exposure(names["rows"], at_centre, slopes[at * height : (at + 1) * height], sizes)
@@ -164,4 +167,4 @@ def plans_from_stream(stream: IO[bytes]) -> Plans:
                 zip(stored["at_centre"], stored["sizes"], strict=True)
             )
         ]
-    return Plans(names["variables"], values, exposures)
+    return Plans(names["variables"], rules, values, exposures)

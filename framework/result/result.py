@@ -1,25 +1,27 @@
 """What `solve` returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 from pyomo.core import Var
 
-from ..arrays import Floats, Sparse
+from ..arrays import Floats
 from ..compiler.model import Objective
 from ..compiler.names import entries
 from ..errors import HedgerowError, ModelError
-from ..evaluation.exposure import Exposure
 from ..evaluation.samples import Evaluation, evaluate, worst_scenarios
 from ..problem.problem import Samples
+from ..tables import ReadOptions
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.observations import sample_values
+from .plans import Plans
 from .view import PlanView
+
+Observed: TypeAlias = Mapping[str, float] | pd.Series | None
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,13 @@ class Point:
     proven: bool = True
 
 
-@dataclass(frozen=True)
-class Plans:
-    """The plan behind each point: a sparse row of values, and its exposure. Not public."""
-
-    variables: Sequence[str]
-    values: Sparse
-    exposures: Sequence[Exposure]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A front, the plan chosen on it, and what is known about both.
 
-    A method that takes `point`, an index into `points`, uses the chosen plan without it.
+    A method that takes `point`, an index into `points`, uses the chosen plan without it. One that
+    takes `at`, the values of some parameters by name, gives each adjustable variable what its rule
+    says there. A parameter that is not named is at the set's centre.
 
     Attributes:
         status: `optimal`, `partial`, or with no plan `infeasible`, `unbounded` or `time_limit`.
@@ -97,14 +92,16 @@ class Result:
         ]
         return pd.DataFrame(rows, columns=names + extras).rename_axis("point")
 
-    def plan(self, point: int | None = None) -> pd.Series:
+    def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it."""
         index = pd.Index(list(self._plans.variables), name="variable")
-        return pd.Series(self._values(point), index, name="value")
+        return pd.Series(self._values(point, at), index, name="value")
 
-    def values(self, variable: Any, point: int | None = None) -> dict[Any, float]:
+    def values(
+        self, variable: Any, point: int | None = None, *, at: Observed = None
+    ) -> dict[Any, float]:
         """The values of one Pyomo variable, by index."""
-        plan = dict(zip(self._plans.variables, self._values(point).tolist(), strict=True))
+        plan = dict(zip(self._plans.variables, self._values(point, at).tolist(), strict=True))
         try:
             return {index: plan[name] for name, index, _ in entries(variable)}
         except KeyError as missing:
@@ -112,12 +109,12 @@ class Result:
                 f"The plan has no variable {missing.args[0]}. Use the model that was solved."
             ) from None
 
-    def load(self, model: Any, point: int | None = None) -> None:
+    def load(self, model: Any, point: int | None = None, *, at: Observed = None) -> None:
         """Put the plan into the variables of the model that was solved, or of a copy of it."""
         known = {
             name: entry for var in model.component_objects(Var) for name, _, entry in entries(var)
         }
-        values = self._values(point).tolist()
+        values = self._values(point, at).tolist()
         if missing := [name for name in self._plans.variables if name not in known]:
             raise ModelError(
                 f"The model has no variable {missing[0]}, so the plan does not fit it. Use the "
@@ -127,10 +124,20 @@ class Result:
             if not known[name].fixed:
                 known[name].set_value(value, skip_validation=True)
 
-    def evaluate(self, samples: Samples, point: int | None = None) -> Evaluation:
+    def rules(self, point: int | None = None) -> pd.DataFrame:
+        """The affine rules, a row for each `variable`, `parameter` and `coefficient` other than 0.
+
+        A variable is the sum of its coefficients, each times its parameter's own value. The
+        parameter `(constant)` stands for 1.
+        """
+        return self._plans.rule_table(self._index(point), self.uncertainty)
+
+    def evaluate(
+        self, samples: Samples, point: int | None = None, *, read_options: ReadOptions | None = None
+    ) -> Evaluation:
         """Try the plan on new samples, without solving anything."""
         exposure = self._plans.exposures[self._index(point)]
-        values = sample_values(samples, self.uncertainty.parameters, "test samples")
+        values = sample_values(samples, self.uncertainty.parameters, "test samples", read_options)
         return evaluate(exposure, self.uncertainty, values)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
@@ -163,5 +170,5 @@ class Result:
             )
         return self.chosen if point is None else point
 
-    def _values(self, point: int | None) -> Floats:
-        return np.asarray(self._plans.values[[self._index(point)]].toarray().ravel())
+    def _values(self, point: int | None, at: Observed) -> Floats:
+        return self._plans.at(self._index(point), self.uncertainty, at)

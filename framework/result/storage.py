@@ -68,6 +68,8 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
     if result.chosen is not None:
         plan = result.plan()
         tables["solution.csv"] = plan[plan != 0].reset_index()
+        if len(rules := result.rules()):
+            tables["rules.csv"] = rules
         if len(scenarios := result.worst_scenarios()):
             tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
     if result.evaluation:

@@ -54,7 +54,7 @@ def plant(most=None, **stated):
 def played(problem, path, uncertainty=None, **options):
     table = path if isinstance(path, pd.DataFrame) else shares(path)
     result = roll(problem, uncertainty or Box(), Highs(gap=0), paths={"p": table}, **options)
-    return result, {policy: rows for policy, rows in result.periods.groupby("policy")}
+    return result, dict(iter(result.periods.groupby("policy")))
 
 
 def check(rows, size, made, path):

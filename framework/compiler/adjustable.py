@@ -1,0 +1,92 @@
+"""Reading which variables may wait for which parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import Var
+from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
+
+from ..arrays import Indices, Sparse, matrix, row_of_entries
+from ..errors import ModelError
+from .model import CompiledModel
+from .names import find
+from .parameters import as_list, mutable_param
+
+MOST_COEFFICIENTS = 1_000_000
+
+
+def read_adjustable(
+    stated: Any, source: Any, model: CompiledModel, variables: list[Any], parameters: list[Any]
+) -> Sparse | None:
+    """A matrix with an entry for each variable and each parameter that it may wait for.
+
+    `variables` and `parameters` are the objects in the Pyomo model `source` behind those of `model`.
+    """
+    if not (pairs := list(stated.items()) if isinstance(stated, Mapping) else as_list(stated)):
+        return None
+    column = {id(item): at for at, item in enumerate(variables) if not item.fixed}
+    number = {id(item): at for at, item in enumerate(parameters)}
+    rows: list[Indices] = []
+    columns: list[Indices] = []
+    count = 0
+    for pair in pairs:
+        if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
+            raise ModelError(
+                f"adjustable lists {pair}, which is no pair. Give a list of pairs, each a variable "
+                "and the parameters that it may wait for, as in [[y, [a, b]]]."
+            )
+        waiting = [
+            at
+            for item in _items(pair[0])
+            for at in _numbered(find(source, item, Var, "adjustable"), column)
+        ]
+        awaited = [at for item in _items(pair[1]) for at in _awaited(source, item, number)]
+        if (count := count + len(waiting) * len(awaited)) > MOST_COEFFICIENTS:
+            raise ModelError(
+                f"adjustable asks for rules with over {MOST_COEFFICIENTS:,} coefficients, which is "
+                "the limit. Let each variable wait for fewer parameters, such as the latest."
+            )
+        rows.append(np.repeat(waiting, len(awaited)))
+        columns.append(np.tile(awaited, len(waiting)))
+    shape = len(variables), len(parameters)
+    waits = matrix(1.0, np.concatenate(rows), np.concatenate(columns), shape)
+    _refuse_unfit(model, waits)
+    return waits
+
+
+def _items(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, IndexedComponent_slice) else as_list(given)
+
+
+def _numbered(component: Any, numbers: dict[int, int]) -> list[int]:
+    parts = component.values() if component.is_indexed() else [component]
+    return [numbers[id(part)] for part in parts if id(part) in numbers]
+
+
+def _awaited(source: Any, item: Any, numbers: dict[int, int]) -> list[int]:
+    found = mutable_param(source, item, "adjustable")
+    if awaited := _numbered(found, numbers):
+        return awaited
+    raise ModelError(
+        f"adjustable lets a variable wait for {found.name}, which is not uncertain. List it in "
+        "uncertain, or leave it out of adjustable."
+    )
+
+
+def _refuse_unfit(model: CompiledModel, waits: Sparse) -> None:
+    names, adjustable = model.variables.names, np.diff(waits.indptr) > 0
+    if len(whole := np.flatnonzero(adjustable & model.variables.integer)):
+        raise ModelError(
+            f"adjustable lists {names[whole[0]]}, which is an integer, and an affine rule cannot "
+            "keep it whole. Leave it out of adjustable, or make it continuous."
+        )
+    rows = model.rows.followed_by(model.goals)
+    if len(faulty := np.flatnonzero(np.append(False, adjustable)[rows.terms.indices])):
+        term = row_of_entries(rows.terms)[faulty[0]]
+        raise ModelError(
+            f"In {model.place(int(rows.term_row[term]))}, the adjustable "
+            f"{names[rows.terms.indices[faulty[0]] - 1]} is multiplied by the uncertain "
+            f"{model.parameters.names[rows.term_parameter[term]]}, so with a rule that term would "
+            "not be affine. Leave the variable out of adjustable, or make its coefficient certain."
+        )

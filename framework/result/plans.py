@@ -1,0 +1,75 @@
+"""The plans behind the points of a front, and their rules. Not public."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Sparse
+from ..compiler.rules import Rules
+from ..errors import DataError
+from ..evaluation.exposure import Exposure
+from ..uncertainty.fitted import FittedSet
+
+CONSTANT = "(constant)"
+
+
+@dataclass(frozen=True)
+class Plans:
+    """`values` has a row for each point: its variables at the set's centre, and then its slopes."""
+
+    variables: Sequence[str]
+    rules: Rules
+    values: Sparse
+    exposures: Sequence[Exposure]
+
+    def at(self, point: int, fitted: FittedSet, observed: Any) -> Floats:
+        """Each variable's value, given some parameters by name. The others are at the centre."""
+        values, slopes = self._split(point)
+        if observed is None:
+            return values
+        shifts = _shifts(fitted, observed)[self.rules.parameter]
+        return values + np.bincount(self.rules.variable, slopes * shifts, len(values))
+
+    def rule_table(self, point: int, fitted: FittedSet) -> pd.DataFrame:
+        (values, slopes), rules = self._split(point), self.rules
+        moved = np.bincount(rules.variable, slopes * fitted.origin[rules.parameter], len(values))
+        ruled, used = np.unique(rules.variable), np.flatnonzero(slopes)
+        variable = np.append(ruled, rules.variable[used])
+        parameter = np.append(np.full(len(ruled), -1), rules.parameter[used])
+        order = np.lexsort((parameter, variable))
+        return pd.DataFrame(
+            {
+                "variable": np.array(self.variables, dtype=object)[variable[order]],
+                "parameter": np.array([*fitted.names, CONSTANT], dtype=object)[parameter[order]],
+                "coefficient": np.append((values - moved)[ruled], slopes[used])[order],
+            }
+        )
+
+    def _split(self, point: int) -> tuple[Floats, Floats]:
+        row = self.values[[point]].toarray().ravel()
+        return row[: len(self.variables)], row[len(self.variables) :]
+
+
+def _shifts(fitted: FittedSet, observed: Any) -> Floats:
+    if not isinstance(observed, pd.Series) and not hasattr(observed, "get"):
+        raise DataError(f"at is {observed!r}. Give a mapping of parameters' names to values.")
+    names, aliases = fitted.names, fitted.parameters.aliases
+    place = {alias: at for at, each in enumerate(aliases) for alias in each}
+    place |= {name: at for at, name in enumerate(names)}
+    shifts = np.zeros(len(names))
+    for name, value in observed.items():
+        if (at := place.get(str(name))) is None:
+            nearest = get_close_matches(str(name), names, n=1)
+            raise DataError(
+                f"at names {name}, which is no uncertain parameter. "
+                + (f"Did you mean {nearest[0]}?" if nearest else "Leave it out.")
+            )
+        if not isinstance(value, Real) or not np.isfinite(float(value)):
+            raise DataError(f"at gives {name} no finite number. Give one, or leave it out.")
+        shifts[at] = float(value) - fitted.origin[at]
+    return shifts
