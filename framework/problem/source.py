@@ -1,11 +1,13 @@
 """The interface of problem plugins."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..options import option
 from ..result.result import Result
 from ..result.view import PlanView
+from ..tables import ReadOptions
 from .problem import Problem
 
 
@@ -13,9 +15,27 @@ from .problem import Problem
 class ProblemSource(ABC):
     """Builds a `Problem`. A subclass is a dataclass whose fields are its options."""
 
+    decimal: str | None = option(
+        None, "point or comma: the decimal mark, where a number such as 1,234 leaves it open."
+    )
+    encoding: str | None = option(
+        None, "The code page of text files that are not Unicode, such as cp1256. Default: a guess."
+    )
+    drop_gaps: bool = option(False, "Leave out samples that have a gap, instead of refusing them.")
+
     @abstractmethod
     def build(self) -> Problem:
         """Read the inputs and state the problem."""
+
+    def read_options(self, stated: ReadOptions | None = None) -> ReadOptions:
+        """The options above, for the table reader. Those that are given replace the `stated`."""
+        stated = stated or ReadOptions()
+        return replace(
+            stated,
+            decimal=self.decimal or stated.decimal,
+            encoding=self.encoding or stated.encoding,
+            drop_gaps=self.drop_gaps or stated.drop_gaps,
+        )
 
     def inputs(self) -> list[Path]:
         """The files that `build` reads. Their content identifies a run."""

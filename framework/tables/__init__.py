@@ -1,11 +1,25 @@
 """The one reader of tables and samples.
 
-file ─▶ grid of raw cells ─▶ header matched to a schema ─▶ typed cells
+sources ─▶ decoding, csv_file | workbook | parquet ─▶ layout ─▶ a Grid of raw cells
+Grid ─▶ header ─▶ samples ─▶ numbers, cells ─▶ a Table that fits its Schema
 """
 
 from .faults import Faults
+from .names import fold_name
+from .options import ReadOptions
 from .reader import TableSet, read_samples, read_table
 from .schema import Column, Schema
 from .table import Row, Table
 
-__all__ = ["Column", "Faults", "Row", "Schema", "Table", "TableSet", "read_samples", "read_table"]
+__all__ = [
+    "Column",
+    "Faults",
+    "ReadOptions",
+    "Row",
+    "Schema",
+    "Table",
+    "TableSet",
+    "fold_name",
+    "read_samples",
+    "read_table",
+]

@@ -1,20 +1,18 @@
-"""From a raw cell to a value. A cell that could mean two things is refused, never guessed."""
+"""From a raw cell to a value."""
 
 import math
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date, time, timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
+from .names import plain, quote
+from .numbers import BadCell
 from .schema import Column
 
-# Stricter than float(), which also takes "nan", "inf" and "1_000".
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-
-
-class BadCell(Exception):
-    """The cause and the remedy. Whoever catches it knows the place."""
+# How programs and people say that a value was not observed.
+_GAPS = {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "?"}
 
 
 @dataclass(frozen=True)
@@ -24,8 +22,20 @@ class Unreadable:
     reason: str
 
 
+MERGED = Unreadable("it is merged with another cell. Unmerge them, and fill in each.")
+QUOTED_BLANK = Unreadable("it is blank. Fill it in, or remove the row.")
+NOT_AVAILABLE = Unreadable("it holds the error #N/A. Mend its formula.")
+
+
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+    return cell is None or (isinstance(cell, str) and not plain(cell).strip())
+
+
+def is_gap(cell: object) -> bool:
+    """Whether a cell of samples is blank, or says that it has no value."""
+    if isinstance(cell, str) and cell.strip().lower() in _GAPS:
+        return True
+    return is_blank(cell) or cell is QUOTED_BLANK or cell is NOT_AVAILABLE
 
 
 def to_text(cell: object) -> str:
@@ -35,22 +45,28 @@ def to_text(cell: object) -> str:
     return str(cell).strip()
 
 
-def to_value(cell: object, column: Column) -> str | int | float | None:
+def to_value(
+    cell: object, column: Column, read_number: Callable[[str], float]
+) -> str | int | float | None:
     """The cell as the column's kind, or None for a blank."""
     if isinstance(cell, Unreadable):
         raise BadCell(cell.reason)
     if is_blank(cell):
         if column.required:
-            raise BadCell("it is blank. Fill it in, or remove the row.")
+            raise BadCell(QUOTED_BLANK.reason)
         return None
     if column.kind is str:
         return to_text(cell)
 
-    number = _to_number(cell)
+    number = read_number(cell) if isinstance(cell, str) else _stored_number(cell)
+    if not math.isfinite(number):
+        raise BadCell(f"{quote(to_text(cell))} is not finite. Give a finite number.")
     if number < column.low:
         raise BadCell(f"{to_text(cell)} is too small. Give at least {column.low:g}.")
     if number > column.high:
-        raise BadCell(f"{to_text(cell)} is too large. Give at most {column.high:g}.")
+        share = column.high == 1 and number <= 100 and "%" not in to_text(cell)
+        hint = f", or write {number:g}% if it is a percentage" if share else ""
+        raise BadCell(f"{to_text(cell)} is too large. Give at most {column.high:g}{hint}.")
     if column.kind is int:
         if not number.is_integer():
             raise BadCell(f"{to_text(cell)} has a fraction. Give a whole number.")
@@ -58,13 +74,12 @@ def to_value(cell: object, column: Column) -> str | int | float | None:
     return number
 
 
-def _to_number(cell: Any) -> float:
-    written = isinstance(cell, str) and _NUMBER.fullmatch(cell.strip())
-    if not written and (isinstance(cell, bool) or not isinstance(cell, Real | Decimal)):
-        raise BadCell(
-            f"{to_text(cell)!r} is not a number. Write it like 1234.5, with no unit or separator."
-        )
-    number = float(cell)
-    if not math.isfinite(number):
-        raise BadCell(f"{to_text(cell)} is not finite. Give a finite number.")
-    return number
+def _stored_number(cell: object) -> float:
+    if isinstance(cell, date | time | timedelta):
+        raise BadCell(f"{cell} is a date or a time. Format the cell as a number, and type it anew.")
+    if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
+        raise BadCell(f"{quote(to_text(cell))} is not a number. Write it like 1234.5.")
+    try:
+        return float(cell)
+    except OverflowError:
+        return math.inf

@@ -1,45 +1,60 @@
 """Collecting the faults of an input, so that the user can mend them all in one go."""
 
+import re
+from collections import Counter
 from collections.abc import Collection
 
 from ..errors import DataError
-from .names import listing, nearest
+from .names import listing, nearest, quote
 
-_SHOWN = 30
+# Faults past these are only counted. The first keeps one column's flood from hiding the others.
+_OF_A_COLUMN, _IN_ALL = 20, 200
+_ROW = re.compile(r", (row|observation) [^,]*")
 
 
 class Faults:
     """The faults found so far. `check` raises them as one `DataError`."""
 
     def __init__(self) -> None:
-        self._messages: dict[str, None] = {}  # an ordered set: one cell may be met many times
+        self._seen: set[int] = set()  # one cell may be met many times
+        self._shown: list[str] = []
+        self._by_column: Counter[str] = Counter()
 
     def add(self, place: str, message: str) -> None:
         """Record a fault. The message gives the cause and the remedy."""
-        self._messages[f"{place}: {message}"] = None
+        self._record(place, f"{place}: {message}")
 
     def add_unknown(self, place: str, what: str, name: str, known: Collection[str]) -> None:
         """Record that `name` is none of the `known` names of a `what`, and suggest the nearest."""
-        # Searching for the nearest name is slow, and pointless for a fault that is only counted.
-        guess = nearest(name, known) if len(self._messages) < _SHOWN else None
-        if guess is not None:
+        if not self._has_room(place):  # the search is slow, and this fault is only counted
+            remedy = ""
+        elif (guess := nearest(name, known)) is not None:
             remedy = f"Did you mean {guess!r}?"
         else:
             remedy = f"Use one of {listing(known)}." if known else "None is defined."
-        self.add(place, f"unknown {what} {name!r}. {remedy}")
+        self.add(place, f"unknown {what} {quote(name)}. {remedy}")
 
     def include(self, error: DataError) -> None:
         """Record a fault that was raised, and so names its own place."""
-        self._messages[str(error)] = None
+        self._record(str(error), str(error))
 
     def check(self) -> None:
         """Raise a `DataError` if there is any fault."""
-        messages = list(self._messages)
-        if len(messages) == 1:
-            raise DataError(messages[0])
-        if messages:
-            lines = [f"The input has {len(messages)} faults:"]
-            lines += [f"  - {message}" for message in messages[:_SHOWN]]
-            if len(messages) > _SHOWN:
-                lines.append(f"  and {len(messages) - _SHOWN} more.")
+        count = len(self._seen)
+        if count == 1:
+            raise DataError(self._shown[0])
+        if count:
+            lines = [f"The input has {count} faults:", *(f"  - {line}" for line in self._shown)]
+            if count > len(self._shown):
+                lines.append(f"  and {count - len(self._shown)} more.")
             raise DataError("\n".join(lines))
+
+    def _has_room(self, place: str) -> bool:
+        return len(self._shown) < _IN_ALL and self._by_column[_ROW.sub("", place)] < _OF_A_COLUMN
+
+    def _record(self, place: str, line: str) -> None:
+        if hash(line) not in self._seen:
+            self._seen.add(hash(line))
+            if self._has_room(place):
+                self._by_column[_ROW.sub("", place)] += 1
+                self._shown.append(line)

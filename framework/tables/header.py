@@ -1,13 +1,13 @@
 """Matching a grid's header to a schema."""
 
 import warnings
-from collections import defaultdict
 
 from ..errors import HedgerowWarning
 from .cells import is_blank
 from .faults import Faults
 from .grid import Grid
-from .names import fold, listing, nearest
+from .names import fold_name, listing, nearest
+from .numbers import is_number
 from .schema import Schema
 
 # How alike a stray name and an optional one must be for the first to count as a misspelling.
@@ -15,9 +15,9 @@ MISSPELT = 0.75
 _SUGGESTIONS = 30
 
 
-def match_header(grid: Grid, schema: Schema, faults: Faults) -> dict[str, int]:
-    """The position in the grid of each of the schema's columns that it has."""
-    positions, strays = _match(grid, schema, faults)
+def match_header(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, int], set[str]]:
+    """The position of each of the schema's columns that the grid has, and those in doubt."""
+    positions, strays, doubtful = _match(grid, schema, faults)
     absent = [column for column in schema.columns if column.name not in positions]
 
     required = [column for column in absent if column.required]
@@ -28,55 +28,72 @@ def match_header(grid: Grid, schema: Schema, faults: Faults) -> dict[str, int]:
             guess = next(filter(None, guesses), None)
         names = " or ".join(repr(name) for name in (column.name, *column.aliases))
         if guess:
-            strays.remove(guess)
+            del strays[guess]
             remedy = f"The nearest is {guess!r}: rename it if that is the one."
         else:
             remedy = f"Add it. The columns are {listing(filter(None, grid.header))}."
         faults.add(grid.place, f"there is no column {names}. {remedy}")
+        doubtful.add(column.name)
 
     # An absent optional column counts as blank, so a misspelt one must not pass for notes.
     optional = [column.name for column in absent if not column.required]
     ignored = []
-    for stray in strays:
-        if meant := nearest(stray, optional, MISSPELT):
+    for stray, position in strays.items():
+        if meant := _meant(grid.header[position], grid, position, optional):
             faults.add(
                 grid.place,
                 f"unknown column {stray!r}. Did you mean {meant!r}? "
-                "If not, remove it or give it a less similar name.",
+                "If not, remove it, or start its name with #.",
             )
+            doubtful.add(meant)
         else:
             ignored.append(stray)
     if ignored and not required:
         noun = "column" if len(ignored) == 1 else "columns"
         message = f"{grid.place}: ignored the {noun} {listing(ignored)}."
         warnings.warn(message, HedgerowWarning, stacklevel=2)
-    return positions
+    return positions, doubtful
 
 
-def _match(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, int], list[str]]:
-    """The positions of the known headers, and the headers left over."""
-    exact = {alias: column.name for column in schema.columns for alias in column.aliases}
-    exact |= {column.name: column.name for column in schema.columns}
-    folded = defaultdict(set)
-    for heading, name in exact.items():
-        folded[fold(heading)].add(name)
-    expected = {fold(heading) for heading in schema.ignored}
+def _meant(heading: str, grid: Grid, position: int, absent: list[str]) -> str | None:
+    """The absent column that a stray one is likely to be. Notes are seldom numbers."""
+    if not heading or heading.startswith("#") or not absent:
+        return None
+    if meant := nearest(heading, absent, MISSPELT):
+        return meant
+    if not all(is_number(cell) or is_blank(cell) for cell in grid.columns[position][:100]):
+        return None
+    folded = fold_name(heading)  # as in "cost (USD)" for "cost", or "cost" for "unit_cost"
+    within = [
+        name
+        for name in absent
+        if min(len(folded), len(other := fold_name(name))) > 2
+        and (other in folded or folded in other)
+    ]
+    return nearest(heading, within, 0) or nearest(heading, absent, 0.65)
 
+
+def _match(
+    grid: Grid, schema: Schema, faults: Faults
+) -> tuple[dict[str, int], dict[str, int], set[str]]:
+    """The positions of the known headers and of the others, and the columns that come twice."""
+    expected = {fold_name(heading) for heading in schema.ignored}
     positions: dict[str, int] = {}
-    strays = []
+    strays, repeated = {}, set()
     for position, heading in enumerate(grid.header):
-        names = {exact[heading]} if heading in exact else folded.get(fold(heading), set())
-        if len(names) == 1:
-            (name,) = names
+        columns = schema.columns_called(heading)
+        if len(columns) == 1:
+            name = columns[0].name
             if positions.setdefault(name, position) != position:
                 faults.add(
                     grid.place,
                     f"columns {positions[name] + 1} and {position + 1} are both {name!r}. "
                     "Remove or rename one.",
                 )
+                repeated.add(name)
         elif not heading:
             if not all(map(is_blank, grid.columns[position])):
-                strays.append(f"(unnamed, number {position + 1})")
-        elif fold(heading) not in expected:
-            strays.append(heading)
-    return positions, strays
+                strays[f"(unnamed, number {position + 1})"] = position
+        elif fold_name(heading) not in expected:
+            strays[heading] = position
+    return positions, strays, repeated

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+from .names import fold_name
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Schema:
         columns: In the order in which they are returned.
         help: What a row stands for.
         ignored: Headers that are expected but not read. Any other stray column gets a warning.
+        samples: Its rows are observations. There must be one, and none may have a gap, even in a
+            column that could have been left out. The option `drop_gaps` leaves such rows out.
     """
 
     name: str
@@ -45,3 +50,22 @@ class Schema:
     help: str = ""
     _: KW_ONLY
     ignored: Sequence[str] = ()
+    samples: bool = False
+
+    def columns_called(self, heading: str) -> list[Column]:
+        """The column with exactly this header, or else those with one like it but for case."""
+        if heading in self._exact:
+            return [self._exact[heading]]
+        return list(self._folded.get(fold_name(heading), {}).values())
+
+    @cached_property
+    def _exact(self) -> dict[str, Column]:
+        aliased = {alias: column for column in self.columns for alias in column.aliases}
+        return aliased | {column.name: column for column in self.columns}
+
+    @cached_property
+    def _folded(self) -> dict[str, dict[str, Column]]:
+        folded: dict[str, dict[str, Column]] = {}
+        for heading, column in self._exact.items():
+            folded.setdefault(fold_name(heading), {})[column.name] = column
+        return folded

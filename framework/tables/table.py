@@ -1,17 +1,24 @@
 """A table whose cells have their types, and how a grid becomes one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .cells import BadCell, to_value
+from .cells import is_blank, is_gap, to_value
 from .faults import Faults
-from .grid import Grid
+from .grid import Grid, cell_place
 from .header import match_header
+from .numbers import BadCell, Numbers
+from .options import ReadOptions
+from .samples import complete_rows
 from .schema import Column, Schema
+
+_FAULTY = object()  # stands for a cell that could not be read
+_NONE: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -22,15 +29,17 @@ class Row:
         source: The file or sheet that it came from.
         label: Its number there, as a spreadsheet shows it, or its index in a DataFrame.
         cells: Its values by column. Blank cells are left out.
+        faulty: The columns that are left out because they could not be read.
     """
 
     source: str
     label: object
     cells: dict[str, Any]
+    faulty: frozenset[str] = _NONE
 
     def place(self, column: str | None = None) -> str:
         """Where the row or one of its cells is, for a message."""
-        return _place(self.source, self.label, column)
+        return cell_place(self.source, self.label, column)
 
 
 class Table:
@@ -38,10 +47,19 @@ class Table:
 
     Attributes:
         place: The file or sheet that it came from.
+        faulty: The columns of which something could not be read. It is empty unless the caller
+            collects the faults, to go on and find more.
     """
 
-    def __init__(self, place: str, labels: Sequence[object], columns: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        place: str,
+        labels: Sequence[object],
+        columns: Mapping[str, Any],
+        faulty: Collection[str] = (),
+    ) -> None:
         self.place = place
+        self.faulty = frozenset(faulty)
         self._labels = labels
         self._columns = columns
 
@@ -51,43 +69,78 @@ class Table:
     def __iter__(self) -> Iterator[Row]:
         columns = [c.tolist() if isinstance(c, np.ndarray) else c for c in self._columns.values()]
         for label, *values in zip(self._labels, *columns, strict=True):
-            cells = zip(self._columns, values, strict=True)
-            yield Row(self.place, label, {name: v for name, v in cells if v is not None})
+            cells = {k: v for k, v in zip(self._columns, values, strict=True) if v is not None}
+            faulty = [name for name in self.faulty if cells.get(name) is _FAULTY]
+            for name in faulty:
+                del cells[name]
+            yield Row(self.place, label, cells, frozenset(faulty) if faulty else _NONE)
 
     def to_frame(self) -> pd.DataFrame:
-        """The schema's columns that the file has, in the schema's order."""
-        return pd.DataFrame(self._columns, index=pd.RangeIndex(len(self)))
+        """The schema's columns that the file has, in the schema's order. Faulty cells are blank."""
+        columns = {
+            name: [None if v is _FAULTY else v for v in values] if name in self.faulty else values
+            for name, values in self._columns.items()
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(self)))
 
 
-def table_from_grid(grid: Grid, schema: Schema, faults: Faults) -> Table:
-    """Give each cell its type. The table is of use only if no fault is added."""
-    positions = match_header(grid, schema, faults)
+def unread_table(place: str, schema: Schema) -> Table:
+    """Stands for a table that is missing, or that could not be read at all."""
+    return Table(place, [], {}, [column.name for column in schema.columns])
+
+
+def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Faults) -> Table:
+    """Give each cell its type, and record the faults of those that have none."""
+    positions, doubtful = match_header(grid, schema, faults)
     for number, reason in grid.broken_rows.items():
-        faults.add(_place(grid.place, number), reason)
+        faults.add(cell_place(grid.place, number), reason)
+    if schema.samples:
+        grid = complete_rows(grid, positions.values(), options.drop_gaps, faults)
+    elif positions and not doubtful:
+        grid = _without_notes(grid, positions.values())
+
+    present = {positions[c.name]: c for c in schema.columns if c.name in positions}
+    numeric = {at: grid.columns[at] for at, column in present.items() if column.kind is not str}
+    numbers = Numbers(grid.place, numeric, options.decimal, grid.point_is_usual)
     columns = {
-        column.name: _typed(grid, positions[column.name], column, faults)
-        for column in schema.columns
-        if column.name in positions
+        column.name: _typed(grid, position, column, numbers, schema.samples, faults)
+        for position, column in present.items()
     }
-    return Table(grid.place, grid.row_labels, columns)
+    columns |= {name: [_FAULTY] * len(grid.row_labels) for name in sorted(doubtful)}
+    faulty = {k for k, v in columns.items() if isinstance(v, list) and _FAULTY in v} | doubtful
+    if grid.broken_rows:
+        faulty = {column.name for column in schema.columns}
+    return Table(grid.place, grid.row_labels, columns, faulty)
 
 
-def _typed(grid: Grid, position: int, column: Column, faults: Faults) -> Any:
+def _without_notes(grid: Grid, read: Collection[int]) -> Grid:
+    """The grid less the rows that have something only in columns that are ignored."""
+    rows = zip(*(grid.columns[position] for position in read), strict=True)
+    kept = [at for at, row in enumerate(rows) if not all(map(is_blank, row))]
+    return grid if len(kept) == len(grid.row_labels) else grid.with_rows(kept)
+
+
+def _typed(
+    grid: Grid, position: int, column: Column, numbers: Numbers, samples: bool, faults: Faults
+) -> Any:
     cells = grid.columns[position]
-    if column.kind is float and isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
-        numbers = cells.astype(float)  # a frame of samples may have millions of cells
-        if np.all(np.isfinite(numbers) & (column.low <= numbers) & (numbers <= column.high)):
-            return numbers
+    if column.kind is float:  # samples may have millions of cells
+        if isinstance(cells, np.ndarray):
+            whole = cells.astype(float)
+        else:
+            whole = numbers.read_all(position, len(cells))
+        if whole is not None and np.all(
+            np.isfinite(whole) & (column.low <= whole) & (whole <= column.high)
+        ):
+            return whole
 
-    values = []
+    read_number = partial(numbers.read, position=position, high=column.high)
+    values: list[object] = []
     for label, cell in zip(grid.row_labels, cells, strict=True):
         try:
-            values.append(to_value(cell, column))
+            reported = samples and is_gap(cell)
+            values.append(_FAULTY if reported else to_value(cell, column, read_number))
         except BadCell as fault:
-            faults.add(_place(grid.place, label, grid.header[position]), str(fault))
-            values.append(None)
+            faults.add(cell_place(grid.place, label, grid.header[position]), str(fault))
+            values.append(_FAULTY)
     return values
-
-
-def _place(source: str, label: object, column: str | None = None) -> str:
-    return f"{source}, row {label}" + (f", column {column!r}" if column else "")

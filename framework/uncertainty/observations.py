@@ -4,27 +4,33 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compiler.model import Parameters
-from ..errors import DataError, ModelError
+from ..errors import ModelError
 from ..problem.problem import Samples
-from ..tables import read_samples
+from ..tables import Faults, ReadOptions, read_table
+from ..tables.reader import samples_schema
 
 
-def sample_values(source: Samples, parameters: Parameters, label: str) -> Floats:
+def sample_values(
+    source: Samples, parameters: Parameters, label: str, options: ReadOptions | None = None
+) -> Floats:
     """The samples as an array with a column for each parameter, all within the support."""
     if not parameters.names:
         raise ModelError(
             f"There are {label}, but nothing is uncertain. List the Params in uncertain."
         )
     columns = dict(zip(parameters.names, parameters.aliases, strict=True))
-    values: Floats = read_samples(source, columns, label=label).to_numpy(dtype=float)
-    if not len(values):
-        raise DataError(f"The {label} have no rows. Give a row for each observation.")
-    if len(outside := np.argwhere((values < parameters.lower) | (values > parameters.upper))):
-        row, column = outside[0]
-        raise DataError(
-            f"{label}, observation {row + 1}: {parameters.names[column]} is "
-            f"{values[row, column]:.12g}, outside its support "
-            f"[{parameters.lower[column]:g}, {parameters.upper[column]:g}]. "
-            "Correct the value, or widen the support."
-        )
+    table = read_table(source, samples_schema(label, columns), options)
+    values: Floats = table.to_frame().to_numpy(dtype=float)
+    outside = (values < parameters.lower) | (values > parameters.upper)
+    if outside.any():
+        faults = Faults()
+        for number, row in enumerate(table):
+            for column in np.flatnonzero(outside[number]):
+                faults.add(
+                    f"{row.place()}, observation {number + 1}",
+                    f"{parameters.names[column]} is {values[number, column]:.12g}, outside its "
+                    f"support [{parameters.lower[column]:g}, {parameters.upper[column]:g}]. "
+                    "Correct the value, or widen the support.",
+                )
+        faults.check()
     return values

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pyomo.core import Block
+from pyomo.core import Block, Param
 
 from hedgerow.framework import (
     DataError,
@@ -19,6 +19,7 @@ from hedgerow.framework import (
     OptionError,
     Problem,
     ProblemSource,
+    Timeline,
     option,
 )
 
@@ -59,6 +60,12 @@ class PyomoModel(ProblemSource):
     )
     test_samples: str | PathLike[str] | None = option(
         None, "A table of observations that only judge the plan."
+    )
+    adjustable: Sequence[Any] | None = option(
+        None, "Pairs of a variable and the uncertain Params that it may wait for: [[y,[a,b]]]."
+    )
+    timeline: Sequence[str] | str | None = option(
+        None, "For a rolling horizon: names of the Vars whose last index is the period."
     )
 
     def __post_init__(self) -> None:
@@ -101,7 +108,14 @@ class PyomoModel(ProblemSource):
                 "Give it a Pyomo model."
             )
         if not problem.model.is_constructed():
-            return replace(problem, model=self._instance(problem.model, data, script))
+            model = self._instance(problem.model, data, script)
+            sampled = self.samples is not None or problem.samples is not None
+            if not data and not sampled and (empty := _without_values(model)):
+                raise ModelError(
+                    f"{path}: the model is abstract, and its Param {empty[0]} has no value. "
+                    "Give a .dat file as problem.data."
+                )
+            return replace(problem, model=model)
         if data:
             raise OptionError(
                 f"problem.data is given, but the model in {path} is concrete and has its data. "
@@ -125,12 +139,14 @@ class PyomoModel(ProblemSource):
             ) from error
 
     def _overridden(self, stated: Problem) -> Problem:
-        keys = ("uncertain", "deviation", "support", "objectives", *_TABLES)
+        keys = ("uncertain", "deviation", "support", "objectives", "adjustable", *_TABLES)
         given = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
         if self.uncertain is not None:
             for key in {"deviation", "support"} - set(given):
                 given[key] = _realigned(key, stated, _listed(self.uncertain))
-        problem = replace(stated, **given)
+        if self.timeline is not None:
+            given["timeline"] = replace(stated.timeline or Timeline([]), components=self.timeline)
+        problem = replace(stated, **given, read_options=self.read_options(stated.read_options))
         if self.deviation is not None and problem.samples is not None:
             warnings.warn(
                 "The samples size the set, and problem.deviation serves only a parameter whose "
@@ -184,6 +200,16 @@ def _pick(defined: dict[str, Any], path: Path, name: str | None) -> Any:
 
 def _is_model(item: Any) -> bool:
     return isinstance(item, Block) and item.parent_block() is None
+
+
+def _without_values(model: Any) -> list[str]:
+    """The Params that have neither data nor a default."""
+    return [
+        param.name
+        for param in model.component_objects(Param)
+        if param.default() is Param.NoValue
+        and all(param.mutable and entry(exception=False) is None for entry in param.sparse_values())
+    ]
 
 
 def _listed(items: Any) -> list[Any]:

@@ -115,13 +115,41 @@ def test_a_cell_that_only_looks_blank_is_refused(tmp_path, cell, merge, message)
         cells(path)
 
 
-def test_a_formula_gives_its_saved_value(tmp_path):
-    typed = workbook(tmp_path, [["site", "period"], ["Arak", "=1+1"]])
-    saved = tmp_path / "saved.xlsx"
-    with zipfile.ZipFile(typed) as old, zipfile.ZipFile(saved, "w") as new:
-        for name in old.namelist():  # openpyxl calculates nothing, so save the value as Excel would
-            new.writestr(name, old.read(name).replace(b"</f>", b"</f><v>2</v>"))
-    assert cells(saved) == [{"site": "Arak", "period": 2}]
+def rewritten(path, old, new):
+    saved = path.with_name("saved.xlsx")
+    with zipfile.ZipFile(path) as before, zipfile.ZipFile(saved, "w") as after:
+        assert any(old in before.read(name) for name in before.namelist())
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new))
+    return saved
+
+
+def test_a_formula_gives_its_saved_value_unless_that_is_a_placeholder(tmp_path):
+    typed = workbook(tmp_path, [["site", "unit_cost"], ["Arak", "=1+1"]])
+    # openpyxl calculates nothing, so save a value as Excel would, and then as XlsxWriter does.
+    assert cells(rewritten(typed, b"</f>", b"</f><v>2</v>")) == [{"site": "Arak", "unit_cost": 2}]
+    with pytest.raises(DataError, match="no saved value"):
+        cells(rewritten(typed, b"</f>", b"</f><v>0</v>"))
+
+
+def test_rows_past_a_sheets_declared_size_are_read(tmp_path):
+    path = workbook(tmp_path, [["site"], ["Arak"], ["Qom"]])
+    assert len(cells(rewritten(path, b'ref="A1:A3"', b'ref="A1:A2"'))) == 2
+
+
+def test_a_merged_title_and_a_note_beside_the_table_are_passed_over(tmp_path):
+    rows = [["Our stock"], ["site", "period"], ["Arak", 1], [None, None, None, "ask Sara"]]
+    with pytest.warns(HedgerowWarning) as caught:
+        assert cells(workbook(tmp_path, rows, merge="A1:D1")) == [{"site": "Arak", "period": 1}]
+    assert "ignored the title 'Our stock'" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("heading", ["unit cost (USD)", "cost"])
+def test_numbers_under_a_longer_or_shorter_name_are_not_taken_for_notes(tmp_path, heading):
+    with pytest.raises(DataError, match="Did you mean 'unit_cost'"):
+        cells(folder(tmp_path, stock=f"site,{heading}\nArak,1\n"))
+    with pytest.warns(HedgerowWarning, match="ignored the column"):
+        assert cells(folder(tmp_path, stock=f"site,#{heading}\nArak,1\n")) == [{"site": "Arak"}]
 
 
 def test_a_damaged_workbook_and_a_lone_csv_are_refused(tmp_path):

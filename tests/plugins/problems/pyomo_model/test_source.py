@@ -30,6 +30,7 @@ m.row = pyo.Constraint(rule=lambda m: m.a * m.x <= 6)
 m.gain = pyo.Objective(rule=lambda m: m.x, sense=pyo.maximize)
 """
 A = ("problem.uncertain=[a]", "problem.deviation=0.5")
+OPEN = ("problem.uncertain=[a]", "problem.samples=open.csv")
 RUN = ("problem=pyomo", "problem.file=sub/plan.py", "uncertainty=box", UNTRACKED)
 
 
@@ -42,6 +43,7 @@ def files(tmp_path, monkeypatch):
     Path("sub/limit.txt").write_text("12")
     Path("sub/seen.csv").write_text("1,2\n0,0\n2,2\n")
     Path("2024.10").write_text("a[1],a[2]\n1,1\n3,3\n")
+    Path("open.csv").write_text("1;2\n1,000;1,000\n;9\n3,000;3,000\n")
     Path("a.dat").write_text("param a := 2;\n")
     Path("bad.dat").write_text("param a := ;;; 2 [\n")
 
@@ -66,6 +68,8 @@ def run(text, *words):
         (MODEL, [*A, "problem.support=[0,1.25]"], 2.4),
         (STATED, ["problem.support=[[null,1],[4,null]]"], 2),
         (MODEL, ["problem.uncertain=[a]", "problem.samples=2024.10"], 1),
+        (MODEL, [*OPEN, "problem.decimal=comma", "problem.drop_gaps=true"], 1),
+        (MODEL, [*OPEN, "problem.decimal=point", "problem.drop_gaps=true"], 0.001),
         (STATED, [], 1.2),
         (STATED, ["problem.deviation=0.5"], 1),
         (STATED, ["problem.uncertain=[b,a]"], 1.2),
