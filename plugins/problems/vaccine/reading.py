@@ -7,28 +7,27 @@ from typing import Any
 from hedgerow.framework import Faults, HedgerowWarning, TableSet
 
 from .network import UNNAMED, Facility, Lane, Mode, Network, Opening, Product, Role, Settings, Site
-from .references import check_references, last_period
+from .references import CheckedTables
 from .rules import Rules
-from .schema import NETWORK
+from .schema import MOST_ENTRIES, NETWORK
 
 
-def read_network(tables: TableSet) -> Network:
-    """Read, check and resolve the tables.
+def read_network(tables: TableSet, faults: Faults) -> Network:
+    """Read, check and resolve the tables. The network is of use only if no fault is added.
 
-    Faults come in three rounds, since each round needs the one before to be clean: cells, then
-    names, then the meaning of the rows. A round reports all its faults in one `DataError`.
+    A faulty cell or name does not end the reading, so that all faults come in one go.
     """
-    return _Reading(tables).network()
+    return _Reading(tables, faults).network()
 
 
 class _Reading:
-    def __init__(self, source: TableSet) -> None:
+    def __init__(self, source: TableSet, faults: Faults) -> None:
         names = (schema.name for schema in NETWORK)
-        self.tables = dict(zip(names, source.read(*NETWORK), strict=True))
-        self.faults = Faults()
-        check_references(self.tables, self.faults)
-        self.faults.check()
-        self.periods = range(1, last_period(self.tables["demand"]) + 1)
+        self.tables = dict(zip(names, source.read(*NETWORK, faults=faults), strict=True))
+        self.faults = faults
+        self.checked = CheckedTables(self.tables, faults)
+        self.rows, self.whole = self.checked.rows, self.checked.whole
+        self.periods = range(1, max(self.checked.last_period, 1) + 1)
 
     def network(self) -> Network:
         settings = self.settings()
@@ -36,10 +35,9 @@ class _Reading:
         vaccines, material_max = self.vaccines()
         modes, vehicle_capacity = self.modes(settings)
         openings = self.openings()
-        facilities = self.facilities(openings)
         lanes = self.lanes(sites, vaccines)
+        facilities = self.facilities(openings)
         demand = self.demand(lanes)
-        self.faults.check()
         return Network(
             periods=self.periods,
             settings=settings,
@@ -72,14 +70,15 @@ class _Reading:
         }
 
     def vaccines(self) -> tuple[dict[str, Product], dict[tuple[str, int], float]]:
-        for row in self.tables["vaccines"]:
+        for row in self.rows["vaccines"]:
             if row.cells.get("conversion") == 0:
                 self.faults.add(row.place("conversion"), "it is 0. Give a number above 0.")
         return self._steady("vaccines", "vaccine", Product, varying="material_max")
 
     def modes(self, settings: Settings) -> tuple[dict[str, Mode], dict[tuple[str, int], float]]:
         modes, capacity = self._steady("modes", "mode", Mode, varying="vehicle_capacity")
-        for row in self.tables["modes"]:
+        sound = self.whole("modes", "vehicle_capacity", "vehicle_price")
+        for row in self.rows["modes"] if sound else ():
             name = row.cells["mode"]
             gaps = [t for t in self.periods if (name, t) not in capacity]
             if "vehicle_capacity" in row.cells and gaps:
@@ -89,7 +88,8 @@ class _Reading:
                     "periods or for none.",
                 )
             resale = modes[name].resale_value * settings.discount(self.periods[-1])
-            if "resale_value" in row.cells and not gaps and resale > modes[name].vehicle_price:
+            pays = resale > modes[name].vehicle_price and self.whole("settings", "value")
+            if "resale_value" in row.cells and not gaps and pays:
                 self.faults.add(
                     row.place("resale_value"),
                     "even discounted, it is above vehicle_price, so that buying vehicles would "
@@ -109,6 +109,8 @@ class _Reading:
             for site, technology, vaccine, _ in rules.rows
             for each in ([technology] if technology else technologies.get(site, [UNNAMED]))
         )
+        self._check_size("facilities", len(keys))
+        sound = self.whole("facilities", "capacity_max") and self.whole("openings")
 
         facilities = {}
         for site, technology, vaccine in keys:
@@ -118,11 +120,12 @@ class _Reading:
             if gaps := [
                 t for t, rows in matches.items() if "capacity_max" not in rules.cells(rows)
             ]:
-                self.faults.add(
-                    next(rows[0] for rows in matches.values() if rows).place("capacity_max"),
-                    f"{name} has no capacity_max in {_periods(gaps)}. Give it in a row with a "
-                    "blank period, or in a row for each.",
-                )
+                if sound:
+                    self.faults.add(
+                        next(rows[0] for rows in matches.values() if rows).place("capacity_max"),
+                        f"{name} has no capacity_max in {_periods(gaps)}. Give it in a row with "
+                        "a blank period, or in a row for each.",
+                    )
                 continue
             floor = 0.0
             for t, rows in matches.items():
@@ -140,7 +143,7 @@ class _Reading:
     def lanes(
         self, sites: dict[str, Site], vaccines: Iterable[str]
     ) -> dict[tuple[str, str, str, str, int], Lane]:
-        handles = {(row.cells["site"], row.cells["vaccine"]) for row in self.tables["facilities"]}
+        handles = {(row.cells["site"], row.cells["vaccine"]) for row in self.rows["facilities"]}
         clinics = (name for name, site in sites.items() if site.role is Role.CLINIC)
         handles |= {(clinic, vaccine) for clinic in clinics for vaccine in vaccines}
 
@@ -155,16 +158,19 @@ class _Reading:
             for each in carried:
                 route = (origin, destination, mode, each)
                 routes[route] = routes.get(route, False) or period is not None
-            if vaccine and not carried:
+            if carried or not all(map(self.whole, ("sites", "vaccines", "facilities"))):
+                continue
+            if vaccine:
                 site = destination if (origin, vaccine) in handles else origin
                 self.faults.add(
                     row.place("vaccine"),
                     f"{site!r} does not handle {vaccine!r}. Add a row for them to facilities, or "
                     "remove this one.",
                 )
-            elif not carried:
+            else:
                 message = f"{row.place()}: ignored the lane, as its ends handle no common vaccine."
                 warnings.warn(message, HedgerowWarning, stacklevel=2)
+        self._check_size("lanes", len(routes))
 
         lanes = {}
         for route, varies in routes.items():
@@ -181,8 +187,12 @@ class _Reading:
     ) -> dict[tuple[str, int], float]:
         rules = self._rules("demand", "site", "period")
         reached = {(destination, t) for _, destination, _, _, t in lanes}
+        clinics = dict.fromkeys(site for site, _ in rules.rows)
+        self._check_size("demand", len(clinics))
+        sound = all(map(self.whole, ("sites", "vaccines", "facilities", "lanes")))
+        ends_known = "destination" not in self.tables["lanes"].faulty
         demand = {}
-        for clinic in dict.fromkeys(site for site, _ in rules.rows):
+        for clinic in clinics:
             unreached = {}
             for t in self.periods:
                 rows = rules.matching(clinic, t)
@@ -190,18 +200,29 @@ class _Reading:
                     demand[clinic, t] = doses
                     if (clinic, t) not in reached:
                         unreached[t] = rows[0]
-            if unreached:
+            if unreached and (sound or (ends_known and clinic not in self.checked.destinations)):
                 self.faults.add(
                     unreached[min(unreached)].place("site"),
                     f"no lane reaches {clinic!r} in {_periods(list(unreached))}, yet it needs "
                     "doses then. Add a lane to it.",
                 )
-        if not demand:
+        if not demand and self.checked.last_period and self.whole("demand", "doses"):
             self.faults.add(self.tables["demand"].place, "all demand is 0. Give some doses.")
         return demand
 
     def _rules(self, table: str, *keys: str) -> Rules:
-        return Rules(self.tables[table], keys, self.faults)
+        return Rules(self.rows[table], keys, self.faults)
+
+    def _check_size(self, table: str, count: int) -> None:
+        """Stop before the table's `count` entries are laid out over all periods."""
+        if count * len(self.periods) > MOST_ENTRIES:
+            self.faults.add(
+                self.tables[table].place,
+                f"its {count:,} entries in each of {len(self.periods):,} periods are more than "
+                f"the limit of {MOST_ENTRIES:,}. Check the last period in demand, or plan in "
+                "longer periods.",
+            )
+            self.faults.check()
 
     def _plain(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[str, Any]]:
         """The cells of a table that has no wildcards, by key."""
@@ -215,7 +236,9 @@ class _Reading:
         rules = self._rules(table, key, "period")
         records: dict[str, Any] = {}
         by_period = {}
-        for name in dict.fromkeys(name for name, _ in rules.rows):
+        names = dict.fromkeys(name for name, _ in rules.rows)
+        self._check_size(table, len(names))
+        for name in names:
             for t in self.periods:
                 rows = rules.matching(name, t)
                 cells = dict(rules.cells(rows))
@@ -223,7 +246,7 @@ class _Reading:
                     by_period[name, t] = cells.pop(varying)
                 this = record(**cells)
                 for column, first in vars(records.setdefault(name, this)).items():
-                    if getattr(this, column) != first:
+                    if getattr(this, column) != first and self.whole(table, column):
                         row = next(r for r in rows + rules.matching(name, 1) if column in r.cells)
                         self.faults.add(
                             row.place(column),

@@ -1,10 +1,9 @@
 """Tables as rules: a blank key matches everything, and the more specific row wins each cell."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from hedgerow.framework import Faults, HedgerowWarning, Row, Table
+from hedgerow.framework import Faults, Row
 
 Key = tuple[Any, ...]
 
@@ -16,7 +15,7 @@ class Rules:
         rows: The rows that share each key, which has None for a blank.
     """
 
-    def __init__(self, table: Table, keys: Sequence[str], faults: Faults) -> None:
+    def __init__(self, table: Iterable[Row], keys: Sequence[str], faults: Faults) -> None:
         self._keys = keys
         self._faults = faults
         self._resolved: dict[tuple[Row, ...], dict[str, Any]] = {}
@@ -65,9 +64,13 @@ class Rules:
     def _check_repeats(self, rows: Sequence[Row]) -> None:
         self._resolve(rows)  # rows with the same keys must agree, even where another overrides them
         for row in rows[1:]:
-            if row.cells == rows[0].cells:
-                message = f"{row.place()}: it repeats row {rows[0].label}, and counts only once."
-                warnings.warn(message, HedgerowWarning, stacklevel=2)
+            first, this = rows[0].cells.items(), row.cells.items()
+            if this <= first or first <= this:  # it may be a slip, or be meant to add up
+                self._faults.add(
+                    row.place(),
+                    f"it is a duplicate of row {rows[0].label}. Remove one, or if they are about "
+                    "different things, give those names that differ in more than case and spacing.",
+                )
 
 
 def _shown(value: object) -> str:

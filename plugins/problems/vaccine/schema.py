@@ -8,6 +8,8 @@ from .network import Role
 
 # More periods than this are taken for a slip, such as a date in the column of periods.
 _MOST_PERIODS = 10_000
+# Wildcards let a few rows stand for more lanes or facilities, over all periods, than memory holds.
+MOST_ENTRIES = 5_000_000
 
 
 def _name(name: str, help: str, *, required: bool = True) -> Column:
@@ -153,4 +155,5 @@ def samples_schema(name: str, vaccines: Iterable[str], required: Collection[str]
         )
         for vaccine in vaccines
     ]
-    return Schema(name, columns, "An observation, oldest first.", ignored=["date", "period"])
+    ignored = ["date", "time", "timestamp", "period", "day", "week", "month", "year", "index"]
+    return Schema(name, columns, "An observation, oldest first.", ignored=ignored, samples=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hedgerow.framework import (
+    Faults,
     OptionError,
     PlanView,
     Problem,
@@ -21,7 +22,8 @@ from .accessibility import read_accessibility
 from .model import build_model
 from .objectives import OBJECTIVES
 from .reading import read_network
-from .schema import TABLE_NAMES
+from .schema import SAMPLES, TABLE_NAMES, TEST_SAMPLES
+from .timeline import build_timeline
 from .views import view_plan
 
 
@@ -48,9 +50,11 @@ class Vaccine(ProblemSource):
         self._objective_names()
 
     def build(self) -> Problem:
-        tables = self._tables()
-        network = read_network(tables)
-        shares = read_accessibility(network, tables, self.samples, self.test_samples)
+        tables, faults = self._tables(), Faults()
+        network = read_network(tables, faults)
+        given = {SAMPLES: self.samples, TEST_SAMPLES: self.test_samples}
+        shares = read_accessibility(network, tables, given, self.read_options(), faults)
+        faults.check()
         if shares.samples is None:
             nominal = {name: network.vaccines[name].accessibility for name in shares.uncertain}
         else:
@@ -67,9 +71,11 @@ class Vaccine(ProblemSource):
             deviation=[model.deviation] if uncertain and shares.samples is None else None,
             support=(0.0, 1.0) if uncertain else None,
             objectives=[model.component(name) for name in self._objective_names()],
+            timeline=build_timeline(network, shares),
             tie_breaker=model.cost,  # only cost sees the fleet and idle capacity
             units=iran.UNITS if self.data is None else {},
             notes=self._notes(),
+            read_options=self.read_options(),
         )
 
     def inputs(self) -> list[Path]:
@@ -78,10 +84,13 @@ class Vaccine(ProblemSource):
         return self._tables().files + files
 
     def view(self, problem: Problem, result: Result) -> PlanView:
-        return view_plan(problem.model.network, problem.model, result)
+        period = "month" if self.data is None else "period"
+        return view_plan(problem.model.network, problem.model, result, period)
 
     def _tables(self) -> TableSet:
-        return TableSet(iran.TABLES if self.data is None else self.data, TABLE_NAMES)
+        if self.data is None:
+            return TableSet(iran.TABLES, TABLE_NAMES)
+        return TableSet(self.data, TABLE_NAMES, self.read_options())
 
     def _notes(self) -> list[str]:
         if self.data is not None:

@@ -4,7 +4,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
-from hedgerow.framework import DataError, HedgerowWarning, OptionError
+from hedgerow.framework import DataError, OptionError
 from hedgerow.plugins.problems import Vaccine
 
 FACILITIES = (
@@ -65,9 +65,31 @@ def test_material_vehicles_and_demand_may_vary_by_period(chain):
     assert read.demand == {("town", 1): 5, ("town", 3): 7}
 
 
-def test_a_repeated_row_counts_once_and_says_so(chain):
-    with pytest.warns(HedgerowWarning, match="demand, row 4: it repeats row 3"):
-        assert network(chain(demand="... / town,2,800")).demand["town", 2] == 800
+@pytest.mark.filterwarnings("error")
+def test_names_may_differ_in_case_spacing_and_keyboard(chain):
+    clean = chain()
+    for name in ("sites", "lanes", "demand"):
+        clean[name] = clean[name].replace("town", "کرمان 1")
+    typed = {name.upper(): table.copy() for name, table in clean.items()}
+    typed["SITES"]["role"] = ["Foreign Plant", "PACKAGING", "distribution ", "Clinic"]
+    typed["LANES"] = typed["LANES"].map(str.title)
+    typed["DEMAND"]["site"] = ["كرمان  ۱", "\u200fکرمان1"]
+    assert network(typed) == network(clean)
+
+
+@pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
+def test_the_options_reach_every_table(chain, tmp_path):
+    tables = chain(accessibility="date,v / May,0.5 / June, / July,0.7")
+    tables["demand"]["doses"] = ["1,400", "2,800"]
+    for name, table in tables.items():
+        table.replace("town", "Łódź").to_csv(
+            tmp_path / f"{name}.csv", index=False, encoding="cp852"
+        )
+    with pytest.raises(DataError, match=r"(?s)3 faults.*decimal=point.*drop_gaps=true"):
+        Vaccine(data=tmp_path).build()
+    problem = Vaccine(data=tmp_path, decimal="point", encoding="cp852", drop_gaps=True).build()
+    assert problem.model.network.demand == {("Łódź", 1): 1400, ("Łódź", 2): 2800}
+    assert problem.samples["v"].tolist() == [0.5, 0.7]
 
 
 def test_a_workbook_gives_the_same_network_as_csv_files(small_network, tmp_path):
@@ -139,6 +161,8 @@ def test_samples_make_a_vaccine_uncertain_in_the_order_of_the_vaccines(chain):
             {"vaccines": "... / w,,", "lanes": LANES + " / centre,town,air,w,,"},
             "'centre' does not handle 'w'",
         ),
+        ({"demand": "... / town,2,800"}, "demand, row 4: it is a duplicate of row 3"),
+        ({"sites": "... / Town,clinic"}, "sites, row 6: it is a duplicate of row 5"),
         ({"demand": "... / centre,1,5"}, "Name a clinic"),
         ({"demand": "... / town,1,-5"}, "-5 is too small"),
         ({"demand": "... / town,20210301,5"}, "20210301 is too large"),
@@ -163,6 +187,59 @@ def test_a_fault_is_named_with_its_place(chain, changes, message):
 def test_unknown_names_in_several_tables_are_reported_together(chain):
     with pytest.raises(DataError, match=r"(?s)2 faults.*lanes, row 5.*demand, row 4"):
         Vaccine(data=chain(lanes="... / centre,town,ship", demand="... / city,1,5")).build()
+
+
+def test_faults_of_every_kind_come_at_once_and_none_is_an_echo(chain):
+    tables = chain(
+        sites="... / village,clinic",
+        vaccines="vaccine,accessibility,deviation / v,1.8,0.3",
+        facilities="site,vaccine,capacity_max / plant,v,-1 / packer,v,9 / centre,v,9",
+        lanes="origin,destination,mode / plant,packer,air / packer,centre,air / centre,town,raod",
+        demand="... / town,2,800 / village,1,5",
+        accessibility="v / 0.5 / many",
+    )
+    with pytest.raises(DataError) as raised:
+        Vaccine(data=tables).build()
+    assert {line[4:].partition(":")[0] for line in str(raised.value).splitlines()[1:]} == {
+        "vaccines, row 2, column 'accessibility'",
+        "facilities, row 2, column 'capacity_max'",
+        "lanes, row 4, column 'mode'",
+        "demand, row 4",
+        "demand, row 5, column 'site'",
+        "accessibility, row 3, column 'v'",
+    }
+    assert str(raised.value).startswith("The input has 6 faults")
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_one_unreadable_cell_column_or_table_is_one_fault(chain):
+    for name, table in chain().items():
+        broken = [{k: v for k, v in chain().items() if k != name}]
+        for at, column in enumerate(table):
+            broken.append(chain() | {name: table.rename(columns={column: column + "x"})})
+            for row in range(len(table)):
+                cell, tables = table.iat[row, at], chain()
+                if cell[:1].isdigit():
+                    tables[name].iat[row, at] = "?"
+                    broken.append(tables)
+                elif cell and column != "technology" and table.iloc[row].ne("").sum() > 1:
+                    tables[name].iat[row, at] = ""
+                    broken.append(tables)
+        for tables in broken:
+            with pytest.raises(DataError) as raised:
+                Vaccine(data=tables).build()
+            assert "faults" not in str(raised.value)
+
+
+def test_a_network_too_large_to_lay_out_is_refused(chain):
+    clinics = [f"c{n}" for n in range(600)]
+    tables = chain(
+        sites="... / " + " / ".join(f"{name},clinic" for name in clinics),
+        lanes="... / " + " / ".join(f"centre,{name},air" for name in clinics),
+        demand="... / town,10000,1",
+    )
+    with pytest.raises(DataError, match="603 entries in each of 10,000 periods"):
+        Vaccine(data=tables).build()
 
 
 def test_objectives_are_taken_in_the_order_given(chain):
