@@ -27,7 +27,6 @@ class ObjectiveScalarizer(ABC):
     def __post_init__(self) -> None:
         check_given("scalarizer", self)
         check_number("scalarizer.max_seconds", self.max_seconds, strict=True)
-        check_given("scalarizer", self)
         check_number("scalarizer.max_solves", self.max_solves, 1, whole=True)
 
     @property

@@ -51,7 +51,7 @@ class Answerer:
         return Answer(last.status, None, first.bound)
 
     def _within(self, point: Candidate, caps: Floats) -> bool:
-        """Whether integer-valued objectives keep their caps, which a solver's tolerance may blur."""
+        """Whether integer-valued objectives keep their caps, which tolerances may blur."""
         steps = self.stages.steps
         return not ((steps > 0) & (point.verdict.values > caps + steps / 2)).any()
 

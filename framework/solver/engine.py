@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Sparse, stack
 from .base import Program, Request, Solution, Solver, Status
+from .enumeration import Enumeration, suits
 from .relaxation import Relaxation
 from .search import Search, Yardstick
 from .tree import Pseudocosts, Tree
@@ -74,6 +75,7 @@ class Engine:
         # Among many integers the MIP solver's cuts and heuristics win, and the search is not tried.
         # Otherwise one that closes the gap earns a credit, and one that does not costs one.
         self._search_credit = 2 if 5 * integers <= len(program.integer) else 0
+        self._enumeration_credit = 2
 
     def add_rows(self, rows: Sparse, upper: Floats) -> Indices:
         old = self.program
@@ -144,16 +146,21 @@ class Engine:
             if root.status == Status.OPTIMAL and not search.offer(root.values, root.duals):
                 return Solution(Status.FAILED, message="its solution breaks a constraint")
             return root
-        if self._search_credit > 0:
-            root = self._explore(self._relaxation, search, _MOST_NODES)
-            if root.status != Status.OPTIMAL:
-                return root
-            if search.bound == math.inf:
-                return Solution(Status.INFEASIBLE)
-            self._search_credit += 1 if search.closed else -1
-            if search.closed:
-                return root
-        return self._branch(search)
+        if self._enumeration_credit > 0 and suits(program, search.costs):
+            ending = _ending(search, self._enumerate(search))
+            self._enumeration_credit += 1 if ending else -1
+        elif self._search_credit > 0:
+            ending = _ending(search, self._explore(self._relaxation, search, _MOST_NODES))
+            self._search_credit += 1 if ending else -1
+        else:
+            ending = None
+        return ending or self._branch(search)
+
+    def _enumerate(self, search: Search) -> Solution:
+        root = self._relax(self._relaxation, search, search.program)
+        if root.status == Status.OPTIMAL and root.duals is not None:
+            Enumeration(search, root).explore()
+        return root
 
     def _improve(self, search: Search) -> Solution:
         """Look for a better plan among the few variables that are not fixed."""
@@ -227,6 +234,13 @@ class Engine:
         solution = model.solve(program, search.costs, search.offset, request)
         self.solver_seconds += time.perf_counter() - started
         return solution
+
+
+def _ending(search: Search, root: Solution) -> Solution | None:
+    """How the subproblem ends after a search from this root, or None if its gap is still open."""
+    if root.status != Status.OPTIMAL or search.closed:
+        return root
+    return Solution(Status.INFEASIBLE) if search.bound == math.inf else None
 
 
 def _fixing(program: Program, fixed: Mask, values: Floats) -> Program:

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,10 @@ from hedgerow.framework import (
     Status,
 )
 
+from .grids import coarse_to_fine
 from .search_region import SearchRegion
 
+_COARSE_CELLS = 64
 _LARGEST_VALUE = 1e8  # past this, one weighted solve cannot tell two whole numbers apart
 
 
@@ -34,9 +37,9 @@ class Exact(ObjectiveScalarizer):
         for objective, step in zip(gateway.objectives, gateway.steps, strict=True):
             if not step and len(gateway.objectives) > 1:
                 raise OptionError(
-                    f"scalarizer=exact needs integer-valued objectives, and {objective.name} is not: "
-                    "it has a continuous variable, or a coefficient or worst case that is not whole. "
-                    "Use scalarizer=epsilon_constraint, or multiply it up to whole numbers."
+                    f"scalarizer=exact needs integer-valued objectives, and {objective.name} is "
+                    "not: it has a continuous variable, or a coefficient or worst case that is not "
+                    "whole. Use scalarizer=epsilon_constraint, or multiply it up to whole numbers."
                 )
 
     def preferred(self, gateway: Gateway) -> list[Candidate]:
@@ -49,25 +52,32 @@ class Exact(ObjectiveScalarizer):
         region = SearchRegion(table.ideal, gateway.steps)
         for point in table.points:
             region.split(point.values)
+        if self.has_budget:
+            for corner in _spread_corners(gateway):
+                _explore(gateway, region, [(corner, 0)])
         while len(region.zones):
-            if self.has_budget:
-                self._explore_middle(gateway, region)
-                continue
-            tasks = region.largest(gateway.workers)
-            for (zone, axis), answer in zip(
-                tasks, gateway.side_by_side(_project, tasks), strict=True
-            ):
-                _learn(region, zone, answer)
-                if answer.status == Status.OPTIMAL and answer.point:
-                    region.close(_with(zone, axis, answer.point.values[axis]))
-                elif answer.status == Status.INFEASIBLE:
-                    region.close(_with(zone, axis, math.inf))
+            _explore(gateway, region, region.largest(gateway.workers))
 
-    def _explore_middle(self, gateway: Gateway, region: SearchRegion) -> None:
-        """Breadth first and by a sum, which takes more solves but is well spread at any moment."""
-        zone, scales = region.zones[0], gateway.payoff_table().scales
-        weights = np.clip(np.round(4 * scales.max() / scales), 1, 1000)
-        _learn(region, zone, gateway.lexicographic([weights], zone - gateway.steps))
+
+def _explore(gateway: Gateway, region: SearchRegion, tasks: list[tuple[Floats, int]]) -> None:
+    for (zone, axis), answer in zip(tasks, gateway.side_by_side(_project, tasks), strict=True):
+        if answer.status == Status.OPTIMAL and answer.point:
+            region.split(answer.point.values)
+            region.close(_with(zone, axis, answer.point.values[axis]))
+        elif answer.status == Status.INFEASIBLE:
+            region.close(_with(zone, axis, math.inf))
+        elif math.isfinite(zone[axis]):  # nothing is proven, and the front is marked partial
+            region.close(zone)
+
+
+def _spread_corners(gateway: Gateway) -> Iterator[Floats]:
+    """A coarse grid to explore first, so that a front that is cut short is well spread."""
+    table, count = gateway.payoff_table(), len(gateway.objectives) - 1
+    side = round(_COARSE_CELLS ** (1 / count))
+    cells = (np.array(list(np.ndindex((side,) * count))) + 1) / side
+    for index in coarse_to_fine(cells, ((table.values - table.ideal) / table.scales)[:, 1:]):
+        steps = np.ceil(np.append(math.inf, (table.scales / gateway.steps)[1:] * cells[index]))
+        yield table.ideal + steps * gateway.steps
 
 
 def _project(gateway: Gateway, task: tuple[Floats, int]) -> Answer:
@@ -85,13 +95,6 @@ def _project(gateway: Gateway, task: tuple[Floats, int]) -> Answer:
     if weight * np.abs(table.values).max() < _LARGEST_VALUE:
         return gateway.lexicographic([_with(others, axis, weight)], caps)
     return gateway.lexicographic([axis, others], caps)
-
-
-def _learn(region: SearchRegion, zone: Floats, answer: Answer) -> None:
-    if answer.status == Status.OPTIMAL and answer.point:
-        region.split(answer.point.values)
-    else:  # it is empty; or nothing is proven, and the gateway has marked the front partial
-        region.close(zone)
 
 
 def _with(vector: Floats, axis: int, value: float) -> Floats:

@@ -19,21 +19,21 @@ class SearchRegion:
         self._empty: Floats = np.where(np.eye(len(ideal), dtype=bool), ideal, math.inf)
 
     def split(self, point: Floats) -> None:
-        """Take out what the point matches or beats: each zone around it becomes one for each axis."""
+        """Take out what the point matches or beats: a zone around it becomes one for each axis."""
         around = (point < self.zones - self._slack).all(axis=1)
         axes = np.eye(len(point), dtype=bool)
         pieces = np.where(axes, point, self.zones[around, None, :]).reshape(-1, len(point))
         kept = self.zones[~around]
         for at, piece in enumerate(pieces):
             others = np.vstack([kept, pieces[at + 1 :], self._empty])
-            if not (piece < others + self._slack).all(axis=1).any():
+            if not (piece <= others + self._slack).all(axis=1).any():
                 kept = np.vstack([kept, piece])
         self.zones = kept
 
     def close(self, corner: Floats) -> None:
         """Record that nothing more is to be found below this corner."""
         self._empty = np.vstack([self._empty, corner])
-        self.zones = self.zones[~(self.zones < corner + self._slack).all(axis=1)]
+        self.zones = self.zones[~(self.zones <= corner + self._slack).all(axis=1)]
 
     def largest(self, count: int) -> list[tuple[Floats, int]]:
         """Zones, each with an axis to minimise along: those that cast the largest shadows."""

@@ -60,7 +60,8 @@ class WeightedSum(ObjectiveScalarizer):
             return
         count = len(gateway.objectives)
         if count == 2 and self.grid is None:
-            return _dichotomic(gateway)
+            _dichotomic(gateway)
+            return
         grid = _simplex_grid(count, self.grid or _DEFAULT_GRID)
         grid = grid[np.count_nonzero(grid, axis=1) > 1]  # the payoff table has the others
         order = coarse_to_fine(grid, np.eye(count)) if self.has_budget else range(len(grid))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
+from scipy.spatial import ConvexHull
 
 from hedgerow.framework import OptionError, Problem, solve
 from hedgerow.plugins.scalarizers import WeightedSum
@@ -32,3 +33,12 @@ def test_a_weight_of_zero_gives_no_dominated_point(seed):
 def test_bad_weights_are_refused(weights):
     with pytest.raises(OptionError, match=r"scalarizer.weights .* f\[0\], f\[1\]"):
         solved(random_knapsack(0, 2), weights=weights)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_dichotomic_search_finds_every_corner_of_the_hull(seed):
+    data = random_knapsack(seed, 2, items=14)
+    front = np.array(list(maximal(feasible_values(*data))))
+    closed = np.vstack([front, front * [1, 0], front * [0, 1], [0, 0]])
+    corners = {tuple(row) for row in closed[ConvexHull(closed).vertices].tolist() if min(row) > 0}
+    assert corners <= found(solved(data)) <= set(map(tuple, front.tolist()))
