@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from hedgerow.framework import Faults, Schema, Table, TableSet, read_table
+from hedgerow.framework import Faults, ReadOptions, Schema, TableSet, read_table
 
 from .network import Network
 from .schema import SAMPLES, TEST_SAMPLES, samples_schema
@@ -21,37 +21,35 @@ class Accessibility:
 
 
 def read_accessibility(
-    network: Network, tables: TableSet, samples: Any, test_samples: Any
+    network: Network,
+    tables: TableSet,
+    given: dict[str, Any],
+    options: ReadOptions,
+    faults: Faults,
 ) -> Accessibility:
     """A vaccine is uncertain if it has a deviation or a column of samples.
 
-    `samples` and `test_samples`, unless None, take the place of the network's own tables.
+    What is `given` for a table's name, unless None, takes the place of the network's own table.
     """
+
+    def read(schema: Schema) -> pd.DataFrame | None:
+        if given[schema.name] is not None:
+            table = read_table(given[schema.name], schema, options, faults=faults)
+        elif schema.name in tables:
+            (table,) = tables.read(schema, faults=faults)
+        else:
+            return None
+        frame = table.to_frame()
+        if frame.columns.empty and not table.faulty and network.vaccines:
+            faults.add(
+                table.place, "no column is an uncertain vaccine's. Name them as in vaccines."
+            )
+        return frame
+
     uncertain = [name for name, vaccine in network.vaccines.items() if vaccine.deviation > 0]
-    fitting = _read(samples, tables, samples_schema(SAMPLES, network.vaccines, uncertain))
-    if fitting is not None:
+    fitting = read(samples_schema(SAMPLES, network.vaccines, uncertain))
+    if fitting is not None and not fitting.columns.empty:
         uncertain = list(fitting.columns)
-    testing = _read(test_samples, tables, samples_schema(TEST_SAMPLES, uncertain, uncertain))
-    return Accessibility(uncertain, fitting, testing)
-
-
-def _read(source: Any, tables: TableSet, schema: Schema) -> pd.DataFrame | None:
-    if source is not None:
-        return _complete(read_table(source, schema))
-    return _complete(*tables.read(schema)) if schema.name in tables else None
-
-
-def _complete(table: Table) -> pd.DataFrame:
-    """The samples, which must have no gaps even in a column that could have been left out."""
-    faults = Faults()
-    frame = table.to_frame()
-    if not table:
-        faults.add(table.place, "it has no rows. Give a row for each observation.")
-    elif frame.columns.empty:
-        faults.add(table.place, "no column is an uncertain vaccine's. Name them as in vaccines.")
-    elif frame.isna().any(axis=None):
-        for row in table:
-            for vaccine in frame.columns.difference(list(row.cells)):
-                faults.add(row.place(vaccine), "it is blank. Fill it in, or remove the row.")
-    faults.check()
-    return frame
+    return Accessibility(
+        uncertain, fitting, read(samples_schema(TEST_SAMPLES, uncertain, uncertain))
+    )
