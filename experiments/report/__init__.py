@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from hedgerow.framework import DataError, write_atomically
+from hedgerow.framework import DataError, RollingResult, write_atomically
 
 from .page import render
+from .rolling import rolling_page
 from .run import run_page
-from .saved import COMPARISON, SUMMARY, open_run, open_sweep
+from .saved import COMPARISON, ROLLING, SUMMARY, open_run, open_sweep
 from .sweep import sweep_page
 
 __all__ = ["write_report"]
@@ -21,8 +22,11 @@ def write_report(folder: Path) -> Path:
         DataError: The folder has no results, a file is damaged, or the report cannot be written.
     """
     try:
-        if _holds_sweep(folder):
-            page, files = sweep_page(open_sweep(folder)), {}
+        kind, files = _latest_result(folder), {}
+        if kind == COMPARISON:
+            page = sweep_page(open_sweep(folder))
+        elif kind == ROLLING:
+            page = rolling_page(RollingResult.open(folder))
         else:
             run = open_run(folder)
             page = run_page(run)
@@ -37,15 +41,15 @@ def write_report(folder: Path) -> Path:
     return folder / "report.html"
 
 
-def _holds_sweep(folder: Path) -> bool:
-    """A folder that has held both a run and a sweep counts as the later one."""
-    found = [path for path in (folder / SUMMARY, folder / COMPARISON) if path.exists()]
+def _latest_result(folder: Path) -> str:
+    """The name of the file that says what the folder holds. It may have held several things."""
+    found = [folder / name for name in (SUMMARY, ROLLING, COMPARISON) if (folder / name).exists()]
     if not found:
-        cause = f"holds neither {SUMMARY} nor {COMPARISON}"
+        cause = f"has no {SUMMARY}, {ROLLING} or {COMPARISON}"
         if not folder.is_dir():
             cause = "is not a folder" if folder.exists() else "does not exist"
         raise DataError(
             f"There is nothing to report: {folder} {cause}. Give the folder that a finished run "
             "or sweep printed after 'Results:'."
         )
-    return max(found, key=lambda path: path.stat().st_mtime_ns).name == COMPARISON
+    return max(found, key=lambda path: path.stat().st_mtime_ns).name

@@ -22,7 +22,8 @@ def answer(run: Run) -> list[Block | None]:
     return [
         None if result.status == "optimal" else unproven,
         _tiles(run),
-        Text(_plan(run), "lead", "The plan."),
+        Text(result.view.summary, "lead", "What to do.") if result.view.summary else None,
+        Text(_outcome(run), "lead", "What the plan achieves."),
         Text(_price(run), "lead", "What protection costs."),
         Text(_failures(run), "lead", "How often it fails."),
     ]
@@ -42,13 +43,15 @@ def _tiles(run: Run) -> Tiles:
     return Tiles(tiles)
 
 
-def _plan(run: Run) -> str:
+def _outcome(run: Run) -> str:
     result = run.result
     values = listed(
-        [f"{each.name} is {_amount(_chosen(result, each), each)}" for each in result.objectives]
+        [f"{_amount(_chosen(result, each), each)} in {each.name}" for each in result.objectives]
     )
-    case = "Even in the worst case that it guards against" if run.protected else "As forecast"
-    sentences = [result.view.summary, f"{case}, {values}."]
+    case = (
+        "in the worst case that it guards against" if run.protected else "if all goes as forecast"
+    )
+    sentences = [f"It comes to {values}, {case}."]
     if len(result.points) > 1:
         best = [
             each.name
@@ -59,7 +62,7 @@ def _plan(run: Run) -> str:
         sentences.append(
             f"It is {how} among {len(result.points):,} plans that trade the objectives differently."
         )
-    return " ".join(filter(None, sentences))
+    return " ".join(sentences)
 
 
 def _price(run: Run) -> str:
@@ -71,16 +74,18 @@ def _price(run: Run) -> str:
         if nominal is None or ideal is None:
             continue
         price = metrics.get(f"price_of_robustness.{each.name}")
-        best = f"The {'lowest' if each.sense == 'min' else 'highest'} possible value of {each.name}"
+        best = f"the {'lowest' if each.sense == 'min' else 'highest'} possible {each.name}"
         if rounded(nominal) == rounded(ideal):
-            sentences.append(f"{best} stays at about {_amount(ideal, each)}.")
+            sentences.append(f"leaves {best} at about {_amount(ideal, each)}.")
         else:
             sentences.append(
-                f"{best} {'rises' if ideal > nominal else 'falls'}"
+                f"{'raises' if ideal > nominal else 'lowers'} {best}"
                 + ("" if price is None else f" by {share(abs(price))},")
-                + f" from {rounded(nominal)} with no protection to {_amount(ideal, each)}."
+                + f" from {rounded(nominal)} to {_amount(ideal, each)}."
             )
-    return " ".join(sentences) or "It is not known: the run has no unprotected plan to compare."
+    if not sentences:
+        return "It is not known: the run has no unprotected plan to compare."
+    return f"Against planning for the forecast alone, it {' It '.join(sentences)}"
 
 
 def _failures(run: Run) -> str:

@@ -1,6 +1,7 @@
 """The report of one run. To add a section, write a function of the run and list it in SECTIONS."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -92,13 +93,20 @@ def _trade_off(run: Run) -> Section:
 
 
 def _plan(run: Run) -> Section:
-    if run.result.chosen is None or run.result.view.tables:
-        return Section("The plan", plan_blocks(run))
-    plan = run.result.plan()
-    decisions = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
-    if decisions:
-        decisions.folded = len(decisions.rows) > 20
-    return Section("The plan", [*plan_blocks(run), decisions])
+    result, blocks = run.result, plan_blocks(run)
+    if result.chosen is None:
+        return Section("The plan")
+    if len(rules := result.rules()):
+        waiting = (
+            "Some decisions wait for the uncertain values. They are shown at the forecast. By its "
+            "rule, each is the sum of its coefficients, each times the value of its parameter."
+        )
+        blocks = [Text(waiting), *blocks, frame_table("Rules", rules, "The run's folder")]
+    if not result.view.tables:
+        plan = result.plan()
+        table = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
+        blocks.append(table and replace(table, folded=len(table.rows) > 20))
+    return Section("The plan", blocks)
 
 
 def _protection(run: Run) -> Section:

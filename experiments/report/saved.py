@@ -12,10 +12,10 @@ from typing import Any
 
 import yaml
 
-from hedgerow.framework import DataError, HedgerowError, Result, registry
+from hedgerow.framework import DataError, HedgerowError, Result, RollingResult, registry
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
-SUMMARY, COMPARISON = "result.json", "comparison.csv"
+SUMMARY, ROLLING, COMPARISON = "result.json", "rolling.json", "comparison.csv"
 _NEEDED = ("job", "name", "group", "uncertainty", "status", "folder", "message")
 _DIVIDED = "conservatism_reduction."  # the one kind of metric that a job does not know by itself
 
@@ -48,8 +48,9 @@ class Run:
         if risk is None:
             with suppress(HedgerowError):  # the plugin need not be installed here
                 risk = registry.load("uncertainty", self.plugin("uncertainty")).default_risk
-        known = isinstance(risk, float) and isinstance(confidence, float)
-        return (risk, confidence) if known else None  # type: ignore[return-value]
+        if isinstance(risk, float) and isinstance(confidence, float):
+            return risk, confidence
+        return None
 
     @cached_property
     def workbook(self) -> bytes:
@@ -71,6 +72,7 @@ class Entry:
     metrics: dict[str, float]
     place: str  # its folder, from that of the sweep
     run: Run | None
+    rolling: RollingResult | None  # in place of a run
 
     @property
     def solved(self) -> Run | None:
@@ -80,6 +82,7 @@ class Entry:
 
 def open_run(folder: Path) -> Run:
     result = Result.open(folder)
+    _check(result, folder / SUMMARY)
     config = _mappings(folder / "config.yaml", yaml.safe_load)
     versions = _mappings(folder / "provenance.json", json.loads).get("versions", {})
     return Run(folder, result, config, versions)
@@ -98,6 +101,23 @@ def open_sweep(folder: Path) -> list[Entry]:
         raise _damaged(path, error, "run the sweep again into this folder") from None
 
 
+def _check(result: Result, path: Path) -> None:
+    """No checksum covers the summary itself, so an edit may have left anything in it."""
+    try:
+        names = [objective.name for objective in result.objectives]
+        numbers = [point.objectives[name] for point in result.points for name in names]
+        numbers += [value for value in result.metrics.values() if value is not None]
+        numbers += [point.gap or 0.0 for point in result.points]
+        numbers += result.evaluation.metrics.values() if result.evaluation else []
+        if not all(isinstance(number, int | float) for number in numbers):
+            raise ValueError("it has something else where a number belongs")
+        texts = [result.status, result.message, *names, *result.notes]
+        if not names or not all(isinstance(text, str) for text in texts):
+            raise ValueError("it lacks its status, its objectives' names or its notes")
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise _damaged(path, error, "solve again") from None
+
+
 def _rows(path: Path) -> Iterator[dict[str, str]]:
     with path.open(encoding="utf-8-sig", newline="") as stream:
         reader = csv.reader(stream, strict=True)
@@ -113,7 +133,11 @@ def _rows(path: Path) -> Iterator[dict[str, str]]:
 
 
 def _entry(folder: Path, row: dict[str, str]) -> Entry:
-    run = open_run(folder / row["folder"]) if row["folder"] else None
+    run = rolling = None
+    if row["folder"] and (folder / row["folder"] / ROLLING).exists():
+        rolling = RollingResult.open(folder / row["folder"])
+    elif row["folder"]:
+        run = open_run(folder / row["folder"])
     metrics = dict(run.result.metrics) if run else {}
     metrics |= {key: float(cell) for key, cell in row.items() if cell and key.startswith(_DIVIDED)}
     described = list(row)[: list(row).index("status")]
@@ -130,6 +154,7 @@ def _entry(folder: Path, row: dict[str, str]) -> Entry:
         metrics={key: value for key, value in metrics.items() if value is not None},
         place=row["folder"],
         run=run,
+        rolling=rolling,
     )
 
 
@@ -147,4 +172,5 @@ def _mappings(path: Path, parse: Callable[[str], Any]) -> dict[str, dict[str, An
 
 
 def _damaged(path: Path, error: Exception, remedy: str) -> DataError:
-    return DataError(f"{path} is damaged: {' '.join(str(error).split())}. Restore it, or {remedy}.")
+    cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
+    return DataError(f"{path} is damaged: {cause}. Restore it, or {remedy}.")

@@ -10,11 +10,21 @@ from .figures.comparison import objectives_figure, price_figure, violation_figur
 from .figures.front import fronts_figure
 from .figures.sets import sets_figure
 from .group import Group, groups
+from .rolling import rolling_answer
 from .run import plan_blocks
 from .saved import Entry
-from .words import capital, count, exact, listed, share, spoken, with_unit
+from .words import count, listed, rounded, share, spoken, with_unit
 
 _MOST_OVERLAID = 8  # fronts or sets in one figure
+_TERMS = {
+    "Set.": "The values of the uncertain parameters that a plan must withstand. Each job protects "
+    "against one, and is named after its shape. The nominal job plans for the forecast alone.",
+    "Price of protection.": "How much worse an objective's best value becomes when the plan must "
+    "withstand the set. It is also called the price of robustness.",
+    "Fails in.": "The share of test samples in which the plan breaks a requirement, or does worse "
+    "than it stated. It is also called the violation rate.",
+    "Front.": "The plans of which none can gain in one objective without losing in another.",
+}
 
 
 def sweep_page(sweep: list[Entry]) -> Page:
@@ -22,18 +32,26 @@ def sweep_page(sweep: list[Entry]) -> Page:
     tally = Counter(spoken(entry.status) for entry in sweep)
     statuses = ", ".join(f"{number} {status}" for status, number in tally.items())
     featured = _featured(found)
-    opening: list[Block | None] = [Text("No job found a plan.", "warning")]
+    rolled = [
+        Section(f"Planning again each period: {group.label(entry)}", rolling_answer(entry.rolling))
+        for group in found
+        for entry in group.entries
+        if entry.rolling
+    ]
+    opening: list[Block | None] = [] if rolled else [Text("No job found a plan.", "warning")]
     plan: list[Block | None] = []
     if featured and (run := featured[1].solved):
-        opening = [Text(featured[0], "lead"), *answer(run)]
-        plan = [Text(f"This is the plan of the answer above. {featured[0]}"), *plan_blocks(run)]
+        opening = [Text(featured[0], "lead"), *answer(run), _unprotected(sweep)]
+        plan = [Text("This is the plan that the answer describes."), *plan_blocks(run)]
     return Page(
         "Which protection is worth its price?",
         f"A comparison of {count(len(sweep), 'job')}: {statuses}.",
         [
             Section("The answer", [*opening, _unfinished(sweep), *_notes(sweep)]),
-            *map(_section, found),
+            *(_section(group) for group in found if group.solved),
+            *rolled,
             Section("The plan", plan if any(plan[1:]) else []),
+            Section("Terms", [Text(text, label=term) for term, text in _TERMS.items() if featured]),
         ],
     )
 
@@ -55,15 +73,30 @@ def _featured(found: list[Group]) -> tuple[str, Entry] | None:
     peers = [job for job, level in sized or tested if level == least]
     group, entry = min(peers, key=lambda job: job[1].metrics.get(price, math.inf))
     if sized:
-        reason = f"is the cheapest protection of those sized for a risk of {100 * least:g}%"
+        reason = f"gives the cheapest protection of those sized for a risk of {100 * least:g}%"
+        if len(sized) < sum(bool(job.run and job.run.guarantee) for _, job in jobs):
+            reason += ", leaving aside any that exceeded its risk on the test samples"
     elif math.isfinite(least):
-        reason = "is the cheapest protection of those that failed least on the test samples"
+        reason = "gives the cheapest protection of those that failed least on the test samples"
     else:
         group, entry = jobs[0]
         reason = "serves as an example: with no test samples, the jobs are not ranked"
     if price not in entry.metrics or len(peers) == 1:
-        reason = reason.replace("the cheapest protection of those", "the one")
-    return f"“{capital(group.label(entry))}” {reason}.", entry
+        reason = reason.replace("gives the cheapest protection of those", "is the one")
+    return f"The job “{group.label(entry)}” {reason}.", entry
+
+
+def _unprotected(sweep: list[Entry]) -> Text | None:
+    rates = [
+        entry.metrics["violation_rate"]
+        for entry in sweep
+        if entry.solved and not entry.solved.protected and "violation_rate" in entry.metrics
+    ]
+    if not rates or len(rates) == sum(bool(entry.solved) for entry in sweep):
+        return None
+    often = " to ".join(dict.fromkeys(map(share, (min(rates), max(rates)))))
+    text = f"The plan made for the forecast alone fails in {often} of the test samples."
+    return Text(text, "lead", "Without protection.")
 
 
 def _kept_risk(entry: Entry) -> float | None:
@@ -110,14 +143,16 @@ def _finding(group: Group) -> Text | None:
 def _table(group: Group) -> Table:
     objectives = group.objectives
     first = next((objective.name for objective in objectives), "")
-    columns: list[tuple[str, str, Callable[[float | None], str]]] = [
-        *((with_unit(each), f"objective.{each.name}", exact) for each in objectives),
+    columns: list[tuple[str, str, Callable[[float], str]]] = [
+        *((with_unit(each), f"objective.{each.name}", rounded) for each in objectives),
+        *((f"best possible {first}", f"ideal.{first}", rounded) for _ in objectives[1:2]),
         (f"price of protection, in {first}", f"price_of_robustness.{first}", share),
         ("price saved against the box", f"conservatism_reduction.{first}.vs_box", share),
         ("fails in", "violation_rate", share),
         ("at most (95% bound)", "violation_rate_upper", share),
     ]
     columns = [each for each in columns if any(each[1] in e.metrics for e in group.entries)]
+    columns = [each for each in columns if len(columns) < 8 or "vs_box" not in each[1]]
     rows = [
         [
             _name(group, entry),
@@ -131,7 +166,7 @@ def _table(group: Group) -> Table:
     ]
     caption = "The objectives are those of each job's chosen plan, at their worst over its set."
     if len(objectives) > 1:
-        caption += f" The price compares the plans best in {first}, with and without protection."
+        caption += f" The price compares the best possible {first} with and without protection."
     header = ["job", *(title for title, *_ in columns), "status"]
     numeric = [False, *[True] * len(columns), False]
     return Table("The jobs", header, rows, numeric, caption * bool(columns), folded=len(rows) > 12)

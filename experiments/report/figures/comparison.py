@@ -11,6 +11,8 @@ from .style import BLACK, GREY, Trace, axis, look, on_panel, once_in_legend, suf
 
 _RISK = "uncertainty.risk"
 _FAILS = "fails in (% of test samples)"
+_RATES = (0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1)
+_WHISKER = "A whisker reaches the rate's 95% upper bound."
 _PERCENT = {"tickformat": "~%", "hoverformat": ".2%", "rangemode": "tozero"}
 _SWEPT = {
     "uncertainty.scale": axis("scale of the set (× its own size)"),
@@ -30,16 +32,31 @@ def price_figure(group: Group) -> Figure | None:
         return None
     if not any("violation_rate" in entry.metrics for entry in priced):
         return None if group.swept else _bars(group, priced, price, title)
+    # An unprotected plan may fail a hundred times as often as the rest, and would squash them.
+    most = max(entry.metrics.get("violation_rate_upper", 0.0) for entry in priced)
+    power, across = 1.0, axis(_FAILS, **_PERCENT)
+    if most > 0.1:
+        ticks = {
+            "tickvals": [rate**0.5 for rate in _RATES],
+            "ticktext": [f"{100 * rate:g}%" for rate in _RATES],
+        }
+        power, across = 0.5, across | axis(f"{_FAILS}, on a square-root scale", **ticks)
     data = []
     for label, line in group.lines().items():
         if known := [entry for entry in line if {price, "violation_rate"} <= entry.metrics.keys()]:
-            trace = _line(group, label, known, [e.metrics["violation_rate"] for e in known], price)
+            rates = [entry.metrics["violation_rate"] for entry in known]
+            trace = _line(group, label, known, [rate**power for rate in rates], price)
             trace["marker"] |= {"size": 9 if group.swept else 14}
-            data.append(trace | {"error_x": _bound(known), "cliponaxis": False})
-    caption = "Lower left is better. A whisker reaches the rate's 95% upper bound."
+            trace["hovertext"] = [
+                f"{group.label(entry)}\nprice {share(entry.metrics[price])}\nfails in {share(rate)}"
+                for entry, rate in zip(known, rates, strict=True)
+            ]
+            whiskers = {} if group.swept else {"error_x": _bound(known, power)}
+            data.append(trace | whiskers | {"hoverinfo": "text"})
+    caption = "Lower left is better." + ("" if group.swept else f" {_WHISKER}")
     if len(group.objectives) > 1:
         caption += f" The price compares the plans best in {name}; the rate is the chosen plan's."
-    layout = {"xaxis": axis(_FAILS, **_PERCENT), "yaxis": axis(title, **_PERCENT)}
+    layout = {"xaxis": across, "yaxis": axis(title, **_PERCENT)}
     return Figure("What protection costs, and how often it fails", data, _legend(layout), caption)
 
 
@@ -69,7 +86,7 @@ def violation_figure(group: Group) -> Figure | None:
     """The violation rate along the swept option. Along `risk`, it shows whether that is kept."""
     if not group.swept or not (data := _along(group, "violation_rate", group.swept != _RISK)):
         return None
-    caption = "A whisker reaches the rate's 95% upper bound."
+    caption = _WHISKER
     if group.swept == _RISK:
         ends = [0, _ends(group)[1]]
         line = {"color": GREY, "dash": "dash"}
@@ -107,25 +124,10 @@ def _along(group: Group, metric: str, with_nominal: bool = True) -> list[Trace]:
 
 
 def _nominal(group: Group, metric: str) -> float | None:
-    """The unprotected value that the group's jobs share, if there is exactly one.
-
-    Each job knows its own nominal optima. Other figures need a nominal job in another group.
-    """
-    if metric.startswith("ideal."):
-        key = metric.replace("ideal.", "nominal.", 1)
-        values = {entry.metrics[key] for entry in group.solved if key in entry.metrics}
-    else:
-        values = {
-            entry.metrics[metric]
-            for entry in group.sweep
-            if entry.options["uncertainty"] == "nominal" and metric in entry.metrics
-            if all(_problem(entry) == _problem(own) for own in group.solved)
-        }
-    return values.pop() if len(values) == 1 else None
-
-
-def _problem(entry: Entry) -> Any:
-    return entry.run and (entry.run.config.get("problem"), entry.run.result.objectives)
+    """The unprotected value of an `ideal`, which each job knows, if the jobs agree on it."""
+    key = metric.replace("ideal.", "nominal.", 1)
+    values = {entry.metrics[key] for entry in group.solved if key in entry.metrics}
+    return values.pop() if metric.startswith("ideal.") and len(values) == 1 else None
 
 
 def _line(group: Group, label: str, line: list[Entry], x: list[Any], metric: str) -> Trace:
@@ -139,6 +141,7 @@ def _line(group: Group, label: str, line: list[Entry], x: list[Any], metric: str
         "marker": marker | {"size": 8},
         "hovertext": [group.label(entry) for entry in line],
         "hoverinfo": "x+y+text",
+        "cliponaxis": False,
     }
 
 
@@ -160,8 +163,11 @@ def _bars(group: Group, entries: list[Entry], price: str, title: str) -> Figure:
     return Figure("What protection costs", [bars], layout)
 
 
-def _bound(line: list[Entry]) -> dict[str, Any]:
-    above = [e.metrics["violation_rate_upper"] - e.metrics["violation_rate"] for e in line]
+def _bound(line: list[Entry], power: float = 1.0) -> dict[str, Any]:
+    above = [
+        entry.metrics["violation_rate_upper"] ** power - entry.metrics["violation_rate"] ** power
+        for entry in line
+    ]
     return {"symmetric": False, "array": above, "arrayminus": [0] * len(line), "thickness": 1}
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from hedgerow.framework import Result
+from hedgerow.framework.arrays import Floats
+from hedgerow.framework.compiler.model import Objective
 
 from ..blocks import Figure
 from ..words import exact, rounded, with_unit
@@ -19,22 +21,40 @@ def front_figure(result: Result) -> Figure:
 
 
 def fronts_figure(fronts: Sequence[tuple[str, int | None, Result]]) -> Figure:
-    """Several fronts, each with its name and series, in their first two objectives."""
-    across, up, *others = fronts[0][2].objectives
+    """Several fronts, each with its name and series, in two of their objectives."""
+    across, up, *others = _by_conflict(fronts[0][2])
     data = []
     for name, series, result in fronts:
         sizes = [17 if at == result.chosen else 8 for at in range(len(result.points))]
         marker = look(series) | {"size": sizes, "opacity": 0.85}
-        data.append(_points(result, range(len(sizes)), name, marker))
+        data.append(
+            _points(result, range(len(sizes)), across, up) | {"name": name, "marker": marker}
+        )
     caption = "Each mark is a plan, and the large ones are those chosen."
     if others:
-        caption += " A plan that looks beaten here is better in an objective that is not drawn."
+        caption += " A plan that looks beaten here may be better in an objective that is not drawn."
     layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up)), "showlegend": True}
     return Figure("The fronts", data, layout, caption)
 
 
+def _by_conflict(result: Result) -> list[Objective]:
+    """The first objective, and then those that pull hardest against it: they get the axes."""
+    first, *others = result.objectives
+    losses = _losses(result) - _losses(result).mean(axis=0)
+    agreement = (
+        losses[:, 0] @ losses[:, 1:] / np.maximum(np.linalg.norm(losses[:, 1:], axis=0), 1e-300)
+    )
+    return [first, *(others[at] for at in np.argsort(agreement, kind="stable"))]
+
+
+def _losses(result: Result) -> Floats:
+    """A row for each point, with every objective turned to be minimised."""
+    objectives = result.objectives
+    return np.array([[o.sign * p.objectives[o.name] for o in objectives] for p in result.points])
+
+
 def _scatter(result: Result) -> Figure:
-    across, up, *third = result.objectives
+    across, up, *third = _by_conflict(result)
     marker: dict[str, Any] = {"size": 12, "color": BLUE, "line": {"color": BLACK, "width": 0.7}}
     caption = "Each dot is a plan. None can gain in one objective without losing in another."
     for objective in third:
@@ -42,7 +62,7 @@ def _scatter(result: Result) -> Figure:
             "color": [point.objectives[objective.name] for point in result.points],
             "colorscale": "Cividis",
             "colorbar": {
-                "title": {"text": directed(objective), "side": "right"},
+                "title": {"text": directed(objective), "side": "right", "font": {"size": 13}},
                 "thickness": 14,
                 "outlinewidth": 0,
             },
@@ -50,21 +70,20 @@ def _scatter(result: Result) -> Figure:
         caption += f" Colour shows {objective.name}."
     ring = {"size": 24, "symbol": "circle-open", "color": RED, "line": {"width": 3}}
     data = [
-        _points(result, range(len(result.points)), "plans", marker),
-        _points(result, [result.chosen or 0], "the chosen plan", ring),
+        _points(result, range(len(result.points)), across, up)
+        | {"name": "plans", "marker": marker},
+        _points(result, [result.chosen or 0], across, up)
+        | {"name": "the chosen plan", "marker": ring},
     ]
     layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up))}
     return Figure(_TITLE, data, layout, caption)
 
 
-def _points(result: Result, which: Sequence[int], name: str, marker: dict[str, Any]) -> Trace:
-    across, up = (objective.name for objective in result.objectives[:2])
+def _points(result: Result, which: Sequence[int], across: Objective, up: Objective) -> Trace:
     return {
-        "name": name,
         "mode": "markers",
-        "x": [result.points[at].objectives[across] for at in which],
-        "y": [result.points[at].objectives[up] for at in which],
-        "marker": marker,
+        "x": [result.points[at].objectives[across.name] for at in which],
+        "y": [result.points[at].objectives[up.name] for at in which],
         "hovertext": [_hover(result, at) for at in which],
         "hoverinfo": "text",
     }
@@ -73,7 +92,7 @@ def _points(result: Result, which: Sequence[int], name: str, marker: dict[str, A
 def _parallel(result: Result) -> Figure:
     """Drawn with lines, since Plotly's own kind needs WebGL and is no vector in an SVG."""
     objectives, signs = result.objectives, np.array([each.sign for each in result.objectives])
-    losses = signs * np.array([list(point.objectives.values()) for point in result.points])
+    losses = _losses(result)
     best, worst = losses.min(axis=0), losses.max(axis=0)
     heights = 1 - (losses - best) / np.where(worst > best, worst - best, 1.0)
     data = [

@@ -56,7 +56,7 @@ def sets_figure(sets: Sequence[tuple[str, int | None, Result]]) -> Figure | None
     for at, (name, series, result) in enumerate(sets):
         dash = ("solid", "dash", "dot", "dashdot")[at % 4]
         panels.outline(result.uncertainty, name, {"color": look(series)["color"], "dash": dash})
-    return panels.figure("The sets", "Each plan holds for every value inside its set's outline.")
+    return panels.figure("The sets", "Each plan holds for every value in its set.")
 
 
 class _Panels:
@@ -132,7 +132,7 @@ class _Panels:
         if self._lone:
             layout["yaxis"] = {"visible": False, "range": [-1.5, 1.5]}
         if len(names) > 2 and not self._lone:
-            caption += " Each panel shows two parameters, whatever the values of the others."
+            caption += " Each panel shows the shadow that is cast on two of the parameters."
         if len(self._shown) < (varying := int(self._fitted.varying.sum())):
             caption += f" {len(self._shown)} of the {varying:,} uncertain parameters are shown."
         if self._samples is not None and len(self._samples) > _MOST_SAMPLES:
@@ -180,7 +180,7 @@ def _without_planes(fitted: FittedSet) -> FittedSet | None:
     """The set that the planes were cut from, where there is one and it is bounded."""
     shape = fitted.shape
     boxed = np.isfinite(shape.lower).all() and np.isfinite(shape.upper).all()
-    bounded = boxed or math.isfinite(shape.budget) or shape.ellipsoids
+    bounded = boxed or math.isfinite(shape.budget) or any(e.is_bounded for e in shape.ellipsoids)
     if not len(shape.offsets) or shape.auxiliary.shape[1] or not bounded:
         return None
     none = {name: getattr(shape, name)[:0] for name in ("normals", "auxiliary", "offsets")}

@@ -39,8 +39,17 @@ class Canvas:
         self._labels: list[dict[str, Any]] = []
         self._taken: list[tuple[float, float, float, float]] = []  # centres and half sizes
 
+    def apart(self, site: str, other: str) -> bool:
+        """Whether a line between two sites would show."""
+        return bool(np.hypot(*(self._pixel(site) - self._pixel(other))) > 5)
+
     def routes(
-        self, name: str, colour: str, shares: Mapping[tuple[str, str], float], bow: float = 0.0
+        self,
+        name: str,
+        colour: str,
+        shares: Mapping[tuple[str, str], float],
+        bow: float = 0.0,
+        listed: bool = True,
     ) -> None:
         """Lines as wide as their share of the busiest. A bow parts those with the same ends."""
         lines: dict[int, list[Any]] = {}
@@ -53,7 +62,7 @@ class Canvas:
             lines.setdefault(width, []).extend([*curve, [math.nan] * 2])
         for at, width in enumerate(sorted(lines, reverse=True)):
             style = {"mode": "lines", "line": {"color": colour, "width": width}, "opacity": 0.8}
-            legend = {"name": name, "legendgroup": name, "showlegend": at == 0}
+            legend = {"name": name, "legendgroup": name, "showlegend": listed and at == 0}
             self._routes.append(_xy(lines[width]) | style | legend | {"hoverinfo": "skip"})
 
     def marks(

@@ -35,7 +35,7 @@ def charts(
         figures["Doses sent to the clinics"] = _figure(
             _bars(doses, colours(network.vaccines)) + lines,
             period,
-            "Bars are the doses sent. Only a share of them arrives, so they exceed the demand.",
+            "Bars are the doses sent, of which only a share may arrive.",
         )
     for title, own in _CAPACITIES.items():
         if len(rows := capacities[capacities["site"].map(roles).isin(own)]):

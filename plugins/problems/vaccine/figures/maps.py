@@ -20,6 +20,7 @@ _KINDS = {  # the name and symbol of each role
     Role.DOMESTIC_PLANT: ("domestic plant", "star"),
 }
 _MOST_CLINIC_LABELS = 60
+_LEAST_SHARE = 0.25
 
 
 def maps(network: Network, tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
@@ -27,11 +28,9 @@ def maps(network: Network, tables: Mapping[str, pd.DataFrame]) -> dict[str, dict
     plan = _Maps(network, tables["flows"], set(tables["sites"]["site"]))
     figures = {
         "The international network": plan.network(
-            [Role.FOREIGN_PLANT, Role.PACKAGING, Role.DISTRIBUTION], home=False
+            [Role.FOREIGN_PLANT, Role.PACKAGING, Role.DISTRIBUTION]
         ),
-        "The domestic network": plan.network(
-            [Role.DISTRIBUTION, Role.DOMESTIC_PLANT, Role.CLINIC], home=True
-        ),
+        "The domestic network": plan.network([Role.DISTRIBUTION, Role.DOMESTIC_PLANT, Role.CLINIC]),
         "Who serves each clinic": plan.service(),
     }
     return {title: figure for title, figure in figures.items() if figure}
@@ -54,24 +53,26 @@ class _Maps:
         for (origin, destination, vaccine), doses in self._flows.items():
             self._lines[destination].append(f"from {origin}: {doses:,.0f} {vaccine}")
 
-    def network(self, roles: list[Role], home: bool) -> dict[str, Any] | None:
+    def network(self, roles: list[Role]) -> dict[str, Any] | None:
         """The sites of some roles, and each vaccine's routes between them."""
         sites = self._with(roles)
         flows = {key: doses for key, doses in self._flows.items() if set(key[:2]) <= sites.keys()}
         if not flows:
             return None
-        canvas, busiest = Canvas(sites), max(flows.values())
+        canvas = Canvas(sites)
+        flows = {key: doses for key, doses in flows.items() if canvas.apart(*key[:2])}
+        busiest = max(flows.values(), default=0.0)
         for at, (vaccine, colour) in enumerate(colours(self._network.vaccines).items()):
             shares = {key[:2]: doses / busiest for key, doses in flows.items() if key[2] == vaccine}
             canvas.routes(vaccine, colour, shares, bow=(at % 4 - 1.5))
-        clinics = self._with([Role.CLINIC]) if home else {}
-        canvas.marks("clinic", self._hovers(clinics), {"color": _GREY, "size": 7})
-        self._facilities(canvas, roles)
-        canvas.label([name for name in sites if name in self._in_use], weight=700)
-        canvas.label([name for name in sites if name not in self._in_use | clinics.keys()], size=11)
+        self._marks(canvas, roles)
+        named = [name for name, site in sites.items() if site.role is not Role.CLINIC]
+        canvas.label([name for name in named if name in self._in_use], weight=700)
+        idle = [name for name in named if name not in self._in_use]
+        canvas.label([name for name in idle if sites[name].role is Role.PACKAGING], size=11)
         return canvas.figure(
             f"A line's width shows its doses over all periods: the widest carries {busiest:,.0f}. "
-            f"Hollow marks are sites that stay closed.{self._unplaced(roles)}"
+            f"Hollow marks are candidate sites that stay closed.{self._unplaced(roles)}"
         )
 
     def service(self) -> dict[str, Any] | None:
@@ -90,9 +91,11 @@ class _Maps:
         canvas = Canvas({name: sites[name] for name in [*suppliers, *inbound]})
         for supplier, colour in colours(suppliers).items():
             served = {clinic: own for clinic, own in inbound.items() if supplier in own}
-            shares = {(supplier, c): own[supplier] / totals[c] / 2 for c, own in served.items()}
-            canvas.routes(supplier, colour, shares)
             main = [c for c, own in served.items() if max(own, key=own.__getitem__) == supplier]
+            shares = {clinic: own[supplier] / totals[clinic] for clinic, own in served.items()}
+            drawn = [c for c, share in shares.items() if c in main or share >= _LEAST_SHARE]
+            routes = {(supplier, clinic): shares[clinic] / 2 for clinic in drawn}
+            canvas.routes(supplier, colour, routes, listed=False)
             sizes = [round(6 + 22 * math.sqrt(totals[c] / max(totals.values()))) for c in main]
             marker = {"color": colour, "size": sizes, "line": {"color": "white", "width": 1}}
             canvas.marks(
@@ -102,29 +105,35 @@ class _Maps:
             symbol = _KINDS[sites[supplier].role][1]
             marker = {"symbol": symbol, "size": 11, "color": colour}
             marker["line"] = {"color": _INK, "width": 1.5}
-            canvas.marks(
-                supplier, self._hovers([supplier]), marker, legendgroup=supplier, showlegend=False
-            )
+            canvas.marks(supplier, self._hovers([supplier]), marker, legendgroup=supplier)
         largest = sorted(totals, key=totals.__getitem__, reverse=True)
         canvas.label(largest[:_MOST_CLINIC_LABELS], size=11)
         return canvas.figure(
             "A circle is a clinic, sized by the doses that it is sent, in the colour of its main "
-            "supplier. Squares are distribution centres, and stars domestic plants. A wider line "
-            f"brings a larger share of the clinic's doses.{self._unplaced(roles)}"
+            "supplier. Squares are distribution centres, and stars domestic plants. Lines join a "
+            f"clinic to that supplier, and to any other that sends {_LEAST_SHARE:.0%} of its doses "
+            f"or more.{self._unplaced(roles)}"
         )
 
-    def _facilities(self, canvas: Canvas, roles: list[Role]) -> None:
-        for role in (role for role in roles if role in _KINDS):
-            name, symbol = _KINDS[role]
-            sites = self._with([role])
-            used = [site for site in sites if site in self._in_use]
+    def _marks(self, canvas: Canvas, roles: list[Role]) -> None:
+        """Closed sites go lowest and clinics next, since one town may have several sites."""
+        kinds = [(*_KINDS[role], self._with([role])) for role in roles if role in _KINDS]
+        for name, symbol, sites in kinds:
             closed = {site: f"{site}\nstays closed" for site in sites if site not in self._in_use}
-            size = 15 if role in (Role.FOREIGN_PLANT, Role.DOMESTIC_PLANT) else 10
-            marker = {"symbol": symbol, "size": size}
-            hollow = marker | {"color": "white", "line": {"color": _GREY, "width": 1.5}}
-            filled = marker | {"color": _INK, "line": {"color": "white", "width": 1}}
-            canvas.marks(name, closed, hollow, legendgroup=name, showlegend=not used)
-            canvas.marks(name, self._hovers(used), filled, legendgroup=name)
+            hollow = {"symbol": symbol, "size": 11, "color": "white"}
+            hollow |= {"line": {"color": _GREY, "width": 1.5}}
+            canvas.marks(
+                name, closed, hollow, legendgroup=name, showlegend=len(closed) == len(sites)
+            )
+        if Role.CLINIC in roles:
+            canvas.marks(
+                "clinic", self._hovers(self._with([Role.CLINIC])), {"color": _GREY, "size": 6}
+            )
+        for name, symbol, sites in kinds:
+            used = self._hovers(site for site in sites if site in self._in_use)
+            filled = {"symbol": symbol, "size": 16 if name.endswith("plant") else 11, "color": _INK}
+            filled |= {"line": {"color": "white", "width": 1}}
+            canvas.marks(name, used, filled, legendgroup=name)
 
     def _with(self, roles: list[Role]) -> dict[str, Site]:
         return {name: site for name, site in self._placed.items() if site.role in roles}
