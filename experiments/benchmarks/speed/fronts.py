@@ -1,0 +1,89 @@
+"""A 3×3 front at a 0.5% gap on one thread, beside the textbook loop.
+
+Each side is a whole process that starts from the tables. Hedgerow's is a plain `solve`, so it also
+finds the balanced plan and the nominal optima, which the loop is spared. The Iran case is under
+`cutting_planes`, and the synthetic networks, which have no samples, under `box`.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .bench import Bench, Case
+from .report import Goal, Row
+
+_TERMS = {"grid": 3, "gap": 0.005, "time_limit": 90.0}
+_SMALL_NETWORK = Path(__file__).parents[2] / "examples" / "small_network"
+_ROUND_OFF = 1e-6
+
+
+def shortfalls(points: Sequence[Sequence[float]], answers: Sequence[Any]) -> dict[str, float]:
+    """By what share the best of `points` is worse than each of the loop's answers.
+
+    An answer has the `weights` and `caps` of one of Hedgerow's subproblems, and the `values` of the
+    loop's plan. A later stage of the payoff table holds what each side itself has reached, so the
+    loop's plan counts there only if it meets Hedgerow's caps too.
+    """
+    front, found = np.array(points), {}
+    for answer in answers:
+        if answer["values"] is None:
+            continue
+        weights, caps, theirs = (np.array(answer[key]) for key in ("weights", "caps", "values"))
+        caps = caps + _ROUND_OFF * np.abs(caps)
+        if (theirs > caps).any():
+            continue
+        eligible = front[(front <= caps).all(axis=1)]
+        if not len(eligible):
+            found[answer["name"]] = math.inf
+            continue
+        ours = eligible[np.argmin(eligible @ weights)]
+        size = max(np.abs(ours) @ weights, np.abs(theirs) @ weights) or 1.0
+        found[answer["name"]] = float((ours - theirs) @ weights / size)
+    return found
+
+
+def _rows(label: str, network: dict[str, Any], bench: Bench) -> Iterator[Row]:
+    work, task = f"3×3 front, {label}", _TERMS | {"network": network}
+    ours, front = bench.side("hedgerow_front", task)
+    stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in front["stages"].items())
+    notes = [f"{len(front['points'])} points in {front['solves']} solves. CPU seconds: {stages}."]
+    faults = [] if front["status"] == "optimal" else [f"The front is {front['status']}."]
+    if faults or not bench.with_peers:
+        yield Row(work, ours, notes=notes, faults=faults)
+        return
+
+    theirs, answers = bench.side("textbook_front", task | {"payoff_table": front["payoff_table"]})
+    worse = shortfalls(front["points"], answers)
+    faults = [
+        f"Hedgerow has no plan for {name}."
+        if math.isinf(share)
+        else f"Hedgerow is {share:.2%} worse in {name}."
+        for name, share in worse.items()
+        if share > _TERMS["gap"] + _ROUND_OFF
+    ]
+    faults += [] if worse else ["The loop found no plan to compare."]
+    notes.append(
+        f"The loop solved {len(answers)} MIPs, and stopped "
+        f"{sum(answer['timed_out'] for answer in answers)} at {_TERMS['time_limit']:g} s. Over the "
+        f"{len(worse)} with a plan to compare, Hedgerow's excess is at most "
+        f"{max(worse.values(), default=math.nan):+.2%}."
+    )
+    yield Row(work, ours, "the textbook loop", theirs, Goal(10), notes, faults)
+
+
+CASES = (
+    Case("iran", partial(_rows, "the Iran case", {})),
+    *(
+        Case(f"network{seed}", partial(_rows, f"synthetic network {seed}", {"seed": seed}))
+        for seed in (1, 2, 3)
+    ),
+    Case(
+        "small_network",
+        partial(_rows, "the small network", {"folder": str(_SMALL_NETWORK)}),
+        extra=True,
+    ),
+)

@@ -1,0 +1,63 @@
+"""Exact fronts of published knapsacks on one thread, beside pyaugmecon with HiGHS.
+
+Each side is a whole process that builds the same Pyomo model.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from ..common import reference_file
+from .bench import Bench, Case
+from .report import Goal, Row
+
+Points = Sequence[Sequence[float]]
+
+
+def differences(side: str, found: Points, published: Points) -> list[str]:
+    ours, theirs = ({tuple(round(v, 3) for v in p) for p in each} for each in (found, published))
+    if ours == theirs:
+        return []
+    return [
+        f"{side} lacks {len(theirs - ours)} of the {len(theirs)} published points, and has "
+        f"{len(ours - theirs)} others."
+    ]
+
+
+def _work(answer: dict[str, Any]) -> str:
+    points, solves, imports = len(answer["points"]), answer["solves"], answer["imports"]
+    return f"{points} points in {solves} solves, after {imports:.1f} s of imports."
+
+
+def _rows(name: str, bench: Bench) -> Iterator[Row]:
+    if (file := reference_file(f"cases/knapsack/{name}.json")) is None:
+        return
+    instance = json.loads(file.read_text())
+    published = instance["front"]
+    task = {key: instance[key] for key in ("objectives", "weights", "capacities")}
+    ours, answer = bench.side("hedgerow_knapsack", task)
+    faults = differences("Hedgerow", answer["points"], published)
+    notes = [f"Hedgerow: {_work(answer)}"]
+    theirs = None
+    if bench.with_peers:
+        nadir = [min(values) for values in zip(*published, strict=True)]
+        theirs, answer = bench.side("pyaugmecon_knapsack", task | {"nadir": nadir}, peer=True)
+        faults += differences("pyaugmecon", answer["points"], published)
+        notes.append(
+            "pyaugmecon, in one process with its exact grid, and given the true nadir: "
+            + _work(answer)
+        )
+    yield Row(f"exact front, {name}", ours, "pyaugmecon", theirs, Goal(4), notes, faults)
+
+
+CASES = (
+    *(
+        Case(name, partial(_rows, name), needs_peers=True)
+        for name in ("3kp40", "2kp100", "2kp50", "voptlib_2KP50-11", "kirlik_3kp20")
+    ),
+    *(
+        Case(name, partial(_rows, name), needs_peers=True, extra=True)
+        for name in ("voptlib_2KP50-92", "kirlik_3kp10")
+    ),
+)

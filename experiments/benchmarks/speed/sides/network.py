@@ -1,0 +1,18 @@
+"""The vaccine problem of a task, and the set that it is solved under."""
+
+from typing import Any
+
+from hedgerow.framework import Problem, UncertaintySet
+from hedgerow.plugins.problems.vaccine import Vaccine, generate_network
+from hedgerow.plugins.uncertainty import Box, CuttingPlanes
+
+
+def tables(network: dict[str, Any]) -> Any:
+    """A `seed` makes a synthetic network. With no `folder` either, it is the Iran case."""
+    return generate_network(**network) if "seed" in network else network.get("folder")
+
+
+def robust_network(data: Any) -> tuple[Problem, UncertaintySet]:
+    """Under the default set; or under the box, where there are no samples to fit planes to."""
+    problem = Vaccine(data=data).build()
+    return problem, Box() if problem.samples is None else CuttingPlanes()
