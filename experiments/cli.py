@@ -28,6 +28,7 @@ common overrides:
 other commands:
   hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
   hedgerow report DIR               build the report of a run or a sweep again
+  hedgerow log DIR                  record a saved run or sweep in MLflow
   hedgerow template DIR             write the Iran case's tables, to start from
   hedgerow new-plugin KIND NAME     write a plugin package, to start from
   hedgerow plugins                  list the plugins, with all their options
@@ -117,11 +118,17 @@ def _evaluate(words: list[str]) -> int:
     add("samples", type=Path, metavar="SAMPLES", help="a table with a row for each observation")
     add("--point", type=int, metavar="N", help="a point of front.csv; default: the chosen one")
     add("--failures", type=Path, metavar="FILE", help="write every row that fails, as CSV")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark, if 1,234 leaves it open")
+    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
+    add("--drop-gaps", action="store_true", help="leave out the rows that have a gap")
     args = parser.parse_args(words)
+
+    from hedgerow.framework import ReadOptions
 
     from .evaluate import evaluate_saved
 
-    evaluate_saved(args.folder.expanduser(), args.samples, args.point, args.failures)
+    options = ReadOptions(decimal=args.decimal, encoding=args.encoding, drop_gaps=args.drop_gaps)
+    evaluate_saved(args.folder.expanduser(), args.samples, args.point, args.failures, options)
     return 0
 
 
@@ -135,6 +142,27 @@ def _report(words: list[str]) -> int:
     from .report import write_report
 
     print(write_report(args.folder.expanduser()))
+    return 0
+
+
+def _log(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow log",
+        description="Record a saved run or sweep in MLflow. What is there already is not repeated.",
+    )
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="the folder of a run or a sweep")
+    add(
+        "overrides",
+        nargs="*",
+        metavar="KEY=VALUE",
+        help="tracking.uri, tracking.experiment; default: those of the run",
+    )
+    args = parser.parse_intermixed_args(words)
+
+    from .log import log_saved
+
+    log_saved(args.folder.expanduser().absolute(), args.overrides)
     return 0
 
 
@@ -201,6 +229,7 @@ def _ui(words: list[str]) -> int:
 
 _COMMANDS: dict[str, Callable[[list[str]], int]] = {
     "evaluate": _evaluate,
+    "log": _log,
     "new-plugin": _new_plugin,
     "plugins": _plugins,
     "report": _report,

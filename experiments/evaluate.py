@@ -1,15 +1,19 @@
 """`hedgerow evaluate`: judging a saved plan on new samples. Nothing is solved."""
 
+import re
 from pathlib import Path
 
-from hedgerow.framework import DataError, Result, csv_bytes, write_atomically
+from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_atomically
 
-from .execute import collected_notes, writing
+from .execute import collected_notes
+from .run_folder import writing
 from .terminal import evaluation as text
 from .terminal.table import amount, paragraph
 
 
-def evaluate_saved(folder: Path, samples: Path, point: int | None, failures: Path | None) -> None:
+def evaluate_saved(
+    folder: Path, samples: Path, point: int | None, failures: Path | None, options: ReadOptions
+) -> None:
     """Print the plan's record, and write every row that fails to `failures` if that is given."""
     if (folder / "comparison.csv").exists() and not (folder / "result.json").exists():
         raise DataError(
@@ -17,8 +21,11 @@ def evaluate_saved(folder: Path, samples: Path, point: int | None, failures: Pat
             "comparison.csv."
         )
     result = Result.open(folder)
-    with collected_notes() as notes:
-        evaluation = result.evaluate(samples, point)
+    try:
+        with collected_notes() as notes:
+            evaluation = result.evaluate(samples, point, read_options=options)
+    except DataError as error:
+        raise DataError(_as_flags(str(error))) from None
     index = result.chosen if point is None else point
     assert index is not None  # `evaluate` refuses a result with no plan
     values = ", ".join(f"{k} {amount(v)}" for k, v in result.points[index].objectives.items())
@@ -26,9 +33,15 @@ def evaluate_saved(folder: Path, samples: Path, point: int | None, failures: Pat
         paragraph(f"Point {index}{' (chosen)' * (index == result.chosen)} of {folder}: {values}"),
         text.record(evaluation),
         text.failures(evaluation, f"in {failures}" if failures else "with --failures FILE"),
-        *(paragraph(f"Note: {note}", rest="  ") for note in notes),
+        *(paragraph(f"Note: {_as_flags(note)}", rest="  ") for note in notes),
     ]
     print("\n\n".join(filter(None, parts)))
     if failures:
         with writing(failures):
             write_atomically(failures, csv_bytes(evaluation.failures))
+
+
+def _as_flags(message: str) -> str:
+    """The reader names its options as a solve takes them. This command has flags instead."""
+    message = message.replace("problem.drop_gaps=true", "--drop-gaps")
+    return re.sub(r"problem\.(decimal|encoding)=", r"--\1=", message)

@@ -1,103 +1,93 @@
 """Solving one job and saving its result. Nothing is written until there is a result to write."""
 
-import json
-import os
+import signal
+import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from hedgerow.framework import (
-    HedgerowError,
     HedgerowWarning,
-    OptionError,
     Problem,
     ProblemSource,
     Progress,
     Result,
+    RollingResult,
     registry,
+    roll,
     solve,
 )
 from hedgerow.framework.compiler.compile import with_first_objective
 from hedgerow.framework.uncertainty.fit import risk_of
 
-from .config.schema import build_plugin, run_options
+from .config.schema import build_plugin, rolling_options, run_options
 from .job import Job, Outcome
-from .provenance import provenance
+from .provenance import files_read, provenance
+from .run_folder import add_report, save_run
 
 Cache = Callable[[str, Callable[[], Any]], Any]
 
 
-def execute(job: Job, progress: Callable[[Progress], None], cache: Cache | None = None) -> Outcome:
-    """Build, solve and save. A fault of the user's is raised as a `HedgerowError`."""
+def execute(
+    job: Job,
+    progress: Callable[[Progress], None],
+    cache: Cache | None = None,
+    outdated: Sequence[Path] = (),
+) -> Outcome:
+    """Build, solve, save and report. A fault of the user's is raised as a `HedgerowError`."""
     started = time.time()
-    with collected_notes() as notes:
+    with collected_notes() as notes, ExitStack() as ending:
         plugins = {kind: build_plugin(kind, job.config[kind]) for kind in registry.KINDS}
         source = plugins.pop("problem")
         progress(Progress(stage="building the model", solves=0, points=0))
-        problem = source.build()
-        record = provenance(job, source.inputs())
+        with files_read() as opened:
+            problem = source.build()
+        problem = replace(problem, read_options=source.read_options(problem.read_options))
+        record = provenance(job, [*source.inputs(), *opened])
         options, uncertainty = run_options(job.config), plugins["uncertainty"]
         risk = risk_of(uncertainty)
         if job.optional and risk is not None and problem.samples is None:
             return Outcome("skipped", "A set sized for a risk needs samples. Give problem.samples.")
-        choose = options.choose
-        if not options.front:
-            problem, choose = with_first_objective(problem), "balanced"
-        result = solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
-        if result.chosen is not None:
+        result: Result | RollingResult
+        if (rolling := rolling_options(job.config)).enabled:
+            horizon: dict[str, Any] = {"paths": rolling.paths, "window": rolling.window}
+            result = roll(problem, uncertainty, plugins["solver"], **horizon, progress=progress)
+        else:
+            choose = options.choose
+            if not options.front:
+                problem, choose = with_first_objective(problem), "balanced"
+            result = solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
+
+        ending.enter_context(_deaf_once())
+        if isinstance(result, Result) and result.chosen is not None:
             result = _with_view(source, problem, result)
-    result.notes[:] = dict.fromkeys([*result.notes, *notes])
-
-    folder, message = job.folder, result.message
-    if (result.interrupted or not result.points) and _holds_plan(folder):
-        folder /= "interrupted" if result.interrupted else "no-plan"
-        message = f"{message} The earlier plan is kept, and this result is in {folder}.".strip()
-    extra = {"config.yaml": job.yaml(), "provenance.json": json.dumps(record, indent=2) + "\n"}
-    with writing(folder):
-        files = _save(result, folder, {name: text.encode() for name, text in extra.items()})
-    return Outcome(
-        status=str(result.status),
-        message=message,
-        interrupted=result.interrupted,
-        started=started,
-        ended=time.time(),
-        folder=str(folder),
-        files=files,
-        notes=list(result.notes),
-        objectives=[{"name": o.name, "sense": o.sense, "unit": o.unit} for o in result.objectives],
-        points=[{k: float(v) for k, v in point.objectives.items()} for point in result.points],
-        metrics={name: float(value) for name, value in result.metrics.items()},
-        plan_metrics=list(result.view.metrics),
-        guarantee={} if risk is None else {"risk": risk, "confidence": uncertainty.confidence},
-        summary=result.view.summary,
-        provenance=record,
-    )
-
-
-def check_writable(folder: Path, option: str) -> None:
-    """Refuse a folder that could not take the results, before hours are spent on them."""
-    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
-        cause = "is read-only" if nearest.is_dir() else "is not a folder"
-        raise OptionError(
-            f"Results cannot be written to {folder}, because {nearest} {cause}. "
-            f"Give another folder with {option}=."
-        )
+        result.notes[:] = dict.fromkeys([*result.notes, *notes])
+        guarantee = {} if risk is None else {"risk": risk, "confidence": uncertainty.confidence}
+        details = {"started": started, "ended": time.time(), "guarantee": guarantee}
+        outcome = save_run(job, result, record, details, outdated)
+        add_report(outcome)
+        return outcome
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Report a full disk or the like as a fault that the user can mend."""
+def _deaf_once() -> Iterator[None]:
+    """Hold back one Ctrl-C. The solve is over, so it could only lose the result."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, previous))
     try:
         yield
-    except OSError as error:
-        raise HedgerowError(
-            f"Cannot write to {path}: {error.strerror or error}. "
-            "Make room there, or choose another folder."
-        ) from error
+    finally:
+        heard = signal.signal(signal.SIGINT, previous) is previous
+    if heard and callable(previous):
+        with suppress(KeyboardInterrupt):
+            previous(signal.SIGINT, None)  # a sweep must still learn of it
 
 
 @contextmanager
@@ -125,22 +115,3 @@ def _with_view(source: ProblemSource, problem: Problem, result: Result) -> Resul
         cause = f"{type(source).__name__}.view failed with {type(error).__name__}: {error}"
         warnings.warn(f"The plan has no tables, because {cause}", HedgerowWarning, stacklevel=1)
         return result
-
-
-def _holds_plan(folder: Path) -> bool:
-    try:
-        return bool(json.loads((folder / "result.json").read_bytes())["points"])
-    except (OSError, ValueError, LookupError, TypeError):
-        return False
-
-
-def _save(result: Result, folder: Path, extra: dict[str, bytes]) -> list[str]:
-    """Save, and list what was written: the folder may hold other files of the user's."""
-
-    def stamps() -> set[tuple[str, int, int]]:
-        found = {path.name: path.lstat() for path in folder.glob("[!.]*")}
-        return {(name, stat.st_ino, stat.st_mtime_ns) for name, stat in found.items()}
-
-    before = stamps()
-    result.save(folder, extra)
-    return sorted(name for name, *_ in stamps() - before)

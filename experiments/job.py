@@ -1,10 +1,13 @@
 """One job, and how it came out. Both are plain data, which pass between processes."""
 
+import hashlib
+import json
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from omegaconf import OmegaConf
 
@@ -24,6 +27,20 @@ class Job:
     group: str = ""
     swept: dict[str, str] = field(default_factory=dict)  # what tells it apart within its group
     optional: bool = False  # skipped, and not failed, where its set needs samples and has none
+    digest: str = ""  # of the config as it was asked for, less its tracking
+
+    def __post_init__(self) -> None:
+        if not self.digest:
+            asked = json.dumps(self.config | {"tracking": None}, default=str)
+            self.digest = hashlib.sha256(asked.encode()).hexdigest()
+
+    def to_json(self) -> dict[str, Any]:
+        """All but the folder, which may be moved."""
+        return {key: value for key, value in asdict(self).items() if key != "folder"}
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any], folder: Path) -> "Job":
+        return Job(**{**data, "overrides": tuple(data["overrides"]), "folder": folder})
 
     def label(self) -> list[str]:
         """A few words that tell the job apart, such as `box` and `scale=0.5`."""
@@ -47,9 +64,11 @@ class Job:
 class Outcome:
     """What the terminal, the comparison and MLflow need to know of a job that has ended."""
 
-    status: str  # a result's status; or failed, crashed, interrupted or skipped, with none
+    status: str  # a result's status; or failed, crashed, interrupted, not_started or skipped
     message: str = ""
     interrupted: bool = False
+    id: str = field(default_factory=lambda: uuid4().hex)  # by which its tracked run is found again
+    kept: bool = False  # from an earlier command, and not solved again
     started: float = field(default_factory=time.time)
     ended: float = field(default_factory=time.time)
     folder: str | None = None  # where the result was saved
@@ -57,6 +76,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     objectives: list[dict[str, str]] = field(default_factory=list)  # name, sense, unit
     points: list[dict[str, float]] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)  # those played, in a rolling horizon
     metrics: dict[str, float] = field(default_factory=dict)
     plan_metrics: list[str] = field(default_factory=list)  # the metrics that the problem added
     guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
@@ -67,13 +87,21 @@ class Outcome:
     def stopped() -> "Outcome":
         return Outcome("interrupted", "Stopped before it had a plan.", interrupted=True)
 
+    @staticmethod
+    def waiting() -> "Outcome":
+        return Outcome("not_started", "The sweep was stopped first.", interrupted=True)
+
+    @property
+    def ran(self) -> bool:
+        return self.status not in ("skipped", "not_started")
+
     @property
     def skipped(self) -> bool:
         return self.status == "skipped"
 
     @property
     def has_plan(self) -> bool:
-        return bool(self.points)
+        return bool(self.points or self.paths)
 
 
 def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,21 +1,35 @@
 """A command with one job."""
 
+from pathlib import Path
+
+from hedgerow.framework import Progress
+
 from .config.study import Study
-from .execute import check_writable, execute
+from .execute import execute
 from .job import Outcome
+from .run_folder import check_writable
 from .terminal import summary
+from .terminal.places import print_places
 from .terminal.progress import progress_display
 from .tracking.tracker import Tracker
+
+_BEFORE_SOLVING = ("building the model", "compiling", "fitting the set")
 
 
 def run_single(study: Study) -> Outcome:
     """Solve, save, report and track, in that order, so that no later step can lose the result."""
     (job,) = study.jobs
     check_writable(job.folder, "hydra.run.dir")
-    with progress_display([job]) as display:
-        outcome = execute(job, lambda progress: display.update(job, progress))
-    summary.print_run(job, outcome)
     tracker = Tracker(study.tracking)
+    with progress_display([job]) as display:
+
+        def show(progress: Progress) -> None:
+            display.update(job, progress)
+            if progress.stage not in _BEFORE_SOLVING:  # so that bad input leaves no store behind
+                tracker.open_ahead()
+
+        outcome = execute(job, show)
+    summary.print_run(job, outcome)
     tracker.log_job(job, outcome)
-    summary.print_places(outcome.folder, tracker)
+    print_places(Path(outcome.folder or ""), outcome.files, tracker)
     return outcome

@@ -32,7 +32,7 @@ from hedgerow.framework import OptionError, registry
 from . import schema
 from .schema import TARGET
 
-_SECTIONS = (*registry.KINDS, *schema.option_names(schema.RunOptions), "tracking")
+_SECTIONS = (*registry.KINDS, *schema.option_names(schema.RunOptions), "rolling", "tracking")
 _STUDY_SECTIONS = ("hydra", "cases", "groups")  # they shape jobs, and are no part of one
 _GROUPS = ("case", "experiment")
 _TEXT = ("hydra.run.dir", "hydra.sweep.dir", "tracking.uri", "tracking.experiment")

@@ -18,7 +18,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 from hydra.core.config_store import ConfigStore
 from omegaconf.errors import OmegaConfBaseException
 
-from hedgerow.framework import OptionError, PluginError, option, registry
+from hedgerow.framework import OptionError, PluginError, check_number, option, registry
 
 TARGET = "_target_"
 
@@ -31,6 +31,36 @@ class RunOptions:
     front: bool = option(
         True, "Whether to trace the front. If not, only the first objective counts."
     )
+
+
+@dataclass(kw_only=True)
+class RollingOptions:
+    """A rolling horizon, in place of a front."""
+
+    enabled: bool = option(False, "Whether to plan again before each period, along given paths.")
+    window: int | None = option(None, "Fit on only this many of the latest observations.")
+    paths: int | dict[str, str] | None = option(
+        None,
+        "Files by name, each with a row for each period; or how many paths to cut from the test "
+        "samples. By default the problem's own, or else up to five cut ones.",
+    )
+
+    def __post_init__(self) -> None:
+        check_number("rolling.window", self.window, 2, whole=True)
+        if isinstance(self.paths, dict):
+            self.paths = {str(name): str(file) for name, file in self.paths.items()}
+        else:
+            check_number("rolling.paths", self.paths, 1, whole=True)
+        if not self.enabled and (self.window or self.paths):
+            raise OptionError(
+                "rolling.window and rolling.paths have no effect without rolling.enabled=true. "
+                "Give that too, or leave them out."
+            )
+
+    @property
+    def files(self) -> list[Path]:
+        given = self.paths.values() if isinstance(self.paths, dict) else []
+        return [Path(file).expanduser() for file in given]
 
 
 @dataclass(kw_only=True)
@@ -48,8 +78,8 @@ class TrackingOptions:
 
 def store_schemas() -> dict[tuple[str, str], PluginError]:
     """Make each installed plugin a choice of its config group, and return the broken ones."""
-    run_options = {**asdict(RunOptions()), "tracking": asdict(TrackingOptions())}
-    ConfigStore.instance().store("run_options", run_options)
+    sections = {"rolling": asdict(RollingOptions()), "tracking": asdict(TrackingOptions())}
+    ConfigStore.instance().store("run_options", asdict(RunOptions()) | sections)
     broken = {}
     for kind in registry.KINDS:
         for name in registry.names(kind):
@@ -136,6 +166,14 @@ def build_plugin(kind: str, node: Mapping[str, Any]) -> Any:
 def run_options(config: Mapping[str, Any]) -> RunOptions:
     given = {key: config[key] for key in option_names(RunOptions) if key in config}
     options: RunOptions = _build(RunOptions, given, "")
+    return options
+
+
+def rolling_options(config: Mapping[str, Any]) -> RollingOptions:
+    node = config.get("rolling", {})
+    if not isinstance(node, Mapping):
+        raise OptionError(f"rolling is {node!r}. To turn it on, give rolling.enabled=true.")
+    options: RollingOptions = _build(RollingOptions, node, "rolling.")
     return options
 
 

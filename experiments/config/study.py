@@ -63,8 +63,13 @@ def _plan_sweep(
     folder = _folder(composer.select(shared, "hydra.sweep.dir"))
     jobs: list[Job] = []
     for group, settings in groups.items():
-        axes = _axes(composer, settings.get("overrides", [])) | given
-        products = list(itertools.islice(itertools.product(*axes.values()), MAX_JOBS + 1))
+        own = _axes(composer, settings.get("overrides", []))
+        axes = own | given
+        wanted = itertools.chain(
+            _baseline(_axes(composer, settings.get("baseline", [])), own, given),
+            itertools.product(*axes.values()),
+        )
+        products = list(itertools.islice(wanted, MAX_JOBS + 1))
         if len(jobs) + len(products) > MAX_JOBS:
             raise OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
         seen = set()
@@ -78,7 +83,7 @@ def _plan_sweep(
             job.number, job.group = len(jobs), group
             job.optional = len(groups) > 1 and "uncertainty.risk" not in given
             swept = {_key(line): line.partition("=")[2] for line in job.overrides}
-            job.swept = {key: value for key, value in swept.items() if len(axes[key]) > 1}
+            job.swept = {key: value for key, value in swept.items() if len(axes.get(key, ())) != 1}
             job.name = " ".join([group] * (len(groups) > 1) + job.label())
             job.folder = folder / _subfolder(composer, config, shared, job.number)
             jobs.append(job)
@@ -95,6 +100,14 @@ def _plan_sweep(
     )
 
 
+def _baseline(baseline: Axes, own: Axes, given: Axes) -> Iterable[tuple[str, ...]]:
+    """A job that leaves out what its group sweeps. There is none if the user gave its keys."""
+    if not baseline or baseline.keys() & given.keys():
+        return []
+    fixed = {key: lines for key, lines in (own | given).items() if len(own.get(key, ())) < 2}
+    return itertools.product(*(baseline | fixed | baseline).values())
+
+
 def _groups(config: DictConfig) -> dict[str, Any]:
     """The groups of jobs that a config names. Hydra's `sweeper.params` count as one."""
     sweeper = config.hydra.sweeper
@@ -107,7 +120,9 @@ def _groups(config: DictConfig) -> dict[str, Any]:
     for name, group in kept.items():
         if not isinstance(group, dict) or not isinstance(group.get("overrides"), list):
             raise OptionError(f"groups.{name} needs `overrides`: a list of lines such as key=a,b.")
-        schema.check_keys(group, ("title", "overrides"), prefix=f"groups.{name}.")
+        schema.check_keys(group, ("title", "overrides", "baseline"), prefix=f"groups.{name}.")
+        if not isinstance(group.get("baseline", []), list):
+            raise OptionError(f"groups.{name}.baseline must be a list of lines such as key=a.")
     return kept
 
 
@@ -180,6 +195,7 @@ def _applies(key: str, job: Job) -> bool:
 
 def _check_options(job: Job) -> None:
     schema.run_options(job.config)
+    schema.rolling_options(job.config)
     for kind in registry.KINDS:
         keys = [key for key in job.config[kind] if key != TARGET]
         schema.check_keys(keys, _known(job, kind), job.plugins[kind], f"{kind}.")

@@ -10,27 +10,30 @@ import json
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
-from hedgerow.framework import Progress, write_atomically
+from hedgerow.framework import OptionError, Progress, write_atomically
 
-from ..execute import writing
 from ..job import Job, Outcome
+from ..run_folder import writing
+
+_PREFIX = ".running-"
+_OWNER = "owner.lock"
 
 
 @dataclass(frozen=True)
 class Board:
     folder: Path
+    _unwritten: dict[str, Any] = field(default_factory=dict)  # for want of room on the disk
 
     def post_progress(self, job: Job, progress: Progress) -> None:
-        with suppress(OSError):  # not worth ending a solve for
-            self._post(f"{job.number}.progress", asdict(progress))
+        self._post(f"{job.number}.progress", asdict(progress))
 
     def progress(self, job: Job) -> Progress | None:
         """The job's last word, or None if it has not begun."""
@@ -45,12 +48,16 @@ class Board:
         return None if data is None else Outcome(**data)
 
     def ask_to_stop(self) -> None:
-        with suppress(OSError):
-            (self.folder / "stop").touch()
+        self._post("stop", {})
 
     @property
     def stopping(self) -> bool:
-        return (self.folder / "stop").exists()
+        return self._read("stop") is not None or self.closed
+
+    @property
+    def closed(self) -> bool:
+        """Whether the sweep has ended, or another has taken its folder."""
+        return not self.folder.exists()
 
     def cached(self, key: str, compute: Callable[[], Any]) -> Any:
         """The array for `key`. The first job to ask computes it, while the others wait."""
@@ -66,21 +73,44 @@ class Board:
             return array
 
     def _post(self, name: str, data: dict[str, Any]) -> None:
-        write_atomically(self.folder / name, json.dumps(data).encode())
+        try:
+            if not self.closed:
+                write_atomically(self.folder / name, json.dumps(data).encode())
+        except OSError:
+            self._unwritten[name] = data
 
     def _read(self, name: str) -> Any:
         try:
             return json.loads((self.folder / name).read_bytes())
         except FileNotFoundError:
-            return None
+            return self._unwritten.get(name)
 
 
 @contextmanager
 def open_board(sweep_folder: Path) -> Iterator[Board]:
-    with writing(sweep_folder):
-        sweep_folder.mkdir(parents=True, exist_ok=True)
-        folder = Path(tempfile.mkdtemp(prefix=".running-", dir=sweep_folder))
-    try:
+    """A board for this command alone. Any that a killed command left behind is removed."""
+    with ExitStack() as stack:
+        with writing(sweep_folder):
+            sweep_folder.mkdir(parents=True, exist_ok=True)
+            folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=sweep_folder))
+            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+            stack.enter_context(FileLock(folder / _OWNER))
+        for left in abandoned_boards(sweep_folder, but=folder):
+            shutil.rmtree(left, ignore_errors=True)
         yield Board(folder)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
+
+
+def abandoned_boards(sweep_folder: Path, but: Path | None = None) -> list[Path]:
+    """The boards of commands that were killed. One that is in use is an error."""
+    boards = [folder for folder in sweep_folder.glob(f"{_PREFIX}*") if folder != but]
+    for folder in boards:
+        try:
+            with FileLock(folder / _OWNER, blocking=False):
+                pass
+        except Timeout:
+            raise OptionError(
+                f"A sweep is still running in {sweep_folder}. Wait for it to end, or stop it."
+            ) from None
+        except OSError:  # a folder that cannot be written has no sweep running in it
+            pass
+    return boards

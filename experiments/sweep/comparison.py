@@ -39,6 +39,11 @@ def conservatism_reductions(
     return reductions
 
 
+def add_reductions(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
+    for outcome, metrics in zip(outcomes, conservatism_reductions(jobs, outcomes), strict=True):
+        outcome.metrics.update(metrics)
+
+
 def comparison_table(study: Study, outcomes: Sequence[Outcome]) -> pd.DataFrame:
     """A row for every job: what it was, how it ended, and its metrics."""
     params = [job.params() for job in study.jobs]
@@ -49,6 +54,7 @@ def comparison_table(study: Study, outcomes: Sequence[Outcome]) -> pd.DataFrame:
             "job": job.number,
             "name": job.name,
             "group": job.group,
+            "group_title": study.titles[job.group],
             **job.plugins,
             **{key: own.get(key) for key in varied},
             "status": outcome.status,

@@ -1,115 +1,156 @@
 """A command with many jobs. Workers solve and save; this process alone shows and tracks."""
 
-import signal
-import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from hedgerow.framework import HedgerowError, csv_bytes, write_atomically
 
 from ..config.composer import Composer
 from ..config.study import Study
-from ..execute import check_writable, writing
 from ..job import Job, Outcome
+from ..run_folder import REPORT, add_report, check_writable, try_report, writing
 from ..terminal import summary
-from ..terminal.progress import progress_display
+from ..terminal.places import print_places
+from ..terminal.progress import PlainDisplay, progress_display
+from ..terminal.table import paragraph
 from ..tracking.tracker import Tracker
 from .board import Board, open_board
-from .comparison import comparison_table, conservatism_reductions
-from .launch import launch, share_cores
+from .comparison import add_reductions, comparison_table
+from .launch import Launch, share_cores
+from .record import COMPARISON, Sweep, resume
 
 
 def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
-    """Run every job, compare them, and return their outcomes in the order of the jobs."""
+    """Run the jobs that are not done, compare all, and return their outcomes in order."""
     check_writable(study.folder, "hydra.sweep.dir")
     share_cores(study)
-    with Tracker(study.tracking, sweep=study) as tracker:
-        outcomes = _run_jobs(study, composer, tracker)
-        _remove_if_empty([job.folder for job in study.jobs])
-        faults = {(outcome.status, outcome.message) for outcome in outcomes if not outcome.skipped}
-        if len(faults) == 1:
-            ((status, message),) = faults
-            if status == "failed":  # one mistake, said once
-                _remove_if_empty([study.folder])
-                raise HedgerowError(message)
-
-        reductions = conservatism_reductions(study.jobs, outcomes)
-        for job, outcome, metrics in zip(study.jobs, outcomes, reductions, strict=True):
-            outcome.metrics.update(metrics)
-            tracker.add_metrics(job, metrics)
-        summary.print_sweep(study, outcomes)
-        comparison = _save_comparison(study, outcomes)
-        tracker.end_sweep([o for o in outcomes if not o.skipped], [comparison])
-    summary.print_places(study.folder, tracker, comparison)
+    try:
+        with open_board(study.folder) as board:
+            sweep, done = resume(study)
+            with Tracker(study.tracking, sweep) as tracker:
+                outcomes = _run_jobs(Launch(study, composer, board), sweep, done, tracker)
+                _refuse_one_mistake(outcomes)
+                add_reductions(sweep.jobs, outcomes)
+                try:
+                    fault = _save(study, sweep, outcomes)
+                finally:
+                    summary.print_sweep(study, outcomes)
+                if fault:
+                    print(paragraph(f"Note: {fault}", rest="  "))
+                tracker.end_sweep(outcomes)
+    finally:
+        _remove_if_empty([*(job.folder for job in study.jobs), study.folder])
+    print_places(study.folder, sweep.files, tracker)
+    if any(outcome.interrupted for outcome in outcomes):
+        summary.print_how_to_resume(study)
     return outcomes
 
 
-def _run_jobs(study: Study, composer: Composer, tracker: Tracker) -> list[Outcome]:
-    outcomes: dict[int, Outcome] = {}
-    launched = threading.Event()
+class _Watch:
+    """Follows the jobs on the board, and shows and tracks each as it ends."""
+
+    def __init__(
+        self, sweep: Sweep, tracker: Tracker, display: PlainDisplay, tracking: ThreadPoolExecutor
+    ) -> None:
+        self.outcomes: dict[int, Outcome] = {}
+        self._sweep, self._tracker = sweep, tracker
+        self._display, self._tracking = display, tracking
+        self._untracked: list[Job] = []
+        self._recorded = False
+
+    def look(self, board: Board) -> int:
+        """Take in the news, and count the jobs that are running."""
+        running = 0
+        for job in self._sweep.jobs:
+            if job.number not in self.outcomes and (progress := board.progress(job)):
+                self._display.update(job, progress)
+                if progress.solves:
+                    self._tracker.open_ahead()
+                if outcome := board.outcome(job):
+                    self.finish(job, outcome)
+                else:
+                    running += 1
+        return running
+
+    def finish(self, job: Job, outcome: Outcome) -> None:
+        self.outcomes[job.number] = outcome
+        if outcome.status != Outcome.waiting().status:
+            self._display.finish(job, outcome)
+        self._untracked.append(job)
+        # Until a job has a result, the input may be bad, and that must leave no trace.
+        if outcome.folder and not outcome.kept and not self._recorded:
+            with suppress(HedgerowError):  # a full disk, which the end of the sweep reports
+                self._sweep.save()
+                self._recorded = True
+        while self._recorded and self._untracked:
+            ended = self._untracked.pop(0)
+            self._tracking.submit(self._tracker.log_job, ended, self.outcomes[ended.number])
+
+
+def _run_jobs(
+    launch: Launch, sweep: Sweep, done: dict[int, Outcome], tracker: Tracker
+) -> list[Outcome]:
+    board, launched = launch.board, threading.Event()
     with (
-        open_board(study.folder) as board,
-        _stop_on_interrupt(board),
+        launch.hearing_ctrl_c(),
         ThreadPoolExecutor(1) as tracking,  # apart, so that a slow store never stalls the display
-        progress_display(study.jobs) as display,
+        progress_display(sweep.jobs) as display,
         ThreadPoolExecutor(1) as watching,
     ):
+        watch = _Watch(sweep, tracker, display, tracking)
+        for number, outcome in done.items():
+            add_report(outcome)
+            watch.finish(sweep.jobs[number], outcome)
 
-        def finish(job: Job, outcome: Outcome) -> None:
-            outcomes[job.number] = outcome
-            display.finish(job, outcome)
-            if not outcome.skipped:
-                tracking.submit(tracker.log_job, job, outcome)
+        def follow() -> None:
+            while not launched.wait(0.1):
+                stopping = board.stopping
+                if not watch.look(board) and stopping:
+                    launch.abandon()
 
-        def watch() -> None:
-            last_look = False
-            while not last_look:
-                last_look = launched.wait(0.2)
-                for job in study.jobs:
-                    if job.number not in outcomes and (progress := board.progress(job)):
-                        display.update(job, progress)
-                        if outcome := board.outcome(job):
-                            finish(job, outcome)
-
-        watcher = watching.submit(watch)
+        follower = watching.submit(follow)
         try:
-            launch(study, composer, board, study.jobs)
+            launch.run([job for job in sweep.jobs if job.number not in done])
         finally:
             launched.set()
-        watcher.result()
-        for job in study.jobs:
-            if job.number not in outcomes:
-                finish(job, board.outcome(job) or Outcome.stopped())
-    return [outcomes[job.number] for job in study.jobs]
+        follower.result()
+        for job in sweep.jobs:
+            if job.number not in watch.outcomes:
+                unfinished = Outcome.stopped() if board.progress(job) else Outcome.waiting()
+                watch.finish(job, board.outcome(job) or unfinished)
+    return [watch.outcomes[job.number] for job in sweep.jobs]
 
 
-@contextmanager
-def _stop_on_interrupt(board: Board) -> Iterator[None]:
-    """Let jobs save their points at the first Ctrl-C. The launcher would kill them at once."""
-
-    def stop(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        board.ask_to_stop()
-        with suppress(RuntimeError):  # the signal may have come in the middle of a print
-            print("Saving the points found. Ctrl-C again stops at once.", file=sys.stderr)
-
-    previous = signal.signal(signal.SIGINT, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def _refuse_one_mistake(outcomes: Sequence[Outcome]) -> None:
+    """Where every job fails alike, say so once."""
+    faults = {(outcome.status, outcome.message) for outcome in outcomes if not outcome.skipped}
+    if len(faults) == 1:
+        ((status, message),) = faults
+        if status == "failed":
+            raise HedgerowError(message)
 
 
-def _save_comparison(study: Study, outcomes: list[Outcome]) -> Path:
-    path = study.folder / "comparison.csv"
-    if path.exists() and not any(o.has_plan and not o.interrupted for o in outcomes):
-        path = study.folder / "comparison-no-plan.csv"  # the earlier one still fits the folders
-    with writing(path):
-        write_atomically(path, csv_bytes(comparison_table(study, outcomes)))
-    return path
+def _save(study: Study, sweep: Sweep, outcomes: Sequence[Outcome]) -> str | None:
+    """Write the sweep's own files, and return the fault of its report, if it has one."""
+    name, fault = COMPARISON, None
+    if (sweep.folder / name).exists() and not any(
+        outcome.has_plan and not outcome.interrupted for outcome in outcomes
+    ):
+        name = "comparison-no-plan.csv"  # the earlier one still fits the folders
+    with writing(sweep.folder / name):
+        table = comparison_table(study, outcomes)
+        write_atomically(sweep.folder / name, csv_bytes(table))
+    sweep.files = [name]
+    if name == COMPARISON:
+        (sweep.folder / REPORT).unlink(missing_ok=True)
+        if any(outcome.folder for outcome in outcomes) and not (fault := try_report(sweep.folder)):
+            sweep.files.append(REPORT)
+    sweep.unsaved = {n: outcome for n, outcome in enumerate(outcomes) if not outcome.folder}
+    sweep.save()
+    return fault
 
 
 def _remove_if_empty(folders: list[Path]) -> None:

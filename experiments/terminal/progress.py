@@ -32,8 +32,9 @@ class PlainDisplay:
 
     def finish(self, job: Job, outcome: Outcome) -> None:
         self._ended += 1
-        points = f", {count(len(outcome.points), 'point')}" if outcome.has_plan else ""
-        self._say(f"{job.name}: {outcome.status}{points} ({self._ended} of {self._total} ended)")
+        points = f", {count(len(outcome.points), 'point')}" if outcome.points else ""
+        status = "kept" if outcome.kept else outcome.status
+        self._say(f"{job.name}: {status}{points} ({self._ended} of {self._total} ended)")
 
     def _say(self, text: str) -> None:
         minutes, seconds = divmod(int(time.monotonic() - self._started), 60)

@@ -8,7 +8,7 @@ from typing import Any
 
 from hedgerow.framework import PluginError, registry
 
-from ..config.schema import RunOptions, TrackingOptions
+from ..config.schema import RollingOptions, RunOptions, TrackingOptions
 from .table import paragraph
 
 _PREFACE = """\
@@ -69,6 +69,7 @@ def _sections() -> Iterator[tuple[str, list[_Entry]]]:
         "run",
         [
             _Entry("The plan", "", "", registry.options(RunOptions)),
+            _Entry("Rolling horizon", "", "rolling.", registry.options(RollingOptions)),
             _Entry("Tracking", "", "tracking.", registry.options(TrackingOptions)),
         ],
     )

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 WIDTH = 80
 _SPACE = 2  # between columns
@@ -68,6 +68,10 @@ def share(value: float | None) -> str:
         return "-"
     # A small rate must not read as none at all.
     return f"{value:z.2%}" if 5e-5 <= abs(value) < 0.01 else f"{value:z.1%}"
+
+
+def with_unit(objective: Mapping[str, str]) -> str:
+    return objective["name"] + (f" ({objective['unit']})" if objective["unit"] else "")
 
 
 def count(number: int, noun: str) -> str:

@@ -1,136 +1,145 @@
 """Recording jobs in MLflow.
 
-A job is logged whole once it has ended and its files are saved. So a fault of the store costs no
-result, and a job that is killed leaves no run open.
+A job is logged once it has ended and its files are saved, so a fault of the store costs no result.
+Each run carries the id of its outcome. Logging again therefore adds only what is missing, whether
+the first attempt was whole, cut short or never made.
 """
 
-import math
-import re
+import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from ..config.schema import TrackingOptions
-from ..config.study import Study
 from ..job import Job, Outcome
-from .store import open_experiment, store_uri
+from ..sweep.record import Sweep
+from .runs import PARENT, Runs
+from .store import store_uri, without_password
 
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-
-_LONGEST_VALUE = 5000  # MLflow refuses params and tags that are much longer
+_LINEAGE = "hedgerow.lineage"
+_SECONDS_TO_RETRY = 60  # a store that failed this long ago may be back
 
 
 class Tracker:
-    """Logs one job, or the jobs of `sweep` under a parent run. It keeps its faults in `fault`."""
+    """Logs one job, or the jobs of `sweep` under a parent run. It never raises: see `fault`."""
 
-    def __init__(self, options: TrackingOptions, sweep: Study | None = None) -> None:
+    def __init__(self, options: TrackingOptions, sweep: Sweep | None = None) -> None:
         self.options = options
         self.uri = store_uri(options)
         self.fault: str | None = None
+        self.added = 0  # runs that were not in the store, or not whole
         self._sweep = sweep
-        self._started = time.time()
+        self._started = self._failed = time.time()
+        self._lock, self._opening = threading.Lock(), False
+        self._runs: Runs | None = None
         self._parent: str | None = None  # while it is open
-        self._runs: dict[int, str] = {}
+        self._logged: dict[str, tuple[str, int]] = {}  # by outcome: its run, and how many metrics
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        self._close_parent("KILLED" if kind is KeyboardInterrupt else "FAILED")
+        if self._runs is not None and self._parent is not None:
+            with self._guard():
+                self._runs.close(self._parent, "KILLED" if kind is KeyboardInterrupt else "FAILED")
+
+    def open_ahead(self) -> None:
+        """Open the store while a solve runs, since that takes seconds and Ctrl-C should not."""
+        if self.options.enabled and not self._opening:
+            self._opening = True
+            threading.Thread(target=self._open, name="hedgerow-store", daemon=True).start()
 
     def log_job(self, job: Job, outcome: Outcome) -> None:
-        if not self.options.enabled or (self.fault and not self._runs):
+        """Log a job, or add the metrics that its outcome has gained since."""
+        if not outcome.ran or self._logged.get(outcome.id, ("", -1))[1] == len(outcome.metrics):
+            return
+        if (runs := self._open()) is None:
             return
         with self._guard():
             tags = _tags(job, outcome)
             if self._sweep is not None:
-                self._parent = self._parent or self._open_parent(self._sweep)
-                tags["mlflow.parentRunId"] = self._parent
-            run = self._runs[job.number] = self._create(job.name, outcome.started, tags)
-            status = "FAILED"
-            try:
-                series = [
-                    (f"front.{name}", value, step)
-                    for step, point in enumerate(outcome.points)
-                    for name, value in point.items()
-                ]
-                self._log(run, job.params(), [*_at_step_0(outcome.metrics), *series])
-                self._upload(run, [Path(outcome.folder or "", name) for name in outcome.files])
-                status = _status([outcome])
-            finally:
-                self._client.set_terminated(run, status, _milliseconds(outcome.ended))
+                tags |= {PARENT: self._open_parent(runs, self._sweep)}
+                tags |= {_LINEAGE: self._sweep.lineage}
+            run = runs.get(outcome.id, job.name, outcome.started, tags)
+            if run.info.status != "RUNNING":
+                runs.log(run, {}, outcome.metrics)
+            else:
+                runs.log(run, job.params(), outcome.metrics)
+                runs.log_front(run, outcome.points, outcome.ended)
+                runs.upload(run, [Path(outcome.folder or "", name) for name in outcome.files])
+                runs.close(run.info.run_id, _status([outcome]), outcome.ended)
+                self.added += 1
+            self._logged[outcome.id] = run.info.run_id, len(outcome.metrics)
 
-    def add_metrics(self, job: Job, metrics: Mapping[str, float]) -> None:
-        """Add to a job's run what only the whole sweep can tell."""
-        if metrics and job.number in self._runs:
-            with self._guard():
-                self._log(self._runs[job.number], {}, _at_step_0(metrics))
+    def end_sweep(self, outcomes: Sequence[Outcome]) -> None:
+        """Log all that is still missing, and close the parent run."""
+        sweep = self._sweep
+        assert sweep is not None
+        for job, outcome in zip(sweep.jobs, outcomes, strict=True):
+            self.log_job(job, outcome)
+        if (runs := self._open()) is None:
+            return
+        with self._guard():
+            parent = runs.by_id(self._open_parent(runs, sweep))
+            counted = [outcome for outcome in outcomes if not outcome.skipped]
+            counts = {key: 0 for key in parent.data.metrics if key.startswith("jobs.")}
+            counts |= Counter(f"jobs.{outcome.status}" for outcome in counted)
+            runs.log(parent, {}, {"jobs": len(counted), **counts})
+            runs.upload(parent, [sweep.folder / name for name in sweep.files])
+            self._retire_earlier(runs, sweep)
+            runs.close(parent.info.run_id, _status(counted))
+            self._parent = None
 
-    def end_sweep(self, outcomes: Sequence[Outcome], files: Iterable[Path]) -> None:
-        if self._parent is not None:
-            counts = Counter(f"jobs.{outcome.status}" for outcome in outcomes)
-            with self._guard():
-                self._log(self._parent, {}, _at_step_0({"jobs": len(outcomes), **counts}))
-                self._upload(self._parent, files)
-            self._close_parent(_status(outcomes))
-
-    @cached_property
-    def _experiment(self) -> tuple["MlflowClient", str]:
-        return open_experiment(self.uri, self.options.experiment)
-
-    @property
-    def _client(self) -> "MlflowClient":
-        return self._experiment[0]
+    def _open(self) -> Runs | None:
+        """The store, unless it has just failed: each further try would cost another wait."""
+        with self._lock:
+            if self.fault and time.time() - self._failed > _SECONDS_TO_RETRY:
+                self.fault = None
+            if self.options.enabled and not self.fault and self._runs is None:
+                with self._guard():
+                    self._runs = Runs(self.uri, self.options.experiment)
+            return None if self.fault else self._runs
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            self.fault = self.fault or (str(error) or type(error).__name__).splitlines()[0]
+            self._failed = time.time()
+            self.fault = without_password(f"tracking in {self.uri} failed: {_cause(error)}.")
 
-    def _open_parent(self, sweep: Study) -> str:
-        run = self._parent = self._create(sweep.name, self._started, {"folder": sweep.folder})
-        first, *others = [job.params() for job in sweep.jobs]
-        shared = {k: v for k, v in first.items() if all(k in o and o[k] == v for o in others)}
-        self._log(run, shared, [])
-        return run
+    def _open_parent(self, runs: Runs, sweep: Sweep) -> str:
+        if self._parent is None:
+            tags = {"folder": sweep.folder, _LINEAGE: sweep.lineage}
+            run = runs.get(sweep.id, sweep.name, self._started, tags)
+            first, *others = [job.params() for job in sweep.jobs]
+            shared = {k: v for k, v in first.items() if all(k in o and o[k] == v for o in others)}
+            runs.log(run, shared, {})
+            self._parent = str(run.info.run_id)
+        return self._parent
 
-    def _close_parent(self, status: str) -> None:
-        if self._parent is not None:
-            with self._guard():
-                self._client.set_terminated(self._parent, status)
-            self._parent = None
+    def _retire_earlier(self, runs: Runs, sweep: Sweep) -> None:
+        """Close what killed commands left open, and drop the attempts that a job has outlived."""
+        current = {self._parent, *(run for run, _ in self._logged.values())}
+        for run in runs.tagged(_LINEAGE, sweep.lineage):
+            if run.info.run_id not in current:
+                if run.info.status == "RUNNING":
+                    runs.close(run.info.run_id, "KILLED")
+                if run.data.tags.get(PARENT) == self._parent and run.info.status != "FINISHED":
+                    runs.delete(run.info.run_id)
 
-    def _create(self, name: str, started: float, tags: Mapping[str, Any]) -> str:
-        named = {"mlflow.source.name": "hedgerow", **tags}
-        clean = {_key(key): str(value)[:_LONGEST_VALUE] for key, value in named.items() if value}
-        run = self._client.create_run(self._experiment[1], _milliseconds(started), clean, name)
-        return str(run.info.run_id)
 
-    def _log(
-        self, run: str, params: Mapping[str, Any], metrics: Iterable[tuple[str, float, int]]
-    ) -> None:
-        from mlflow.entities import Metric, Param
-
-        now = _milliseconds(time.time())
-        self._client.log_batch(
-            run,
-            metrics=[Metric(_key(k), v, now, step) for k, v, step in metrics if math.isfinite(v)],
-            params=[Param(_key(k), str(v)[:_LONGEST_VALUE]) for k, v in params.items()],
-        )
-
-    def _upload(self, run: str, paths: Iterable[Path]) -> None:
-        for path in paths:
-            if path.is_dir():
-                self._client.log_artifacts(run, str(path), path.name)
-            else:
-                self._client.log_artifact(run, str(path))
+def _cause(error: BaseException) -> str:
+    """The first fault of the chain. The libraries above it add only their own plumbing."""
+    while (deeper := error.__cause__ or error.__context__) is not None and str(deeper):
+        error = deeper
+    text = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    if filename := getattr(error, "filename", None):
+        text += f": {filename}"
+    return text.splitlines()[0].rstrip(".")
 
 
 def _tags(job: Job, outcome: Outcome) -> dict[str, Any]:
@@ -156,16 +165,3 @@ def _status(outcomes: Sequence[Outcome]) -> str:
     if any(outcome.interrupted for outcome in outcomes):
         return "KILLED"
     return "FINISHED" if all(outcome.has_plan for outcome in outcomes) else "FAILED"
-
-
-def _at_step_0(metrics: Mapping[str, float]) -> list[tuple[str, float, int]]:
-    return [(name, value, 0) for name, value in metrics.items()]
-
-
-def _key(name: str) -> str:
-    """A name that MLflow accepts: `cost[north]` becomes `cost_north_`."""
-    return re.sub(r"[^\w.\- ]", "_", name)[:250]
-
-
-def _milliseconds(seconds: float) -> int:
-    return int(seconds * 1000)

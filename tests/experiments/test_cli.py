@@ -61,6 +61,8 @@ def test_a_run_saves_the_known_optimum_and_can_be_repeated(tmp_path, capsys):
         ([SMALL, f"hydra.run.dir={__file__}"], "is not a folder"),
         (["-m", "uncertainty=box,budget", "hydra.sweep.subdir=x"], "the same folder"),
         (["-m", "uncertainty.seed=range(100000)"], "more than 10,000 jobs"),
+        (["rolling.window=5"], "rolling.enabled=true"),
+        (["+experiment=rolling", "rolling.paths=0"], "rolling.paths is 0"),
         (["ui"], "There are no tracked runs"),
     ],
 )

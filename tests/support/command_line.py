@@ -2,9 +2,15 @@
 
 import json
 import os
+import signal
+import socket
 import subprocess
 import sys
+import time
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "hedgerow.experiments"]
@@ -24,12 +30,64 @@ def hedgerow(folder, *words, **environment):
     )
 
 
+@contextmanager
+def started(folder, *words, **environment):
+    """The command, running in a process group of its own, of which nothing is left afterwards."""
+    process = subprocess.Popen(
+        [*COMMAND, *words], cwd=folder, env={**os.environ, **environment}, start_new_session=True
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def wait_until(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.1)
+    raise AssertionError("It never happened.")
+
+
+@contextmanager
+def mlflow_server(folder):
+    """The address of a real MLflow server, which `hedgerow ui` starts on the store in `folder`."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def listening():
+        assert server.poll() is None
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    with started(folder, "ui", "--port", str(port)) as server:
+        wait_until(listening)
+        yield f"http://127.0.0.1:{port}"
+
+
 def result_json(folder):
     return json.loads((folder / "result.json").read_text())
 
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def copy_empty_store(folder):
+    """Give `folder` an mlflow.db with no runs. To create each anew would take seconds."""
+    (folder / "mlflow.db").write_bytes(_empty_store())
+
+
+@cache
+def _empty_store():
+    from hedgerow.experiments.tracking.store import open_experiment
+
+    with TemporaryDirectory() as folder:
+        open_experiment(f"sqlite:///{folder}/mlflow.db", "Default")
+        return Path(folder, "mlflow.db").read_bytes()
 
 
 def tracked_runs(folder, experiment="hedgerow"):

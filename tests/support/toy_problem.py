@@ -1,6 +1,7 @@
 """A problem plugin with a closed form, which misbehaves on request.
 
 The least x with share · x ≥ need, for a share of 1 ± 0.2, is need / (1 − 0.2 · scale) under a box.
+It hangs until there is a file `go on`, and adds a line to the file $TOY_LOG each time it is built.
 """
 
 import os
@@ -23,15 +24,20 @@ class Toy(ProblemSource):
     fault: str = option("none", "none, data, bug, crash, hang, note or view.")
 
     def build(self):
+        if log := os.environ.get("TOY_LOG"):
+            with Path(log).open("a") as file:
+                print(self.need, self.fault, file=file)
         if self.fault == "data":
             raise DataError("The toy's table is missing.")
         if self.fault == "bug":
             raise KeyError("oops")
         if self.fault == "crash":
             os._exit(9)
-        if self.fault == "hang":
-            Path("hanging").touch()
+        if self.fault.startswith("hang"):
+            Path("hanging").write_text(str(os.getpid()))
             for _ in range(1200):
+                if Path("go on").exists():
+                    break
                 time.sleep(0.1)
         if self.fault == "note":
             for _ in range(2):

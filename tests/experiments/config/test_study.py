@@ -31,12 +31,21 @@ def test_only_the_iran_case_has_a_wider_gap(lines, gap):
 
 
 def test_compare_takes_overrides():
-    study = plan("+experiment=compare")
+    study = plan("+experiment=compare", "~groups.same_guarantee")
     assert values(study, "uncertainty") == ["nominal", "box", "polyhedral", "cutting_planes"]
-    assert set(values(study, "scalarizer.grid")) == {3}
+    assert set(values(study, "scalarizer.grid")) == {4}
     study = plan("+experiment=compare", "uncertainty=box,budget", "scalarizer.grid=2")
-    assert [job.name for job in study.jobs] == ["box", "budget"]
+    assert values(study, "uncertainty") == ["box", "budget"] * 2
     assert set(values(study, "scalarizer.grid")) == {2}
+
+
+def test_a_baseline_leaves_out_what_its_group_sweeps():
+    study = plan("+experiment=guarantee", "uncertainty.risk=0.1", "problem.data=mine")
+    assert (study.jobs[0].name, study.jobs[1].name) == ("nominal", "box")
+    assert values(study, "uncertainty.risk")[:2] == [None, 0.1]
+    assert set(values(study, "problem.data")) == {"mine"}
+    study = plan("+experiment=guarantee", "uncertainty.risk=0.1", "uncertainty=box")
+    assert values(study, "uncertainty") == ["box"]
 
 
 def test_an_option_is_swept_only_where_the_plugin_has_it():

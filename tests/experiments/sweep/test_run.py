@@ -1,12 +1,22 @@
 import os
 import signal
-import subprocess
-import time
 
 import pandas as pd
 import pytest
-from command_line import COMMAND, SMALL, UNTRACKED, contents, hedgerow, result_json, tracked_runs
+from command_line import (
+    SMALL,
+    UNTRACKED,
+    contents,
+    copy_empty_store,
+    hedgerow,
+    result_json,
+    started,
+    tracked_runs,
+    wait_until,
+)
 from toy_problem import TOY, TOY_PATH
+
+from hedgerow.experiments.cli import main
 
 TOY_SWEEP = ("-m", TOY, "uncertainty=box", "hydra.sweep.dir=out")
 
@@ -18,6 +28,7 @@ def names_in(folder):
 @pytest.fixture(scope="module")
 def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compare")
+    copy_empty_store(folder)
     words = [
         "uncertainty.gamma=1.5",
         "uncertainty.planes=[[1,1,1,1.1],[0.8,0,0.6,0.55],[0,0.6,0.8,0.6]]",
@@ -37,17 +48,18 @@ def test_compare_is_tabled_saved_and_tracked(compared):
     metric = "conservatism_reduction.cost.vs_box"
 
     table = pd.read_csv(folder / "out" / "comparison.csv", index_col="uncertainty")
+    table = table[table.status != "skipped"]
     assert table["ideal.cost"].to_dict() == pytest.approx(least, rel=1e-6)
     assert table.loc["cutting_planes", metric] == pytest.approx(reduction, rel=1e-4)
-    assert names_in(folder / "out") == ["0", "1", "2", "3", "comparison.csv"]
+    assert names_in(folder / "out") == [*"0123", "comparison.csv", "report.html", "sweep.json"]
 
     assert max(map(len, done.stdout.splitlines())) <= 80
     for text in ("least cost", "surplus doses", f"{reduction:.1%}", "hedgerow ui"):
         assert text in done.stdout
-    assert "4 of 4 ended" in done.stderr
+    assert "every_sample box: optimal, 1 point" in done.stderr
 
     client, runs = tracked_runs(folder)
-    named = {run.info.run_name: run for run in runs}
+    named = {run.info.run_name.removeprefix("every_sample "): run for run in runs}
     parent = named.pop("vaccine: compare")
     assert len(runs) == 5
     assert {run.info.status for run in runs} == {"FINISHED"}
@@ -63,7 +75,9 @@ def test_compare_is_tabled_saved_and_tracked(compared):
     assert [m.value for m in series] == [point["objectives"]["cost"] for point in points]
     artifacts = {artifact.path for artifact in client.list_artifacts(run.info.run_id)}
     assert sorted(artifacts) == names_in(folder / "out" / "3")
-    assert [a.path for a in client.list_artifacts(parent.info.run_id)] == ["comparison.csv"]
+    assert "report.html" in artifacts
+    artifacts = {artifact.path for artifact in client.list_artifacts(parent.info.run_id)}
+    assert artifacts == {"comparison.csv", "report.html"}
 
 
 def test_failing_jobs_do_not_hide_the_others(tmp_path):
@@ -78,30 +92,32 @@ def test_failing_jobs_do_not_hide_the_others(tmp_path):
     assert "2 failed, 1 crashed, 1 optimal" in done.stdout
 
 
-def test_bad_input_leaves_an_earlier_sweep_as_it_was(tmp_path):
+def test_bad_input_leaves_an_earlier_sweep_as_it_was(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     sweep = (*TOY_SWEEP, "uncertainty.scale=1,2", "hydra/launcher=basic", UNTRACKED)
-    assert hedgerow(tmp_path, *sweep, **TOY_PATH).returncode == 0
+    assert main(sweep) == 0
     earlier = contents(tmp_path)
-    done = hedgerow(tmp_path, *sweep, "problem.fault=data", **TOY_PATH)
-    assert done.returncode == 1
-    assert (done.stdout + done.stderr).count("table is missing") == 1
+    assert main([*sweep, "problem.fault=data"]) == 1
+    assert "".join(capsys.readouterr()).count("table is missing") == 1
     assert contents(tmp_path) == earlier
-    assert hedgerow(tmp_path, *sweep, "problem.need=90", **TOY_PATH).returncode == 1
+    assert main([*sweep, "problem.need=90"]) == 1
+    del earlier[tmp_path / "out" / "sweep.json"]
     assert earlier.items() <= contents(tmp_path).items()
 
 
 @pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["terminal", "parent alone"])
 def test_ctrl_c_ends_a_sweep_in_good_order(tmp_path, send):
-    words = [*TOY_SWEEP, "problem.fault=none,hang", "hydra.launcher.n_jobs=2", UNTRACKED]
-    environment = {**os.environ, **TOY_PATH}
-    with subprocess.Popen(
-        [*COMMAND, *words], cwd=tmp_path, env=environment, start_new_session=True
-    ) as process:
-        for _ in range(600):
-            if (tmp_path / "hanging").exists() and (tmp_path / "out/0/result.json").exists():
-                break
-            time.sleep(0.1)
-        time.sleep(0.5)
+    # The first job ends, the next two hang, and the last is still queued.
+    words = [
+        *TOY_SWEEP,
+        "problem.fault=none,hang,hang_too,note",
+        "hydra.launcher.n_jobs=2",
+        UNTRACKED,
+    ]
+    log = tmp_path / "built"
+    with started(tmp_path, *words, **TOY_PATH, TOY_LOG=str(log)) as process:
+        wait_until(lambda: log.exists() and log.read_text().count("hang") == 2)
         send(process.pid, signal.SIGINT)
-        assert process.wait(60) == 130
-    assert list(pd.read_csv(tmp_path / "out/comparison.csv").status) == ["optimal", "interrupted"]
+        assert process.wait(120) == 130
+    statuses = list(pd.read_csv(tmp_path / "out/comparison.csv").status)
+    assert statuses == ["optimal", "interrupted", "interrupted", "not_started"]

@@ -1,0 +1,55 @@
+"""`hedgerow log`: recording a saved run or sweep in MLflow. Nothing is solved."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hedgerow.framework import DataError, HedgerowError, OptionError
+
+from .config.composer import Composer
+from .config.schema import TrackingOptions, tracking_options
+from .job import Job
+from .run_folder import FRONT, ROLLING, read_run
+from .sweep.board import abandoned_boards
+from .sweep.comparison import add_reductions
+from .sweep.record import RECORD, Sweep
+from .terminal.places import print_store
+from .terminal.table import count
+from .tracking.tracker import Tracker
+
+
+def log_saved(folder: Path, overrides: Sequence[str]) -> None:
+    """Log what the store lacks. It is the store that the run was meant for, but for `overrides`."""
+    if (folder / RECORD).exists():
+        abandoned_boards(folder)  # refuses a sweep that is still running
+        sweep = Sweep.open(folder)
+        outcomes = sweep.outcomes()
+        add_reductions(sweep.jobs, outcomes)
+        with Tracker(_options(sweep.jobs[0], overrides), sweep) as tracker:
+            tracker.end_sweep(outcomes)
+    elif (folder / FRONT).exists() or (folder / ROLLING).exists():
+        job, outcome = read_run(folder)
+        outcomes, tracker = [outcome], Tracker(_options(job, overrides))
+        tracker.log_job(job, outcome)
+    else:
+        raise DataError(
+            f"{folder} holds neither {FRONT} nor {RECORD}. Give the folder of a run or a sweep."
+        )
+    if tracker.fault:
+        raise HedgerowError(f"{tracker.fault} Try again later, or give another tracking.uri.")
+    known = sum(outcome.ran for outcome in outcomes) - tracker.added
+    print(f"Logged {count(tracker.added, 'job')}." + f" Already there: {known:,}." * bool(known))
+    print_store(tracker)
+
+
+def _options(job: Job, overrides: Sequence[str]) -> TrackingOptions:
+    names = []
+    for line in overrides:
+        key = line.lstrip("+").partition("=")[0]
+        if key not in ("tracking.uri", "tracking.experiment"):
+            raise OptionError(f"{line} does not apply. Give tracking.uri= or tracking.experiment=.")
+        names.append(key.removeprefix("tracking."))
+    composer = Composer()
+    given = tracking_options(composer.resolve(composer.compose(overrides)))
+    changes = {name: getattr(given, name) for name in names}
+    return replace(tracking_options(job.config), enabled=True, **changes)

@@ -1,0 +1,224 @@
+"""The folder of a job: saving its result whole, adding its report, and reading it back.
+
+`job.json` is saved with the result, and says whose it is. That lets a sweep resume, and a run be
+logged later.
+"""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from hedgerow.framework import DataError, HedgerowError, OptionError, Result, RollingResult
+
+from .job import Job, Outcome
+
+FORMAT = 1
+REPORT = "report.html"
+_INTERRUPTED, _NO_PLAN = "interrupted", "no-plan"  # beside an earlier plan, which they must spare
+WORKBOOK = "plan.xlsx"  # which comes with the report
+FRONT, ROLLING = "result.json", "rolling.json"  # a result's last file, which vouches for the rest
+_ROLLING_TABLES = ("rolling.csv", "rolling_periods.csv", "rolling_paths.csv")
+_OWN_FILES = ("config.yaml", "provenance.json", "job.json")
+
+
+def save_run(
+    job: Job,
+    result: Result | RollingResult,
+    provenance: dict[str, Any],
+    details: Mapping[str, Any],
+    outdated: Sequence[Path] = (),
+) -> Outcome:
+    """Save `result`, with the `details` of its outcome that it does not hold itself.
+
+    The files in `outdated` describe what the job's folder held before, and go if that is replaced.
+    """
+    folder, details = job.folder, {"id": uuid4().hex, **details}
+    no_plan = isinstance(result, Result) and not result.points
+    if (result.interrupted or no_plan) and _holds_plan(folder):
+        folder, outdated = folder / (_INTERRUPTED if result.interrupted else _NO_PLAN), ()
+    record = {"format": FORMAT, "job": job.to_json(), "outcome": details}
+    texts = job.yaml().encode(), json_bytes(provenance), json_bytes(record)
+    other_kind = ROLLING if isinstance(result, Result) else FRONT
+    # A workbook of that name is ours only where a report came with it.
+    reported = [REPORT, WORKBOOK] if (folder / REPORT).exists() else []
+    outdated = [*(folder / name for name in (*reported, other_kind)), *outdated]
+    with writing(folder), _withdrawn(outdated):
+        _clear_leftovers(folder, before=details["started"])
+        result.save(folder, dict(zip(_OWN_FILES, texts, strict=True)))
+    outcome = _outcome(folder, result, provenance, details)
+    if folder != job.folder:
+        kept = f"The earlier plan is kept, and this result is in {folder}."
+        outcome.message = f"{outcome.message} {kept}".strip()
+    return outcome
+
+
+def read_run(folder: Path) -> tuple[Job, Outcome]:
+    """The job whose result is in `folder`, and how it came out."""
+    result = RollingResult.open(folder) if (folder / ROLLING).exists() else Result.open(folder)
+    with reading(folder / "provenance.json") as provenance:
+        provenance |= {key: dict(provenance[key]) for key in ("versions", "inputs")}
+    with reading(folder / "job.json") as record:
+        outcome = _outcome(folder, result, provenance, record["outcome"])
+        job = Job.from_json(record["job"], folder)
+    for name in _result_files(folder):
+        if not (folder / name).is_file():
+            raise DataError(f"{folder / name} does not exist. Restore it, or solve again.")
+    return job, outcome
+
+
+def saved_outcomes(job: Job) -> list[Outcome]:
+    """The whole results in the job's folder that came from its config, the latest first."""
+    found = []
+    for place in ("", _NO_PLAN, _INTERRUPTED):
+        with suppress(DataError):
+            saved, outcome = read_run(job.folder / place)
+            if saved.digest == job.digest:
+                found.append(outcome)
+    return sorted(found, key=lambda outcome: -outcome.ended)
+
+
+def add_report(outcome: Outcome) -> None:
+    """Give a saved result its report, or else a note that says why it has none."""
+    if outcome.folder is not None and REPORT not in outcome.files:
+        if fault := try_report(Path(outcome.folder)):
+            outcome.notes.append(fault)
+        else:
+            outcome.files = _files(Path(outcome.folder))
+
+
+def try_report(folder: Path) -> str | None:
+    """Write the report of a run or a sweep. A fault is returned, since the results stand."""
+    try:
+        from .report import write_report
+
+        write_report(folder)
+    except Exception as error:
+        cause = error if isinstance(error, HedgerowError) else f"{type(error).__name__}: {error}."
+        return f"The results are saved, but have no report. {cause} `hedgerow report` tries again."
+    return None
+
+
+def check_writable(folder: Path, option: str) -> None:
+    """Refuse a folder that could not take the results, before hours are spent on them."""
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+        cause = "is read-only" if nearest.is_dir() else "is not a folder"
+        raise OptionError(
+            f"Results cannot be written to {folder}, because {nearest} {cause}. "
+            f"Give another folder with {option}=."
+        )
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Report a full disk or the like as a fault that the user can mend."""
+    try:
+        yield
+    except OSError as error:
+        raise HedgerowError(
+            f"Cannot write to {path}: {error.strerror or error}. "
+            "Make room there, or choose another folder."
+        ) from error
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Any]:
+    """The content of a JSON file. Whatever goes wrong in using it is reported as the file's."""
+    try:
+        content = json.loads(path.read_bytes())
+        if content.get("format", FORMAT) > FORMAT:
+            raise DataError(f"{path} is from a later version of Hedgerow. Upgrade Hedgerow.")
+        yield content
+    except HedgerowError:
+        raise
+    except FileNotFoundError:
+        raise DataError(
+            f"{path} does not exist. Give a folder that the `hedgerow` command wrote."
+        ) from None
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise DataError(f"{path} is damaged: {cause}. Restore it, or solve again.") from None
+
+
+def json_bytes(content: Any) -> bytes:
+    return (json.dumps(content, indent=1, default=str) + "\n").encode()
+
+
+def _outcome(
+    folder: Path,
+    result: Result | RollingResult,
+    provenance: dict[str, Any],
+    details: Mapping[str, Any],
+) -> Outcome:
+    outcome = Outcome(
+        status=str(result.status),
+        message=result.message,
+        interrupted=result.interrupted,
+        folder=str(folder),
+        files=_files(folder),
+        notes=list(result.notes),
+        metrics={name: float(value) for name, value in result.metrics.items() if value is not None},
+        provenance=provenance,
+        **details,
+    )
+    if isinstance(result, Result):
+        objectives = result.objectives
+        outcome.points = [{k: float(v) for k, v in p.objectives.items()} for p in result.points]
+        outcome.plan_metrics, outcome.summary = list(result.view.metrics), result.view.summary
+    else:
+        objectives = (result.objective,)
+        outcome.paths = list(dict.fromkeys(result.periods["path"]))
+    outcome.objectives = [{"name": o.name, "sense": o.sense, "unit": o.unit} for o in objectives]
+    return outcome
+
+
+def _files(folder: Path) -> list[str]:
+    """The run's own entries in its folder, which may hold other files of the user's."""
+    reported = [name for name in (REPORT, WORKBOOK) if (folder / name).exists()]
+    return sorted({Path(name).parts[0] for name in _result_files(folder)}) + reported
+
+
+def _result_files(folder: Path) -> list[str]:
+    if (folder / ROLLING).exists():
+        return [ROLLING, *_ROLLING_TABLES, *_OWN_FILES]
+    with reading(folder / FRONT) as summary:
+        names = [FRONT, *summary["sha256"], *summary["tables"], *_OWN_FILES]
+        if any(Path(name).is_absolute() or ".." in Path(name).parts for name in names):
+            raise ValueError("it lists a file outside its folder")
+        return names
+
+
+def _holds_plan(folder: Path) -> bool:
+    with suppress(DataError), reading(folder / FRONT) as summary:
+        return bool(summary["points"])
+    return (folder / ROLLING).exists()
+
+
+@contextmanager
+def _withdrawn(paths: Sequence[Path]) -> Iterator[None]:
+    """Hide files while what they describe is replaced. They come back if that fails."""
+    hidden = {}
+    for path in paths:
+        with suppress(FileNotFoundError):
+            hidden[path] = path.replace(path.with_name(f".outdated-{path.name}"))
+    try:
+        yield
+    except Exception:
+        for path, aside in hidden.items():
+            aside.replace(path)
+        raise
+    for path in paths:
+        path.with_name(f".outdated-{path.name}").unlink(missing_ok=True)
+
+
+def _clear_leftovers(folder: Path, before: float) -> None:
+    """Remove what a killed process was writing aside."""
+    for aside in folder.glob(".writing-*"):
+        with suppress(OSError):
+            if aside.stat().st_mtime < before:
+                shutil.rmtree(aside)

@@ -1,0 +1,136 @@
+"""The figures of jobs side by side: a column for each of a few, or a line for each of many."""
+
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+
+from ..job import Job, Outcome
+from ..sweep.comparison import BASELINES
+from . import rolling
+from .table import WIDTH, Row, amount, share, table, with_unit
+
+_MOST_COLUMNS = 6
+
+Figure = tuple[str, str, Callable[[float | None], str]]  # a label, a metric and its format
+
+
+def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    if any(outcome.paths for outcome in outcomes):
+        return "\n\n".join(
+            f"{job.name}: {outcome.status}"
+            + (f"\n{rolling.policies(outcome)}" if outcome.paths else "")
+            for job, outcome in zip(jobs, outcomes, strict=True)
+        )
+    return (_in_columns if len(jobs) <= _MOST_COLUMNS else _in_lines)(jobs, outcomes)
+
+
+def _in_columns(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    """A column for each job, and a row for each figure that any of them has."""
+    rows: list[Row] = []
+    known = [outcome.metrics | outcome.guarantee for outcome in outcomes]
+    for heading, figures in _sections(outcomes).items():
+        found = [
+            [f"  {label}", *(show(own.get(metric)) for own in known)]
+            for label, metric, show in figures
+            if any(metric in own for own in known)
+        ]
+        rows += [[heading], *found] if found else []
+    rows.append(["Status", *(outcome.status for outcome in outcomes)])
+    labels = [job.label() for job in jobs]
+    wide = table(labels, rows)
+    if "\n\n" not in wide and max(map(len, wide.splitlines())) <= WIDTH:
+        return wide
+    # It would take several blocks, so long names take two lines.
+    return table([re.split(r"(?<=[_=])(?=\S{4})| ", " ".join(words)) for words in labels], rows)
+
+
+def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
+    objectives = {o["name"]: o for outcome in outcomes for o in outcome.objectives}
+    own = dict.fromkeys(name for outcome in outcomes for name in outcome.plan_metrics)
+    first = next(iter(objectives), "")
+    several = len(objectives) > 1
+    resized = any(o.guarantee or o.metrics.get("scale", 1) not in (0, 1) for o in outcomes)
+    sizes: list[Figure] = [
+        ("risk at most", "risk", share),
+        ("with confidence", "confidence", share),
+        ("scale", "scale", _scale),
+        ("largest with a plan", "largest_feasible_scale", _scale),
+    ]
+    effort: list[Figure] = [
+        ("points", "points", amount),
+        ("largest gap" if several else "gap", "gap", share),
+        ("seconds", "seconds", lambda value: "-" if value is None else f"{value:,.1f}"),
+    ]
+    short = any("largest_feasible_scale" in outcome.metrics for outcome in outcomes)
+    return {
+        "The set": sizes if resized or short else [],
+        "Chosen plan" if several else "Best plan": [
+            *((with_unit(o), f"objective.{name}", amount) for name, o in objectives.items()),
+            *((name.replace("_", " "), name, amount) for name in own),
+        ],
+        "Each objective at its best": [
+            (f"{'least' if o['sense'] == 'min' else 'most'} {name}", f"ideal.{name}", amount)
+            for name, o in objectives.items()
+            if several
+        ],
+        "Price of robustness": [(n, f"price_of_robustness.{n}", share) for n in objectives],
+        "On the test samples": [
+            ("violation rate", "violation_rate", share),
+            ("its 95% bound", "violation_rate_upper", share),
+            ("inside the set", "coverage", share),
+        ],
+        f"Reduction in conservatism, in {first}": [
+            (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
+        ],
+        "Front" if several else "Solve": effort if several else effort[1:],
+    }
+
+
+def _scale(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3g}"
+
+
+def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    """The main figures only. Several objectives take a table for each kind of plan."""
+    objectives = {o["name"]: o for outcome in outcomes for o in outcome.objectives}
+    first = next(iter(objectives), "")
+
+    def values(kind: str) -> list[Figure]:
+        return [(with_unit(o), f"{kind}.{name}", amount) for name, o in objectives.items()]
+
+    price: Figure = ("price of robustness", f"price_of_robustness.{first}", share)
+    reductions: list[Figure] = [
+        (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
+    ]
+    failures: list[Figure] = [
+        ("violation rate", "violation_rate", share),
+        ("its 95% bound", "violation_rate_upper", share),
+    ]
+    if len(objectives) < 2:
+        return _lines(jobs, outcomes, [*values("objective"), price, *failures], status=True)
+    protection = _lines(jobs, outcomes, [price, *reductions, failures[0]], status=True)
+    return "\n\n".join(
+        [
+            f"Each objective at its best\n{_lines(jobs, outcomes, values('ideal'))}",
+            f"Chosen plan\n{_lines(jobs, outcomes, values('objective'))}",
+            f"The price in {first}, and the reduction in conservatism\n{protection}",
+        ]
+    )
+
+
+def _lines(
+    jobs: Sequence[Job], outcomes: Sequence[Outcome], figures: list[Figure], status: bool = False
+) -> str:
+    """The status gets a column only where some job is not optimal."""
+    figures = [figure for figure in figures if any(figure[1] in o.metrics for o in outcomes)]
+    status = not figures or (status and any(o.status != "optimal" for o in outcomes))
+    rows = [
+        [
+            " ".join(job.label()),
+            *(show(outcome.metrics.get(metric)) for _, metric, show in figures),
+            *[outcome.status] * status,
+        ]
+        for job, outcome in zip(jobs, outcomes, strict=True)
+    ]
+    headers = [textwrap.wrap(label, 9, break_long_words=False) for label, *_ in figures]
+    return table(headers + [["status"]] * status, rows)

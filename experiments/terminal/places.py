@@ -1,0 +1,48 @@
+"""The last lines of a command: where its files are, and how to see its runs."""
+
+import shlex
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..provenance import near
+from ..run_folder import REPORT
+from ..tracking.store import database_file, without_password
+from ..tracking.tracker import Tracker
+from .table import paragraph
+
+
+def print_places(folder: Path, files: Sequence[str], tracker: Tracker) -> None:
+    print(f"\nResults:    {near(folder)}")
+    for name in files:
+        if name == REPORT or name.startswith("comparison"):
+            print(f"{'Report:' if name == REPORT else 'Comparison:':12}{near(folder / name)}")
+    if tracker.fault:
+        sys.stdout.flush()
+        warning = paragraph(f"Warning: the results are saved, but {tracker.fault}")
+        again = f"{_command()} log {shlex.quote(str(near(folder)))}"
+        print(f"\n{warning}\nTo record them later: {again}", file=sys.stderr)
+    elif tracker.options.enabled:
+        print_store(tracker)
+
+
+def print_store(tracker: Tracker) -> None:
+    if tracker.uri.startswith(("http://", "https://")):
+        way = tracker.uri
+    elif tracker.options.uri:
+        database = database_file(tracker.uri)
+        store = f'tracking.uri="{near(database) if database else tracker.uri}"'
+        way = f"{_command()} ui {shlex.quote(store)}"
+    else:
+        way = f"{_command()} ui"
+    print(f"MLflow:     {without_password(way)}")
+
+
+def _command() -> str:
+    """How the user can call us again: after `make run`, the environment is not on the PATH."""
+    script = Path(sys.argv[0]).absolute()
+    found = shutil.which("hedgerow")
+    if script.stem != "hedgerow" or (found and Path(found).absolute() == script):
+        return "hedgerow"
+    return shlex.quote(str(near(script)))
