@@ -35,8 +35,8 @@ from .uncertainty.base import UncertaintySet
 from .uncertainty.evidence import PilotPlan, WorstScenarios
 from .uncertainty.fit import fit, risk_of
 from .uncertainty.fitted import FittedSet
-from .uncertainty.region import Region
 from .uncertainty.observations import sample_values
+from .uncertainty.region import Region
 
 Plugin = TypeVar("Plugin")
 _SECONDS_TO_STOP = 1.0

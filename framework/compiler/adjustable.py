@@ -21,7 +21,7 @@ def read_adjustable(
 ) -> Sparse | None:
     """A matrix with an entry for each variable and each parameter that it may wait for.
 
-    `variables` and `parameters` are the objects in the Pyomo model `source` behind those of `model`.
+    `variables` and `parameters` are the objects of the Pyomo model `source`, as `model` has them.
     """
     if not (pairs := list(stated.items()) if isinstance(stated, Mapping) else as_list(stated)):
         return None

@@ -13,7 +13,7 @@ from pyomo.core.expr.numvalue import native_numeric_types
 from ..errors import HedgerowWarning, ModelError
 from ..problem.problem import Problem
 from .adjustable import read_adjustable
-from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
+from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported, is_number
 from .model import CompiledModel, Objective, Parameters, Variables
 from .names import entries, find
 from .parameters import as_list, read_parameters
@@ -26,6 +26,7 @@ _UNDERSTOOD = {
     *("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "ExternalFunction", "BooleanVar"),
     "ContinuousSet",
 }
+_LARGEST = 1e100  # sums and products of anything smaller cannot overflow
 
 
 def concrete(model: Any) -> Any:
@@ -129,12 +130,12 @@ class _Collector:
         flat = chain.from_iterable(chain.from_iterable(self._rows))
         values, columns, parameters = np.fromiter(flat, float, 3 * sum(lengths)).reshape(-1, 3).T
         rows = np.repeat(np.arange(len(lengths)), lengths)
-        if len(faulty := np.flatnonzero(~np.isfinite(values))):
+        if len(faulty := np.flatnonzero(~(np.abs(values) < _LARGEST))):
             at, column = faulty[0], int(columns[faulty[0]])
             what = f"coefficient of {variable_names[column - 1]}" if column else "constant"
             raise ModelError(
                 f"{_described(self.names[rows[at]])} has {abs(values[at])} as its {what}. "
-                "Give a finite number."
+                f"Give a finite number, of a size below {_LARGEST:g}."
             )
         shape = len(lengths), len(variable_names) + 1
         return AffineRows.from_entries(
@@ -185,10 +186,11 @@ def _variables(names: list[str], objects: list[Any], rows: _Collector) -> Variab
         if variable._ub is not None:
             high = min(high, _bound(f"upper bound of {name}", variable._ub, column, 1.0, rows))
         if variable.fixed:
-            if variable.value is None or not low - 1e-8 <= variable.value <= high + 1e-8:
+            finite = is_number(variable.value) and math.isfinite(variable.value)
+            if not (finite and low - 1e-8 <= variable.value <= high + 1e-8):
                 raise ModelError(
                     f"Variable {name} is fixed at {variable.value}, and its bounds are {low} and "
-                    f"{high}. Fix it at a value between them."
+                    f"{high}. Fix it at a finite value between them."
                 )
             low, high, integer = variable.value, variable.value, False
         read.append((low, high, integer))

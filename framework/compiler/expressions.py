@@ -5,6 +5,7 @@ This walk keeps the uncertain ones as symbols, and leaves the model alone.
 """
 
 from collections.abc import Iterator, Sequence
+from numbers import Real
 from typing import Any
 
 from pyomo.core.expr import numeric_expr as nodes
@@ -110,6 +111,8 @@ class Expander:
         number = value(node, exception=False)
         if number is None:
             raise Unsupported(f"uses {node.name}, which has no value. Give it one")
+        if not is_number(number):
+            raise Unsupported(f"uses {node.name}, which is {number!r}. Give it a number")
         return factor * number, CONSTANT, NO_PARAMETER
 
     def _product(self, left: list[Entry], right: list[Entry]) -> list[Entry]:
@@ -159,6 +162,11 @@ class Expander:
             f"is not affine in the uncertain {listed(parameters)}. Make the whole term, such as "
             "a product or 1/a, a mutable Param of its own, and declare that uncertain"
         )
+
+
+def is_number(item: Any) -> bool:
+    """Infinity counts, since it may stand for no limit. NaN does not."""
+    return (item.__class__ in native_numeric_types or isinstance(item, Real)) and item == item
 
 
 def _named_in(expression: Any) -> Iterator[Any]:

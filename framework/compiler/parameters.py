@@ -10,8 +10,11 @@ from pyomo.core import Param, value
 
 from ..errors import ModelError
 from ..problem.problem import Problem
+from .expressions import is_number
 from .model import Parameters
 from .names import entries, find, index_text, look_up
+
+MOST_PARAMETERS = 100_000
 
 
 def as_list(items: Any) -> list[Any]:
@@ -43,6 +46,12 @@ def mutable_param(model: Any, item: Any, place: str) -> Any:
 def read_parameters(problem: Problem, model: Any) -> tuple[Parameters, list[Any]]:
     """The statement of each uncertain entry, and Pyomo's objects for them."""
     listed = [mutable_param(model, item, "uncertain") for item in as_list(problem.uncertain)]
+    count = sum(len(item) if item.is_indexed() else 1 for item in listed)
+    if count > MOST_PARAMETERS:
+        raise ModelError(
+            f"uncertain has {count:,} entries, and the limit is {MOST_PARAMETERS:,}. List only "
+            "those that matter, or write them in terms of a few uncertain factors."
+        )
     deviations = _one_each(
         problem.deviation, isinstance(problem.deviation, Real), listed, "deviation"
     )
@@ -68,7 +77,7 @@ def read_parameters(problem: Problem, model: Any) -> tuple[Parameters, list[Any]
             low, high = limits[id(owner)]
             aliases.append(_aliases(item.parent_component().name, index, by_index))
             stated = value(entry, exception=False)
-            stated = math.nan if stated is None else float(stated)
+            stated = float(stated) if is_number(stated) else math.nan
             figures.append((stated, _deviation(name, index, stated, deviation), low, high))
     values, widths, lower, upper = np.array(figures, dtype=float).reshape(-1, 4).T
     return Parameters(list(objects), aliases, values, widths, lower, upper), list(objects.values())
@@ -138,7 +147,7 @@ def _deviation(name: str, index: Any, stated: float, deviation: Any) -> float:
             elif deviation.is_indexed():
                 deviation = deviation[index]
             given = width = float(value(deviation))
-        except (KeyError, ValueError):
+        except (KeyError, ValueError, TypeError):
             raise ModelError(
                 f"deviation names {deviation.name}, which has no value for {name}. "
                 "Give it the same indices, and a value for each."

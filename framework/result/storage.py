@@ -154,10 +154,19 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
     points = [Point(**point) for point in summary["points"]]
     if summary["chosen"] not in (range(len(points)) or [None]):
         raise ValueError("`chosen` is none of its points")
+    objectives = tuple(Objective(**objective) for objective in summary["objectives"])
+    if any(list(point.objectives) != [each.name for each in objectives] for point in points):
+        raise ValueError("its points do not have its objectives")
+    figures = [*summary["metrics"].values(), *(v for p in points for v in p.objectives.values())]
+    if not all(isinstance(figure, int | float | None) for figure in figures):
+        raise ValueError("a metric or an objective's value is no number")
+    texts = [summary["status"], summary["message"], *summary["notes"]]
+    if not all(isinstance(text, str) for text in texts):
+        raise ValueError("its status, its message or a note is no text")
     if stored := summary["evaluation"]:
         stored = Evaluation(**stored | {"failures": encoding.table_from_json(stored["failures"])})
     return {name: summary[name] for name in names} | {
-        "objectives": tuple(Objective(**objective) for objective in summary["objectives"]),
+        "objectives": objectives,
         "points": points,
         "evaluation": stored,
     }

@@ -203,7 +203,8 @@ def test_a_coefficient_that_is_not_finite(number, named):
     m.e = pyo.Expression(expr=m.b * m.x)
     m.other = pyo.Constraint(expr=(m.e if named else m.e.expr) <= 1)
     m.b = number
-    with pytest.raises(ModelError, match=f"Constraint other has {number} as its coefficient of x"):
+    cause = "uses b, which is nan" if math.isnan(number) else "has inf as its coefficient of x"
+    with pytest.raises(ModelError, match=f"Constraint other {cause}"):
         solved(m)
 
 

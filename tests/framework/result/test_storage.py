@@ -1,3 +1,5 @@
+import hashlib
+import io
 import json
 from dataclasses import fields
 
@@ -88,6 +90,9 @@ def test_a_damaged_or_missing_file_is_named(result, tmp_path, name):
         ({"chosen": 99}, "none of its points"),
         ({"points": [], "chosen": None}, "not those of plans.npz"),
         ({"objectives": 3}, "damaged"),
+        ({"objectives": [{"name": "other", "sense": "min"}]}, "do not have its objectives"),
+        ({"metrics": {"gap": "small"}}, "is no number"),
+        ({"status": None}, "is no text"),
     ],
 )
 def test_a_summary_that_does_not_fit(result, tmp_path, change, message):
@@ -96,3 +101,16 @@ def test_a_summary_that_does_not_fit(result, tmp_path, change, message):
     path.write_text(json.dumps(json.loads(path.read_bytes()) | change))
     with pytest.raises(DataError, match=message):
         Result.open(tmp_path)
+
+
+def test_plans_that_are_no_plain_arrays_are_refused_even_with_the_right_hash(result, tmp_path):
+    result.save(tmp_path)
+    summary, pickled = json.loads((tmp_path / "result.json").read_bytes()), io.BytesIO()
+    np.savez(pickled, names=np.array([{}], dtype=object))
+    cut_short = (tmp_path / "plans.npz").read_bytes()[:-9]
+    for content, cause in [(pickled.getvalue(), "allow_pickle=False"), (cut_short, "zip")]:
+        (tmp_path / "plans.npz").write_bytes(content)
+        summary["sha256"]["plans.npz"] = hashlib.sha256(content).hexdigest()
+        (tmp_path / "result.json").write_text(json.dumps(summary))
+        with pytest.raises(DataError, match=rf"plans\.npz is damaged: .*{cause}"):
+            Result.open(tmp_path)
