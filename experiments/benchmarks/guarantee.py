@@ -76,22 +76,25 @@ def most_misses(draws: int, comparisons: int) -> int:
 def main(words: list[str]) -> int:
     names = selected(protecting_sets(), words)
     allowed = most_misses(DRAWS, len(names) * len(DISTRIBUTIONS))
-    rows, worst = [], 0
-    for name in names:
-        rows.append([name])
+    counts = [0]
+
+    def row(name: str) -> list[str]:
+        cells = [name]
         for distribution in DISTRIBUTIONS:
             trials = Parallel(n_jobs=-1)(
                 delayed(trial)(name, distribution, seed) for seed in range(DRAWS)
             )
             failing, outside = (np.array(trials) > RISK).sum(axis=0)
-            rows[-1].append(f"{failing} ({outside})")
-            worst = max(worst, failing, outside)
+            cells.append(f"{failing} ({outside})")
+            counts.extend([failing, outside])
+        return cells
+
     print(
-        f"Of {DRAWS} draws, those whose plan fails (whose set misses) more than {RISK:.0%} of fresh samples\n"
+        f"Of {DRAWS} draws, those whose plan fails (whose set misses) more than {RISK:.0%} of "
+        "fresh samples\n"
     )
-    print_markdown(["set", *DISTRIBUTIONS], rows)
-    print(
-        f"The guarantee allows {DRAWS * (1 - CONFIDENCE):.0f} on average, and sampling error up to {allowed}."
-    )
+    print_markdown(["set", *DISTRIBUTIONS], map(row, names))
+    worst, expected = max(counts), DRAWS * (1 - CONFIDENCE)
+    print(f"The guarantee allows {expected:.0f} on average, and sampling error up to {allowed}.")
     print("Every set keeps it." if worst <= allowed else "A set BREAKS it.")
     return int(worst > allowed)

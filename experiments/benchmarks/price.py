@@ -118,28 +118,24 @@ def _best_shape(problem: Problem) -> Result:
     return _solved(informed, DecisionCuts(scale=float(scale)))
 
 
+def _cell(case: Case, name: str) -> str:
+    draws = Parallel(n_jobs=-1)(delayed(price)(case, name, seed) for seed in range(DRAWS))
+    prices, rates = np.array([draw for draw in draws if np.isfinite(draw[0])]).reshape(-1, 2).T
+    lost = f", {DRAWS - len(prices)} with no plan" if len(prices) < DRAWS else ""
+    if len(prices) < 2:
+        return f"-{lost}"
+    error = prices.std(ddof=1) / len(prices) ** 0.5
+    return f"{prices.mean():.3f} ± {error:.3f} ({rates.mean():.1%}){lost}"
+
+
 def main(words: list[str]) -> int:
     cases = [
         name for name in selected(CASES, words) if name != "Irish wind" or reference_file(_WIND)
     ]
-    rows = []
-    for name in [*protecting_sets(), LIMIT]:
-        rows.append([name])
-        for case in cases:
-            draws = Parallel(n_jobs=-1)(
-                delayed(price)(CASES[case], name, seed) for seed in range(DRAWS)
-            )
-            prices, rates = (
-                np.array([draw for draw in draws if np.isfinite(draw[0])]).reshape(-1, 2).T
-            )
-            cell = (
-                f"{prices.mean():.3f} ± {prices.std(ddof=1) / len(prices) ** 0.5:.3f} ({rates.mean():.1%})"
-                if len(prices) > 1
-                else "-"
-            )
-            rows[-1].append(
-                cell + (f", {DRAWS - len(prices)} with no plan" if len(prices) < DRAWS else "")
-            )
     print(f"Mean price of robustness ± its standard error (violation rate), over {DRAWS} draws\n")
+    rows = (
+        [name, *(_cell(CASES[case], name) for case in cases)]
+        for name in [*protecting_sets(), LIMIT]
+    )
     print_markdown(["set", *cases], rows)
     return 0

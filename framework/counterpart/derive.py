@@ -13,6 +13,7 @@ from ..uncertainty.fitted import FittedSet
 from .box import add_box_rows
 from .builder import ProgramBuilder
 from .dual import add_dual_rows
+from .ellipsoid import add_ellipsoid_rows
 from .exposed import ExposedRows
 from .vertices import add_vertex_rows
 
@@ -52,8 +53,10 @@ def derive(model: CompiledModel, fitted: FittedSet) -> Counterpart:
         exposed = ExposedRows(rows, uncertain, signs, fitted.origin[~held], fitted.widths[~held])
         if body.is_separable and math.isinf(body.budget):
             add_box_rows(builder, exposed, body)
+        elif body.is_ellipsoid:
+            add_ellipsoid_rows(builder, exposed, body)
         elif len(left := add_vertex_rows(builder, exposed, body)):
-            add_dual_rows(builder, exposed.take(left), body)
+            add_dual_rows(builder, exposed.take(left), body.lifted())
     program, origin, principal = builder.build()
     return Counterpart(model, program, widen(model.goals.base, builder.width), origin, principal)
 

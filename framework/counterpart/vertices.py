@@ -15,6 +15,7 @@ from .builder import ProgramBuilder
 from .exposed import ExposedRows
 
 _MOST_DIMENSIONS = 4
+_MOST_PLANES = 5000  # of a piecewise sum, written out
 _FEWEST_ROWS = 10  # below this the dual is small anyway
 
 
@@ -30,11 +31,11 @@ def add_vertex_rows(builder: ProgramBuilder, exposed: ExposedRows, body: Body) -
     groups = defaultdict(list)
     for row, pattern in enumerate(patterns.tolist()):
         groups[tuple(pattern)].append(row)
-    dual_size = 2 + 3 * body.dimension + len(body.offsets)
+    dual_size = 2 + 3 * body.dimension + len(body.offsets) + 3 * body.dimension * len(body.sums)
     left: list[int] = []
     for signs, members in groups.items():
-        binding = _binding(corners, np.array(signs))
-        if len(binding) <= dual_size:
+        binding = _binding(corners, np.array(signs), dual_size)
+        if binding is not None:
             _add_scenarios(builder, exposed.take(np.array(members)), binding)
         else:
             left += members
@@ -55,12 +56,21 @@ def _vertices(body: Body) -> Floats | None:
     """The vertices, where the body is a small polytope with the origin well inside."""
     if body.ellipsoids or body.auxiliary.shape[1] or not 2 <= body.dimension <= _MOST_DIMENSIONS:
         return None
+    if any(total.slopes.shape[1] ** len(total.slopes) > _MOST_PLANES for total in body.sums):
+        return None
     from scipy.spatial import HalfspaceIntersection, QhullError
 
     axes = np.eye(body.dimension)
     diagonals = np.array(list(product((1.0, -1.0), repeat=body.dimension)))
-    normals = np.vstack([-body.normals.toarray(), axes, -axes, diagonals])
-    room = np.concatenate([body.offsets, body.upper, -body.lower, [body.budget] * len(diagonals)])
+    sides = [
+        (body.normals.toarray(), body.offsets),
+        (-axes, body.upper),
+        (axes, -body.lower),
+        (-diagonals, np.full(len(diagonals), body.budget)),
+        *(total.planes() for total in body.sums),
+    ]
+    normals = -np.vstack([inward for inward, _ in sides])
+    room = np.concatenate([offsets for _, offsets in sides])
     kept = np.isfinite(room) & normals.any(axis=1)
     distances = room[kept] / np.linalg.norm(normals[kept], axis=1)
     if distances.min() <= 1e-4 * np.median(distances) or distances.min() <= 0:
@@ -72,16 +82,20 @@ def _vertices(body: Body) -> Floats | None:
         return None
 
 
-def _binding(corners: Floats, signs: Indices) -> Floats:
-    """The vertices that alone are worst for some direction with these signs."""
+def _binding(corners: Floats, signs: Indices, most: int) -> Floats | None:
+    """The vertices that alone are worst for some direction with these signs, unless too many."""
     size = np.abs(corners).max()
     lower = np.append(np.where((signs == 1) | (signs == 2), 0.0, -1.0), -math.inf)
     upper = np.append(np.where((signs == -1) | (signs == 2), 0.0, 1.0), 1.0)
     widest_lead = np.append(np.zeros(len(signs)), 1.0)
+    # Trying many directions at once spares the LPs where the vertices are plainly too many.
+    tried = np.random.default_rng(0).uniform(lower[:-1], upper[:-1], (20 * most, len(signs)))
+    if len(np.unique((tried @ corners.round(9).T).argmax(axis=1))) > most:
+        return None
     kept = list(range(len(corners)))
     for index in range(len(corners)):
         leads = (corners[index] - corners[[other for other in kept if other != index]]) / size
         rows = sparse.csr_array(np.column_stack([leads, -np.ones(len(leads))]))
         if SmallLp(rows, np.zeros(len(leads)), lower, upper).maximise(widest_lead)[0] < 1e-9:
             kept.remove(index)
-    return corners[kept]
+    return corners[kept] if len(kept) <= most else None

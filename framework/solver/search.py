@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from .base import Program, Request
+from .cones import Cones
 
 _NEARLY_ONE = 0.9
 _CLOSED = 1e-9  # a gap this small is round-off
@@ -45,6 +46,28 @@ class Yardstick:
         )
 
 
+@dataclass(frozen=True)
+class SearchRequest(Request):
+    """A request, and what the search behind it knows: its integers, and its best plan."""
+
+    integer: Mask | None = None
+    best: Floats | None = None
+
+
+def known_plan(request: Request, lower: Floats, upper: Floats) -> Floats | None:
+    """The best plan of the search behind a request, if it lies within these bounds."""
+    best = request.best if isinstance(request, SearchRequest) else None
+    return best if best is not None and ((lower <= best) & (best <= upper)).all() else None
+
+
+def within_cones(program: Program, solution: Floats, tolerance: float = 3e-7) -> bool:
+    if not program.cones:
+        return True
+    return bool(
+        (Cones(program.cones, len(solution)).excess(solution, tolerance) <= tolerance).all()
+    )
+
+
 @dataclass
 class Search:
     """Minimise costs · x + offset over `program`, to within `terms.gap`."""
@@ -80,7 +103,8 @@ class Search:
         if self.best is not None and math.isfinite(self.bound):  # the least size that can follow
             size = max(size, self.yardstick.size(self.value) - (self.value - self.bound))
         seconds = max(0.0, self.deadline - time.monotonic())
-        return replace(self.terms, time_limit=seconds, absolute_gap=0.999 * self._allowance(size))
+        terms = replace(self.terms, time_limit=seconds, absolute_gap=0.999 * self._allowance(size))
+        return SearchRequest(**vars(terms), integer=self.program.integer, best=self.best)
 
     def _allowance(self, size: float) -> float:
         return max(self.terms.gap * size, _NEARLY_ONE * self.yardstick.whole)
@@ -98,6 +122,8 @@ class Search:
             round_off = 1e-11 * (abs(program.matrix[over]) @ np.abs(rounded))
             if not (excess[over] <= round_off).all():
                 return False
+        if not within_cones(program, rounded):
+            return False
         value = float(self.costs @ rounded) + self.offset
         if value < self.value or (duals is not None and self.yardstick.gap(value, self.value) == 0):
             self.best, self.value, self.duals = rounded, value, duals
@@ -109,4 +135,6 @@ class Search:
             return None
         program = self.program
         reduced = self.costs - self.duals @ program.matrix[: len(self.duals)]
+        for cone in program.cones:  # the duals say nothing of the cones' own prices
+            reduced[cone] = 0.0
         return np.asarray((reduced > 1e-6) & (self.best == program.lower) & ~program.integer)

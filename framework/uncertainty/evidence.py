@@ -8,7 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Mask
+from .covariance import principal_axes, tidy
 from .region import Region
+
+_SAMPLES_PER_PARAMETER = 10
 
 WorstScenarios: TypeAlias = Callable[[Floats], Floats]
 """Takes directions y, a row each, and gives for each the ξ that is worst for it."""
@@ -62,3 +65,22 @@ class Evidence:
             return math.sqrt(self.dimension)
         points = self.samples if transform is None else self.samples @ transform.T
         return float(np.linalg.norm(points, ord=norm, axis=1).max())
+
+    def principal_axes(self) -> tuple[Floats, Floats]:
+        """The eigenvectors of the samples' covariance Σ, a row each, and the spread along each.
+
+        A spread is a standard deviation, and is never 0: where columns are collinear it is 0.001
+        of the widest. Where the samples are few for their dimension, it is cross-validated.
+        Without samples, Σ = I.
+        """
+        if not self.samples.any():
+            return np.eye(self.dimension), np.ones(self.dimension)
+        # Calibration judges the shape on other samples, and so suffers from an overfitted one.
+        enough = self.dimension * (1 if self.risk is None else _SAMPLES_PER_PARAMETER)
+        axes, spreads = principal_axes(self.samples, cross_validate=len(self.samples) <= enough)
+        return tidy(axes), spreads
+
+    def whitening(self) -> Floats:
+        """Σ^-½, under which the samples are uncorrelated, with the spreads of `principal_axes`."""
+        axes, spreads = self.principal_axes()
+        return tidy(axes.T / spreads @ axes)

@@ -1,17 +1,26 @@
 """Placing, shaping and sizing a set."""
 
 import math
+import traceback
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib.metadata import entry_points
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
 from ..compiler.model import Parameters
-from ..errors import DataError, HedgerowWarning, ModelError, OptionError, PluginError
+from ..errors import (
+    DataError,
+    HedgerowError,
+    HedgerowWarning,
+    ModelError,
+    OptionError,
+    PluginError,
+)
 from . import calibration
 from .base import UncertaintySet
 from .body import Body
@@ -117,15 +126,35 @@ def _observed(parameters: Parameters, fitting: Floats, samples: Floats) -> tuple
 
 
 def _label(uncertainty: UncertaintySet) -> str:
+    """The set's class, and the distribution or else the module that it comes from."""
     kind = type(uncertainty)
-    return f"{kind.__name__} (from {kind.__module__.partition('.')[0]})"
+    source = kind.__module__
+    for entry in entry_points(group="hedgerow.uncertainty"):
+        if (
+            entry.dist
+            and entry.attr == kind.__name__
+            and f"{source}.".startswith(f"{entry.module}.")
+        ):
+            return f"{kind.__name__} (from {entry.dist.name} {entry.dist.version})"
+    return f"{kind.__name__} (from {source})"
 
 
 def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> Body:
-    region = uncertainty.region(evidence)
+    try:
+        region = uncertainty.region(evidence)
+    except (HedgerowError, Warning):
+        raise
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        own = frames[min(1, len(frames) - 1)].filename
+        place = [frame for frame in frames if frame.filename == own][-1]
+        raise PluginError(
+            f"The set {_label(uncertainty)} failed at {place.filename}, line {place.lineno}: "
+            f"{type(error).__name__}: {error}. Mend its method `region`."
+        ) from error
     try:
         if not isinstance(region, Region):
-            raise ValueError(f"it is a {type(region).__name__}, and no Region")
+            raise ValueError(f"it is a {type(region).__name__}, not a Region")
         shape = Body.of(region, evidence.dimension)
     except ValueError as fault:
         raise PluginError(
@@ -152,8 +181,8 @@ def _is_empty(body: Body) -> bool:
 
 
 def _unbounded_coordinate(body: Body) -> int | None:
-    full_rank = (np.linalg.matrix_rank(e.transform) == body.dimension for e in body.ellipsoids)
-    if math.isfinite(body.budget) or any(full_rank):
+    closed = [e.is_bounded for e in body.ellipsoids] + [total.is_bounded for total in body.sums]
+    if math.isfinite(body.budget) or any(closed):
         return None
     unlimited = np.flatnonzero(np.isinf(body.upper - body.lower))
     axes = sparse.eye_array(body.dimension, format="csr")[unlimited]

@@ -15,6 +15,8 @@ _SLACK = 1e-9
 def contains(body: Body, points: Floats) -> Mask:
     """Which of the points, a row each, lie in the body."""
     inside: Mask = _norm_scores(body, points, _SLACK) <= 1 + _SLACK
+    for total in body.sums:
+        inside[inside] = total.excess(points[inside]) <= _SLACK * (1 + abs(total.limit))
     inside[inside] = (
         _least_step(body, points[inside], body.offsets, np.ones(len(body.offsets))) <= _SLACK
     )
@@ -24,7 +26,8 @@ def contains(body: Body, points: Floats) -> Mask:
 def scores(body: Body, points: Floats) -> Floats:
     """For each point z, the least s ≥ 0 with z in s · body. The body must hold the origin."""
     planes = _least_step(body, points, np.zeros(len(body.offsets)), body.offsets)
-    return np.asarray(np.maximum(_norm_scores(body, points, 0.0), planes))
+    sums = [total.scores(points) for total in body.sums]
+    return np.asarray(np.max([_norm_scores(body, points, 0.0), planes, *sums], axis=0))
 
 
 def _norm_scores(body: Body, points: Floats, slack: float) -> Floats:

@@ -1,12 +1,13 @@
 """The language in which a set says what it is."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from .piecewise import PiecewiseSum
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class HalfSpaces:
     auxiliary: Any
 
 
+Piece: TypeAlias = Bounds | Ball | HalfSpaces | PiecewiseSum
+
+
 @dataclass(frozen=True)
 class Region:
     """A bounded convex set of ξ. Build it from the methods below, and intersect with `&`.
@@ -36,7 +40,7 @@ class Region:
     The budget set of Bertsimas and Sim is `Region.box() & Region.ball(gamma, norm=1)`.
     """
 
-    pieces: tuple[Bounds | Ball | HalfSpaces, ...]
+    pieces: tuple[Piece, ...]
 
     @staticmethod
     def box(radius: float = 1.0) -> "Region":
@@ -66,5 +70,21 @@ class Region:
             (HalfSpaces(rows, np.atleast_1d(np.asarray(offsets, dtype=float)), auxiliary),)
         )
 
+    @staticmethod
+    def piecewise(
+        transform: ArrayLike, slopes: ArrayLike, intercepts: ArrayLike, limit: float
+    ) -> "Region":
+        """Σⱼ maxₖ (slopes[j, k] · ηⱼ + intercepts[j, k]) ≤ limit, where η = transform · ξ.
+
+        It limits a sum of convex functions, one for each row of `transform`. `intercepts` may be
+        one number. `halfspaces` can say the same, but then takes an LP to judge each sample.
+        """
+        mapping, rates = (np.array(part, dtype=float, ndmin=2) for part in (transform, slopes))
+        levels = np.asarray(intercepts, dtype=float)
+        levels = levels if levels.ndim else np.full(rates.shape, levels)
+        return Region((PiecewiseSum(mapping, rates, levels, float(limit)),))
+
     def __and__(self, other: "Region") -> "Region":
+        if not isinstance(other, Region):
+            return NotImplemented
         return Region(self.pieces + other.pieces)

@@ -1,12 +1,14 @@
 """The point of a body that lies farthest in a direction, found without any duality."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Sparse, matrix, row_of_entries
+from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries
 from .body import Body
+from .membership import contains
 from .small_lp import SmallLp
 
 
@@ -18,11 +20,33 @@ def farthest(body: Body, directions: Sparse) -> tuple[Floats, Sparse]:
     lengths = np.abs(dense).max(axis=1, initial=0.0)
     units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
     distinct, which = np.unique(units.round(12), axis=0, return_inverse=True)
-    program = SmallLp(*linear_part(body))
-    answers = [program.maximise(direction) for direction in distinct]
-    values = np.array([value for value, _ in answers])[which]
-    points = np.array([point for _, point in answers]).reshape(distinct.shape)[which]
-    return values * np.where(lengths > 0, lengths, 1.0), sparse.csr_array(points)
+    points, settled = _on_ellipsoid(body, distinct)
+    values = (points * distinct).sum(axis=1)
+    if not settled.all():
+        maximise = _maximiser(body)
+        for at in np.flatnonzero(~settled):
+            values[at], points[at] = maximise(distinct[at])
+    return values[which] * np.where(lengths > 0, lengths, 1.0), sparse.csr_array(points[which])
+
+
+def _on_ellipsoid(body: Body, directions: Floats) -> tuple[Floats, Mask]:
+    """The farthest points of the body's ellipsoid, and which of them the rest of it allows."""
+    if not (body.ellipsoids and body.ellipsoids[0].is_bounded):
+        return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
+    root = body.ellipsoids[0].root()
+    images = directions @ root.T
+    lengths = np.linalg.norm(images, axis=1, keepdims=True)
+    points = images / np.where(lengths > 0, lengths, 1.0) @ root
+    return points, contains(body, points)
+
+
+def _maximiser(body: Body) -> Callable[[Floats], tuple[float, Floats]]:
+    linear = linear_part(body.lifted())
+    if not body.ellipsoids:
+        return SmallLp(*linear).maximise
+    from .small_socp import SmallSocp
+
+    return SmallSocp(*linear, body.ellipsoids).maximise
 
 
 def _greedy(body: Body, directions: Sparse) -> tuple[Floats, Sparse]:

@@ -49,7 +49,7 @@ class _Session(SolverSession):
             gurobi,
             {name.lower(): value for name, value in options.items()},
         )
-        self._size = program.matrix.shape
+        self._width = len(program.lower)
         self._is_integer, self._has_cones = bool(program.integer.any()), bool(program.cones)
         self._rows: list[Any] = []
         self._second_sides: dict[int, Any] = {}
@@ -85,7 +85,7 @@ class _Session(SolverSession):
         except self._gurobi.GurobiError as error:
             if error.errno == _SIZE_LIMIT_EXCEEDED:
                 raise SolverError(
-                    f"The model, with {self._size[1]:,} variables and {self._size[0]:,} rows, "
+                    f"The model, with {self._width:,} variables and {len(self._rows):,} rows, "
                     "is too large for this Gurobi licence. Use solver=highs, or get a full licence."
                 ) from None
             raise SolverError(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,16 @@ from robust_milp import RobustMilp
 
 from hedgerow.framework import Region, UncertaintySet, solve
 from hedgerow.plugins.solvers import Gurobi, Highs
-from hedgerow.plugins.uncertainty import Box, Budget, CuttingPlanes, Nominal, Polyhedral
+from hedgerow.plugins.uncertainty import (
+    Box,
+    Budget,
+    CuttingPlanes,
+    DecisionCuts,
+    Nominal,
+    Pca,
+    Polyhedral,
+    Svc,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*used in no row")
 
@@ -99,16 +109,23 @@ def test_a_stated_set(name, draw):
                 solve(case.problem(), **arguments)
 
 
-@pytest.mark.parametrize("draw", [0, 2, 3])
-@pytest.mark.parametrize("base", BASES)
-def test_fitted_planes(base, draw):
-    case = RobustMilp([draw, 100 + len(base)], **SHAPES[draw])
-    noise = np.random.default_rng(draw).normal(size=(40, 3)) @ TURN
+def sampled(case, seed, count=40):
+    """Draw samples for a case, and give it their centre and deviations."""
+    size = len(case.centre)
+    noise = np.random.default_rng(seed).normal(size=(count, size)) @ TURN[:size, :size]
     values = np.clip(case.centre + 0.3 * noise * case.deviation, case.low, case.high)
     values[:, case.low == case.high] += noise[:, case.low == case.high] / 9
     case.low, case.high = np.minimum(case.low, values.min(0)), np.maximum(case.high, values.max(0))
     case.centre = values.mean(axis=0)
     case.deviation = np.abs(values - case.centre).max(axis=0)
+    return values
+
+
+@pytest.mark.parametrize("draw", [0, 2, 3])
+@pytest.mark.parametrize("base", BASES)
+def test_fitted_planes(base, draw):
+    case = RobustMilp([draw, 100 + len(base)], **SHAPES[draw])
+    values = sampled(case, draw)
     ball = diamond(3, np.abs((values - case.centre) / case.deviation).sum(axis=1).max())
     outer = {"box": [box(3)], "polyhedral": [ball], "budget": [box(3), ball]}[base]
     for solver in (Highs, Gurobi):
@@ -118,3 +135,31 @@ def test_fitted_planes(base, draw):
         planes = np.vstack([*outer, np.column_stack([shape.normals.toarray(), shape.offsets])])
         assert result.uncertainty.contains(values).all()
         assert_agrees(result, case.optimum(case.scenarios(planes)))
+
+
+def written_out(shape):
+    """A fitted region as plain planes, with one for every choice of a sum's pieces."""
+    sides = box(shape.dimension)
+    sides[:, -1] = np.append(-shape.lower, shape.upper)
+    planes = [*sides[np.isfinite(sides[:, -1])]]
+    planes += [*np.column_stack([shape.normals.toarray(), shape.offsets])]
+    for total in shape.sums:
+        axes = np.arange(len(total.slopes))
+        for picks in product(range(total.slopes.shape[1]), repeat=len(axes)):
+            room = total.limit - total.intercepts[axes, picks].sum()
+            planes.append(np.append(-total.slopes[axes, picks] @ total.transform, room))
+    return np.array(planes)
+
+
+@pytest.mark.parametrize("draw", range(len(SHAPES)))
+@pytest.mark.parametrize("kind", [DecisionCuts, Pca, Svc])
+def test_a_learned_set(kind, draw):
+    # Brute force cannot list the vertices of svc's hundreds of planes in three dimensions.
+    size = 2 if kind is Svc else 3
+    case = RobustMilp([draw, 200 + size], parameters=size, **SHAPES[draw])
+    samples, scale = pd.DataFrame(sampled(case, draw)), [1.0, 0.5, 1.3][draw % 3]
+    for solver in (Highs, Gurobi):
+        problem = case.problem(samples=samples, deviation=None)
+        result = solve(problem, kind(scale=scale), solver=solver(gap=0, threads=1))
+        scenarios = case.scenarios(written_out(result.uncertainty.shape), scale)
+        assert_agrees(result, case.optimum(scenarios))

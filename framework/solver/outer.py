@@ -1,0 +1,143 @@
+"""Cones for a solver that has none: an outer approximation, refined until no cone is broken.
+
+Every cut is valid for its cone, so each bound, cut-off and proof of infeasibility that the solver
+gives holds for the cones too. A cut stands for a worst-case scenario of the row behind its cone.
+"""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from .base import Request, Solution, SolverSession, Status
+from .cut_programs import CutPrograms
+from .search import SearchRequest, known_plan
+
+_TIGHT, _ABSOLUTE = 1e-8, 3e-9  # how far outside a cone a solution may lie
+_MOST_ROUNDS = 1000
+_BOXES = (1e3, 1e6, 1e9)
+
+
+class OuterSession(CutPrograms):
+    """Adds cuts until a solution lies in the cones."""
+
+    _last: Floats | None = None  # the LP's latest solution
+
+    def solve(self, request: Request) -> Solution:
+        deadline = time.monotonic() + request.time_limit
+        if self._last is not None:
+            self._prune(self._last)
+        elif isinstance(request, SearchRequest) and request.best is not None:
+            self._cut(self._cones.tangents_at(request.best))
+        found = self._optimise(request, deadline)
+        known = known_plan(request, self._program.lower, self._program.upper)
+        if known is not None and found.status in (Status.INFEASIBLE, Status.FAILED):
+            # That plan lies outside the cones by round-off, and a cap at its value leaves no other.
+            self._loosen(np.maximum(self._cones.excess(known), 0.0) + _ABSOLUTE)
+            found = self._optimise(request, deadline)
+            self._loosen(np.zeros_like(self._slack))
+        return replace(
+            found,
+            values=None if found.values is None else found.values[: self._width],
+            duals=None if found.duals is None else found.duals[self._rows],
+        )
+
+    def _optimise(self, request: Request, deadline: float) -> Solution:
+        found = self._refine(request, deadline)
+        if len(self._integer) and found.status == Status.OPTIMAL:
+            return self._branch(request, deadline, found.bound)
+        return found
+
+    def _refine(self, request: Request, deadline: float) -> Solution:
+        """Solve the LP and cut, until its solution lies in the cones."""
+        bound, previous = -math.inf, None
+        for _ in range(_MOST_ROUNDS):
+            found = self._run(self._lp, request, deadline)
+            if found.status == Status.UNBOUNDED and self._cut_ray(request, deadline):
+                continue
+            if found.status == Status.UNBOUNDED and _is_over(request, deadline):
+                return Solution(Status.TIME_LIMIT)
+            if found.status != Status.OPTIMAL or found.values is None:
+                return replace(found, values=None, bound=max(bound, found.bound))
+            # Cuts that the solver takes as met can do no more. The caller checks the solution.
+            stalled = previous is not None and np.array_equal(found.values, previous)
+            bound, self._last, previous = found.bound, found.values, found.values
+            if stalled or not self._cut_off(found.values, _tolerance(request, found.values)):
+                return found
+            if not len(self._integer):  # a MIP needs the cuts of every plan that it has tried
+                self._prune(found.values)
+        return Solution(Status.FAILED, message="the cuts for a cone did not converge")
+
+    def _cut_ray(self, request: Request, deadline: float) -> bool:
+        """The LP may be unbounded where the cones are not. Cut at its optimum within a box."""
+        heads = self._cones.heads
+        lower, upper = self._program.lower[heads], self._program.upper[heads]
+        for size in _BOXES:
+            self._lp.set_bounds(heads, lower, np.minimum(upper, size))
+            found = self._run(self._lp, replace(request, cutoff=math.inf), deadline)
+            self._lp.set_bounds(heads, lower, upper)
+            if found.values is not None and self._cut_off(found.values, _TIGHT):
+                return True
+        return False
+
+    def _branch(self, request: Request, deadline: float, bound: float) -> Solution:
+        """Solve the MIP for a bound, and the cones around its integers for a plan, in turn.
+
+        The cuts of the second step make the MIP exact at those integers (Duran and Grossmann 1986).
+        """
+        best, value = request.start, math.inf if request.start is None else self._at(request.start)
+        # Half the gap is the MIP's, so that a plan a little dearer than it thought still closes it.
+        terms = replace(request, gap=request.gap / 2, absolute_gap=request.absolute_gap / 2)
+        for _ in range(_MOST_ROUNDS):
+            start = None if best is None else self._cones.with_shares(best[: self._width])
+            found = self._run(self._sessions[-1], replace(terms, start=start), deadline)
+            if found.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
+                return found
+            bound, plan = max(bound, found.bound), found.values
+            exact = plan is None or not self._cut_off(plan, _TIGHT)
+            if plan is not None and not exact:
+                plan = self._around(plan, request, deadline)
+            if plan is not None and self._at(plan) < value:
+                best, value = plan, self._at(plan)
+            allowed = max(request.absolute_gap, max(request.gap, 1e-9) * abs(value))
+            if best is not None and value - bound <= allowed:
+                return Solution(Status.OPTIMAL, best, bound)
+            if exact or found.status == Status.TIME_LIMIT:
+                return Solution(found.status, best, bound)
+        return Solution(Status.FAILED, message="the cuts for a cone did not converge")
+
+    def _around(self, plan: Floats, request: Request, deadline: float) -> Floats | None:
+        integer, whole = self._integer, np.round(plan[self._integer])
+        self._lp.set_bounds(integer, whole, whole)
+        found = self._refine(request, deadline)
+        self._lp.set_bounds(integer, self._program.lower[integer], self._program.upper[integer])
+        return found.values
+
+    def _at(self, values: Floats) -> float:
+        return float(self._costs @ values[: self._width]) + self._offset
+
+    def _run(self, session: SolverSession, request: Request, deadline: float) -> Solution:
+        if _is_over(request, deadline):
+            return Solution(Status.TIME_LIMIT)
+        start = None if session is self._lp else request.start
+        seconds = max(0.0, deadline - time.monotonic())
+        return session.solve(replace(request, time_limit=seconds, start=start))
+
+    def _cut_off(self, values: Floats, tolerance: float) -> bool:
+        excess = self._cones.excess(values, tolerance) - self._slack
+        return self._cut(self._cones.tangents_against(values, excess * (excess > _ABSOLUTE)))
+
+
+def _is_over(request: Request, deadline: float) -> bool:
+    return time.monotonic() >= deadline or request.should_stop()
+
+
+def _tolerance(request: Request, values: Floats) -> float:
+    """A solution with fractional integers serves only as a bound, which may be a little weak."""
+    if isinstance(request, SearchRequest) and request.integer is not None:
+        integers = values[: len(request.integer)][request.integer]
+        if (np.abs(integers - np.round(integers)) > 1e-4).any():
+            return min(max(request.gap, 1e-5), 1e-2)
+    return _TIGHT
