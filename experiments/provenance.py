@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from threading import get_ident
 from typing import Any
 
 from hedgerow.framework import HedgerowError, registry
@@ -47,13 +48,13 @@ def is_current(job: Job, earlier: Mapping[str, Any]) -> bool:
 
 @contextmanager
 def files_read() -> Iterator[list[Path]]:
-    """Gather the data files that Python opens meanwhile: a model may read more than it declares."""
+    """Gather the data files that this thread opens: a model may read more than it declares."""
     found: list[Path] = []
-    _listeners().append(found)
+    _listeners()[get_ident()] = found
     try:
         yield found
     finally:
-        _listeners().pop()
+        del _listeners()[get_ident()]
         found[:] = [near(path) for path in sorted(set(found)) if _is_data(path)]
 
 
@@ -63,15 +64,15 @@ def near(path: Path) -> Path:
 
 
 @cache
-def _listeners() -> list[list[Path]]:
+def _listeners() -> dict[int, list[Path]]:
     """An audit hook cannot be removed, so one serves the whole process."""
-    listeners: list[list[Path]] = []
+    listeners: dict[int, list[Path]] = {}
 
     def hear(event: str, arguments: tuple[Any, ...]) -> None:
-        if listeners and event in ("open", "sqlite3.connect"):
+        if event in ("open", "sqlite3.connect") and get_ident() in listeners:
             writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
             if not writes and isinstance(arguments[0], str | os.PathLike):
-                listeners[-1].append(Path(os.fsdecode(arguments[0])).absolute())
+                listeners[get_ident()].append(Path(os.fsdecode(arguments[0])).absolute())
 
     sys.addaudithook(hear)
     return listeners

@@ -10,6 +10,6 @@ groups:
   same_guarantee:
     title: Each set fails at most 5% of the time, with 95% confidence
     overrides:
-      - uncertainty=box,polyhedral,cutting_planes,decision_cuts
+      - uncertainty=box,polyhedral,cutting_planes,ellipsoid,svc,pca,decision_cuts
       - uncertainty.risk=0.05
       - problem.objectives=[cost]

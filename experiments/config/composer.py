@@ -65,6 +65,7 @@ class Composer:
                 anchor = SearchPathQuery(provider=before)
                 search_path.prepend("command-line", f"file://{folder.resolve()}", anchor)
         self._name = name
+        self._last_case: dict[tuple[str, ...], str] = {}
         self._broken = schema.store_schemas()
         self._loader = ConfigLoaderImpl(config_search_path=search_path)
         self._parser = OverridesParser.create(config_loader=self._loader)
@@ -84,12 +85,16 @@ class Composer:
 
     def compose(self, lines: Sequence[str]) -> DictConfig:
         """The config for overrides that sweep nothing, with the settings of its case."""
+        # Loading is slow, and the jobs of a sweep mostly share a case, so the last is tried first.
+        groups = tuple(line for line in lines if line.lstrip("+~").startswith(_GROUPS))
+        if case := self._last_case.get(groups):
+            config = self._load([f"case={case}", *lines])
+            if self._case_of(config) == case:
+                return config
         config = self._load(lines)
-        if config.hydra.runtime.choices.get("case") is None:
-            for case, conditions in config.get("cases", {}).items():
-                with _user_errors():
-                    if all(self._value(config, key) == want for key, want in conditions.items()):
-                        return self._load([f"case={case}", *lines])
+        if config.hydra.runtime.choices.get("case") is None and (case := self._case_of(config)):
+            self._last_case[groups] = case
+            return self._load([f"case={case}", *lines])
         return config
 
     def resolve(self, config: DictConfig) -> dict[str, Any]:
@@ -121,6 +126,13 @@ class Composer:
             HydraConfig.instance().set_config(config)
             context = HydraContext(config_loader=self._loader, callbacks=Callbacks(config))
             return Plugins.instance().instantiate_launcher(context, task, config)
+
+    def _case_of(self, config: DictConfig) -> str | None:
+        with _user_errors():
+            for case, conditions in config.get("cases", {}).items():
+                if all(self._value(config, key) == want for key, want in conditions.items()):
+                    return str(case)
+        return None
 
     def _value(self, config: DictConfig, key: str) -> Any:
         if key in registry.KINDS:

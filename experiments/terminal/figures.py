@@ -107,8 +107,8 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
         ("its 95% bound", "violation_rate_upper", share),
     ]
     if len(objectives) < 2:
-        return _lines(jobs, outcomes, [*values("objective"), price, *failures], status=True)
-    protection = _lines(jobs, outcomes, [price, *reductions, failures[0]], status=True)
+        return _lines(jobs, outcomes, [*values("objective"), price, *failures])
+    protection = _lines(jobs, outcomes, [price, *reductions, failures[0]])
     return "\n\n".join(
         [
             f"Each objective at its best\n{_lines(jobs, outcomes, values('ideal'))}",
@@ -118,19 +118,11 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
     )
 
 
-def _lines(
-    jobs: Sequence[Job], outcomes: Sequence[Outcome], figures: list[Figure], status: bool = False
-) -> str:
-    """The status gets a column only where some job is not optimal."""
-    figures = [figure for figure in figures if any(figure[1] in o.metrics for o in outcomes)]
-    status = not figures or (status and any(o.status != "optimal" for o in outcomes))
-    rows = [
-        [
-            " ".join(job.label()),
-            *(show(outcome.metrics.get(metric)) for _, metric, show in figures),
-            *[outcome.status] * status,
-        ]
-        for job, outcome in zip(jobs, outcomes, strict=True)
-    ]
-    headers = [textwrap.wrap(label, 9, break_long_words=False) for label, *_ in figures]
-    return table(headers + [["status"]] * status, rows)
+def _lines(jobs: Sequence[Job], outcomes: Sequence[Outcome], figures: list[Figure]) -> str:
+    """A job with no plan has its status in place of the first figure."""
+    known = [figure for figure in figures if any(figure[1] in o.metrics for o in outcomes)]
+    figures, rows = known or figures[:1], []
+    for job, outcome in zip(jobs, outcomes, strict=True):
+        first, *rest = (show(outcome.metrics.get(metric)) for _, metric, show in figures)
+        rows.append([" ".join(job.label()), first if outcome.has_plan else outcome.status, *rest])
+    return table([textwrap.wrap(label, 10, break_long_words=False) for label, *_ in figures], rows)

@@ -22,12 +22,17 @@ def values(study, key):
         (["solver.gap=1e-4"], 1e-4),
         (["problem.data=mine"], 1e-4),
         (["problem=vaccine", "problem.data=mine", "solver=gurobi"], 1e-4),
-        (["+experiment=compare"], 0.005),
-        (["+experiment=compare", "problem.data=mine"], 1e-4),
+        (["+experiment=compare", "uncertainty=box"], 0.005),
+        (["+experiment=compare", "uncertainty=box", "problem.data=mine"], 1e-4),
     ],
 )
 def test_only_the_iran_case_has_a_wider_gap(lines, gap):
     assert set(values(plan(*lines), "solver.gap")) == {gap}
+
+
+def test_each_job_of_a_sweep_has_its_own_case():
+    study = plan("problem.data=null,mine", multirun=True)
+    assert values(study, "solver.gap") == [0.005, 1e-4]
 
 
 def test_compare_takes_overrides():
@@ -40,9 +45,9 @@ def test_compare_takes_overrides():
 
 
 def test_a_baseline_leaves_out_what_its_group_sweeps():
-    study = plan("+experiment=guarantee", "uncertainty.risk=0.1", "problem.data=mine")
-    assert (study.jobs[0].name, study.jobs[1].name) == ("nominal", "box")
-    assert values(study, "uncertainty.risk")[:2] == [None, 0.1]
+    study = plan("+experiment=paper", "uncertainty.scale=0.1", "problem.data=mine")
+    assert [job.name for job in study.jobs] == ["nominal", "box", "polyhedral", "cutting_planes"]
+    assert values(study, "uncertainty.scale") == [None, 0.1, 0.1, 0.1]
     assert set(values(study, "problem.data")) == {"mine"}
     study = plan("+experiment=guarantee", "uncertainty.risk=0.1", "uncertainty=box")
     assert values(study, "uncertainty") == ["box"]

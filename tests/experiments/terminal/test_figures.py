@@ -13,7 +13,7 @@ def wide_outcome(names):
     metrics |= {f"conservatism_reduction.cost.vs_{name}": -1.5 for name in ("box", "polyhedral")}
     metrics |= {f"{kind}.{name}": 1.2345e9 for kind in ("objective", "ideal") for name in names}
     objectives = [{"name": name, "sense": "min", "unit": UNITS[name]} for name in names]
-    return Outcome("optimal", objectives=objectives, metrics=metrics)
+    return Outcome("optimal", objectives=objectives, points=[{}], metrics=metrics)
 
 
 @pytest.mark.parametrize(("names", "tables"), [(["cost"], 1), (list(UNITS), 3)])
@@ -24,4 +24,4 @@ def test_many_jobs_get_one_line_each_within_80_columns(names, tables):
     text = side_by_side(study.jobs, outcomes)
     assert max(map(len, text.splitlines())) <= 80
     assert text.count("cutting_planes scale=0.25") == tables
-    assert text.count("infeasible") == 1
+    assert text.count("infeasible") == tables
