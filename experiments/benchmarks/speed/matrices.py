@@ -68,8 +68,9 @@ def _growth(bench: Bench) -> Iterator[Row]:
         ],
     }
     for work, tasks in sizes.items():
-        small, large = (bench.side("hedgerow_matrices", task)[1] for task in tasks)
+        small, large = (bench.side("hedgerow_matrices", t | {"traced": True})[1] for t in tasks)
         notes = [f"The solver is given {large['entries']:,} and {small['entries']:,} entries."]
+        notes.append("The memory is what the step allocates.")
         yield Row(
             work, Usage(**large["usage"]), "itself at 1×", Usage(**small["usage"]), _LINEAR, notes
         )

@@ -38,7 +38,7 @@ def run(task: dict[str, Any]) -> dict[str, Any]:
         except _Loaded as loaded:
             answer["entries"] = loaded.args[0]
 
-    answer["usage"] = usage_of(to_matrices)
+    answer["usage"] = usage_of(to_matrices, task.get("traced", False))
     if task.get("solve"):
         answer["optimum"] = solve(*build()).points[0].objectives["profit"]
     return answer

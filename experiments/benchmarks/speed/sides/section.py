@@ -1,6 +1,8 @@
 """The usage of one step within a process."""
 
 import gc
+import resource
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -9,11 +11,11 @@ from statistics import median
 _MOST_RUNS, _ENOUGH_SECONDS = 9, 5.0
 
 
-def usage_of(step: Callable[[], object]) -> dict[str, float]:
-    """The median times of several runs, and the peak of what one run allocates.
+def usage_of(step: Callable[[], object], traced: bool = False) -> dict[str, float]:
+    """The median times of several runs, and the process's peak memory so far.
 
-    Tracing memory slows a run, so it has one of its own. The median passes over a first run
-    that does lazy imports.
+    With `traced`, the memory is instead the most that one run allocates, which the imports do not
+    blur. Tracing slows a run, so it has one of its own.
     """
     cpu: list[float] = []
     wall: list[float] = []
@@ -23,8 +25,11 @@ def usage_of(step: Callable[[], object]) -> dict[str, float]:
         step()
         cpu.append(time.process_time() - started[0])
         wall.append(time.perf_counter() - started[1])
-    tracemalloc.start()
-    step()
-    memory = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    unit = 1 if sys.platform == "darwin" else 1024
+    memory = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    if traced:
+        tracemalloc.start()
+        step()
+        memory = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
     return {"cpu": median(cpu), "wall": median(wall), "memory": memory}
