@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import warnings
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -9,7 +10,7 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, EntryPoints, entry_points
 from typing import Any
 
-from .errors import OptionError, PluginError
+from .errors import HedgerowWarning, OptionError, PluginError
 from .options import check_choice
 
 __all__ = ["KINDS", "Option", "check", "interface", "load", "names", "options", "package"]
@@ -21,6 +22,7 @@ _INTERFACES = {
     "solver": "Solver",
 }
 KINDS = tuple(_INTERFACES)
+_OWN_DISTRIBUTION = "hedgerow"
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def load(kind: str, name: str) -> type[Any]:
 
     Raises:
         OptionError: No plugin has that name.
-        PluginError: It fails to import, shares its name, or does not fit its interface.
+        PluginError: It fails to import, does not fit its interface, or shares its name with
+            another package's. A built-in plugin keeps its name, and its rival gets a warning.
     """
     entry = _entry(kind, name)
     label = f"The {kind} plugin '{name}' from {_package(entry)}"
@@ -77,6 +80,12 @@ def check(kind: str, plugin: object, label: str) -> type[Any]:
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(vars(plugin)["__abstractmethods__"]))
         raise PluginError(f"{label} lacks a method. Define: {missing}.")
+    for name, value in inspect.getmembers_static(plugin):
+        if isinstance(value, dataclasses.Field):
+            raise PluginError(
+                f"{label} declares the option {name}, but not as a dataclass's field. Give it a "
+                "type, and put @dataclass(kw_only=True) above the class."
+            )
     return plugin
 
 
@@ -115,6 +124,17 @@ def _entry(kind: str, name: str) -> EntryPoint:
         raise OptionError(
             f"There is no {kind} called '{name}'.{hint} Choose one of: {', '.join(known)}."
         )
+    # Were a clash with a built-in name an error, one package could take the default solver away.
+    own = [entry for entry in entries if entry.dist and entry.dist.name == _OWN_DISTRIBUTION]
+    if own:
+        for rival in (entry for entry in entries if entry.value != own[0].value):
+            warnings.warn(
+                f"The {kind} plugin '{name}' from {_package(rival)} is left out, because its name "
+                "is taken by a built-in one. Rename its entry point, or uninstall its package.",
+                HedgerowWarning,
+                stacklevel=1,
+            )
+        return own[0]
     if len({entry.value for entry in entries}) > 1:
         packages = " and ".join(sorted(map(_package, entries)))
         raise PluginError(

@@ -3,23 +3,27 @@ from dataclasses import dataclass, field
 import pytest
 from command_line import install
 
-from hedgerow.framework import OptionError, PluginError, option, registry
+from hedgerow.framework import HedgerowWarning, OptionError, PluginError, option, registry
 
 GOOD = """
 from dataclasses import dataclass
-from hedgerow.framework import ProblemSource
+from hedgerow.framework import ProblemSource, option
 
 @dataclass(kw_only=True)
 class Whole(ProblemSource):
     def build(self): ...
 
 class Half(ProblemSource): ...
+
+class Bare(Whole):
+    size: int = option(1, "How big.")
 """
 
 
 @pytest.fixture
 def third_party(tmp_path, monkeypatch):
     entries = "whole = good:Whole\nhalf = good:Half\nstranger = good:dataclass\ntwice = good:Whole"
+    entries += "\nbare = good:Bare\npyomo = good:Whole"
     install(tmp_path, "good", GOOD, f"[hedgerow.problem]\n{entries}")
     install(tmp_path, "bad", "import absent", "[hedgerow.problem]\nbroken = bad:X\ntwice = bad:X")
     monkeypatch.syspath_prepend(tmp_path)
@@ -48,6 +52,7 @@ def test_an_unknown_name_gets_the_nearest():
         ("broken", "from bad 1.0 failed to import: ModuleNotFoundError.*absent"),
         ("half", "from good 1.0 lacks a method. Define: build"),
         ("stranger", "must be a subclass of hedgerow.framework.ProblemSource"),
+        ("bare", "from good 1.0 declares the option size.*put @dataclass"),
         ("twice", "taken by both bad 1.0 and good 1.0"),
     ],
 )
@@ -56,6 +61,11 @@ def test_a_faulty_plugin_is_named_and_harms_no_other(third_party, name, message)
         registry.load("problem", name)
     assert registry.load("problem", "whole").__name__ == "Whole"
     assert registry.load("problem", "vaccine").__name__ == "Vaccine"
+
+
+def test_a_built_in_plugin_keeps_its_name(third_party):
+    with pytest.warns(HedgerowWarning, match="'pyomo' from good 1.0 is left out"):
+        assert registry.load("problem", "pyomo").__name__ == "PyomoModel"
 
 
 def test_options_are_the_fields_that_can_be_given():

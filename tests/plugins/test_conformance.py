@@ -1,0 +1,24 @@
+"""Every installed plugin passes the kit that plugin authors are given."""
+
+from command_line import ROOT
+
+from hedgerow.framework import registry
+from hedgerow.framework.conformance import conformance_tests
+
+EXAMPLES = ROOT / "experiments" / "examples"
+OPTIONS = {
+    ("problem", "pyomo"): {"file": EXAMPLES / "drug.py"},
+    ("problem", "vaccine"): {"data": EXAMPLES / "small_network"},
+}
+
+
+def installed(kind):
+    return [
+        registry.load(kind, name)(**OPTIONS.get((kind, name), {})) for name in registry.names(kind)
+    ]
+
+
+test_problems = conformance_tests(*installed("problem"))
+test_sets = conformance_tests(*installed("uncertainty"))
+test_scalarizers = conformance_tests(*installed("scalarizer"))
+test_solvers = conformance_tests(*installed("solver"))
