@@ -125,10 +125,8 @@ def _typed(
 ) -> Any:
     cells = grid.columns[position]
     if column.kind is float:  # samples may have millions of cells
-        if isinstance(cells, np.ndarray):
-            whole = cells.astype(float)
-        else:
-            whole = numbers.read_all(position, len(cells))
+        stored = isinstance(cells, np.ndarray)
+        whole = cells.astype(float) if stored else numbers.read_all(position, len(cells))
         if whole is not None and np.all(
             np.isfinite(whole) & (column.low <= whole) & (whole <= column.high)
         ):

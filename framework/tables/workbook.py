@@ -132,7 +132,7 @@ class Workbook:
 
 def _stream(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # some programs declare too few rows, and openpyxl would stop there
-    return iter(sheet.iter_rows())
+    yield from sheet.iter_rows()
 
 
 def _content(cell: Any) -> object:

@@ -25,7 +25,7 @@ def sample_values(
     if outside.any():
         faults = Faults()
         for number, row in enumerate(table):
-            for column in np.flatnonzero(outside[number]):
+            for column in np.flatnonzero(outside[number]).tolist():
                 faults.add(
                     f"{row.place()}, observation {number + 1}",
                     f"{parameters.names[column]} is {values[number, column]:.12g}, outside its "
