@@ -3,7 +3,7 @@
 The names in `__all__` are public. The modules behind them are not.
 """
 
-from . import registry
+from . import _startup, registry  # noqa: F401
 from .arrays import Floats, Indices, Mask, Sparse
 from .compiler.model import Objective
 from .errors import (

@@ -9,6 +9,7 @@ from scipy import sparse
 from ..arrays import Floats, Indices, Mask
 from ..solver.base import Status
 from ..solver.engine import Engine, Outcome, Subproblem
+from ..solver.relaxation import is_large
 from ..solver.scaled import ScaledModel, dense_row_factors
 from ..solver.search import Yardstick
 from .budget import Budget
@@ -56,8 +57,11 @@ class StageSolver:
         """With `fixed`, those variables keep their values in `start`, and nothing is proven."""
         caps = self._on_steps(caps)
         known, values = self.ledger.meeting(caps)
-        if not known and start is None and self.ledger.rules_out(caps):
-            return Outcome(Status.INFEASIBLE)
+        if not known and start is None:
+            self._probe(caps)
+            if self.ledger.rules_out(caps):
+                return Outcome(Status.INFEASIBLE)
+            known, values = self.ledger.meeting(caps)
         provable = aim.reference is None and fixed is None
         bound = self.ledger.bound(aim.weights, caps) if provable and not precise else -math.inf
         if known and fixed is None and not precise:
@@ -77,6 +81,20 @@ class StageSolver:
             self.ledger.add_bound(aim.weights, caps, solution.bound)
         self._budget.report()
         return solution
+
+    def _probe(self, caps: Floats) -> None:
+        """Find the best value of one capped goal that the other caps allow.
+
+        On a large LP, caps that barely fit together make by far the hardest subproblems. This one
+        has a dense row fewer, and leaves in the ledger either a plan that meets them all or a
+        bound that rules them out.
+        """
+        capped = np.isfinite(caps)
+        if capped.sum() > 1 and is_large(self.model.program) and not self.ledger.rules_out(caps):
+            densest = np.argmax(capped * np.count_nonzero(self.model.costs, axis=1))
+            axis = np.arange(len(caps)) == densest
+            if capped[densest]:
+                self.solve(Aim(axis.astype(float)), np.where(axis, math.inf, caps))
 
     def yardstick(self, aim: Aim) -> Yardstick:
         used = aim.weights > 0

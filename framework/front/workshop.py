@@ -12,6 +12,7 @@ from ..counterpart.derive import derive
 from ..evaluation.check import Checker
 from ..solver.base import Program, Solver
 from ..solver.engine import Engine
+from ..solver.relaxation import is_large
 from ..solver.scaled import scale
 from ..uncertainty.fitted import FittedSet
 from .answers import PayoffTable
@@ -24,14 +25,14 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 _MOST_WORKERS = 8  # each holds a copy of the program
-_HARD_ENTRIES, _HARD_INTEGERS = 20_000, 30  # below both, a solve is mostly Python, on one core
+_HARD_INTEGERS = 30  # with fewer, a small program's solve is mostly Python, on one core
 
 
 def share_of_cores(solver: Solver, program: Program, most: int = _MOST_WORKERS) -> tuple[int, int]:
     """How many subproblems to solve at once, and how many threads each may use."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     cores = solver.threads or usable or 1
-    pays = program.matrix.nnz >= _HARD_ENTRIES or program.integer.sum() >= _HARD_INTEGERS
+    pays = is_large(program) or program.integer.sum() >= _HARD_INTEGERS
     workers = min(cores, most) if pays else 1
     return workers, cores // workers
 

@@ -15,6 +15,7 @@ from ..compiler.rules import Rules
 from ..evaluation.exposure import Exposure
 from ..uncertainty.body import Body, Ellipsoid
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.piecewise import PiecewiseSum
 from .plans import Plans
 from .view import PlanView
 
@@ -82,6 +83,7 @@ def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, An
         "normals": _sparse_to_json(shape.normals),
         "auxiliary": _sparse_to_json(shape.auxiliary),
         "ellipsoids": [vars(ellipsoid) for ellipsoid in shape.ellipsoids],
+        "sums": [vars(total) for total in shape.sums],
     }
     return {
         "parameters": vars(fitted.parameters),
@@ -112,6 +114,15 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
         _numbers(region["offsets"]),
         tuple(
             Ellipsoid(_numbers(item["transform"]), item["radius"]) for item in region["ellipsoids"]
+        ),
+        tuple(
+            PiecewiseSum(
+                _numbers(item["transform"]),
+                _numbers(item["slopes"]),
+                _numbers(item["intercepts"]),
+                item["limit"],
+            )
+            for item in region["sums"]
         ),
     )
     fitted = FittedSet(

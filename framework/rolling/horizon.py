@@ -73,11 +73,15 @@ def roll(
         schedule = read_schedule(timeline, problem.model, model)
         shape = model.parameters, len(schedule.periods)
         if paths is None or isinstance(paths, int | np.integer):
-            played = cut_paths(problem.test_samples, paths, *shape)
+            played = cut_paths(problem.test_samples, paths, *shape, problem.read_options)
         else:
-            played = named_paths(paths, *shape)
+            played = named_paths(paths, *shape, problem.read_options)
         samples = problem.samples
-        history = None if samples is None else sample_values(samples, model.parameters, "samples")
+        history = (
+            None
+            if samples is None
+            else sample_values(samples, model.parameters, "samples", problem.read_options)
+        )
         finished = interruptible(partial(play.run, schedule, history, played), budget)
     if not (tables := dict(play.tables)):
         raise KeyboardInterrupt

@@ -7,13 +7,14 @@ from ..compiler.model import Parameters
 from ..errors import DataError, OptionError
 from ..options import check_number
 from ..problem.problem import Samples
+from ..tables import ReadOptions
 from ..uncertainty.observations import sample_values
 
 _USUAL_COUNT = 5
 
 
 def named_paths(
-    tables: Mapping[str, Samples], parameters: Parameters, periods: int
+    tables: Mapping[str, Samples], parameters: Parameters, periods: int, options: ReadOptions
 ) -> dict[str, Floats]:
     if not isinstance(tables, Mapping) or not tables:
         raise OptionError(
@@ -21,7 +22,7 @@ def named_paths(
             "Give a mapping of names to tables, or how many paths to cut from the test samples."
         )
     paths = {
-        str(name): sample_values(table, parameters, f"observations of path {name}")
+        str(name): sample_values(table, parameters, f"observations of path {name}", options)
         for name, table in tables.items()
     }
     for name, path in paths.items():
@@ -34,7 +35,11 @@ def named_paths(
 
 
 def cut_paths(
-    test_samples: Samples | None, count: int | None, parameters: Parameters, periods: int
+    test_samples: Samples | None,
+    count: int | None,
+    parameters: Parameters,
+    periods: int,
+    options: ReadOptions,
 ) -> dict[str, Floats]:
     """Runs of consecutive test samples, so that whatever ties one to the next is kept."""
     check_number("paths", count, 1, whole=True)
@@ -43,7 +48,7 @@ def cut_paths(
             "There are no test samples to cut paths from. Give problem.test_samples, or paths as "
             "a mapping of names to tables with a row for each period."
         )
-    values = sample_values(test_samples, parameters, "test samples")
+    values = sample_values(test_samples, parameters, "test samples", options)
     count = count or max(min(len(values) // periods, _USUAL_COUNT), 1)
     if len(values) < count * periods:
         raise DataError(

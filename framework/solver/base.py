@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from ..arrays import Floats, Indices, Mask, Sparse
+from ..errors import PluginError
 from ..options import check_given, check_number, option
 
 
@@ -85,6 +86,14 @@ class Solution:
 
 class SolverSession(ABC):
     """One program, kept loaded, so that each solve starts from the one before. It minimises."""
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        if missing := ", ".join(sorted(cls.__abstractmethods__)):
+            raise PluginError(
+                f"The solver's session {cls.__name__} (from {cls.__module__.partition('.')[0]}) "
+                f"lacks a method. Define: {missing}."
+            )
+        return super().__new__(cls)
 
     @abstractmethod
     def set_costs(self, costs: Floats, offset: float) -> None:

@@ -10,7 +10,11 @@ from .base import Program, Request, Solution, Solver, Status
 from .warm import WarmModel
 
 _DENSE = 500  # entries in a row or a column
-_LARGE = 20_000  # entries in the matrix
+
+
+def is_large(program: Program) -> bool:
+    """Whether a solve of its LP costs far more than the Python around it."""
+    return bool(program.matrix.nnz >= 20_000)
 
 
 class Relaxation:
@@ -30,7 +34,7 @@ class Relaxation:
         self._lazy = self._dense = np.zeros(0, dtype=bool)
 
     def solve(self, program: Program, costs: Floats, offset: float, request: Request) -> Solution:
-        if program.matrix.nnz < _LARGE:
+        if not is_large(program):
             return self._model.solve(program, costs, offset, request)
         deadline = time.monotonic() + request.time_limit
         if not np.array_equal(costs, self._costs):
