@@ -10,11 +10,12 @@ from .base import Program, Request, Solution, Solver, Status
 from .warm import WarmModel
 
 _DENSE = 500  # entries in a row or a column
+_LARGE = 20_000  # entries in the matrix
 
 
 def is_large(program: Program) -> bool:
     """Whether a solve of its LP costs far more than the Python around it."""
-    return bool(program.matrix.nnz >= 20_000)
+    return bool(program.matrix.nnz >= _LARGE)
 
 
 class Relaxation:

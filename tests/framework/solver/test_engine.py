@@ -77,3 +77,19 @@ def test_an_unbounded_relaxation_without_an_integer_plan_is_infeasible(solver):
     m.x, m.y = pyo.Var(), pyo.Var(domain=pyo.Integers, bounds=(0, 5))
     m.odd, m.cost = pyo.Constraint(expr=2 * m.y == 3), pyo.Objective(expr=m.x)
     assert solve(Problem(m), Nominal(), solver=solver()).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
+    m = facility_location(seed, sites=5, clients=8)
+    m.east = pyo.Objective(expr=sum((s + 1) * m.flow[s, c] for s in m.S for c in m.C))
+
+    def front(threads):
+        solver = Highs(gap=0, threads=threads)
+        result = solve(Problem(m), Nominal(), EpsilonConstraint(grid=3), solver)
+        assert result.status == "optimal"
+        return result.front[["cost", "distance", "east"]].to_numpy()
+
+    plain = front(1)
+    monkeypatch.setattr(relaxation, "_LARGE", 0)
+    assert front(2) == pytest.approx(plain, rel=1e-5)
