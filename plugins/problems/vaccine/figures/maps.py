@@ -25,7 +25,9 @@ _LEAST_SHARE = 0.25
 
 def maps(network: Network, tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
     """The maps by title. One is left out where none of its routes has coordinates at both ends."""
-    plan = _Maps(network, tables["flows"], set(tables["sites"]["site"]))
+    sites = tables["sites"]
+    in_use = (sites["throughput"] > 0) | (sites["status"] == "opened")
+    plan = _Maps(network, tables["flows"], set(sites.loc[in_use, "site"]))
     figures = {
         "The international network": plan.network(
             [Role.FOREIGN_PLANT, Role.PACKAGING, Role.DISTRIBUTION]
@@ -72,7 +74,7 @@ class _Maps:
         canvas.label([name for name in idle if sites[name].role is Role.PACKAGING], size=11)
         return canvas.figure(
             f"A line's width shows its doses over all periods: the widest carries {busiest:,.0f}. "
-            f"Hollow marks are candidate sites that stay closed.{self._unplaced(roles)}"
+            f"Hollow marks are sites that the plan does not use.{self._unplaced(roles)}"
         )
 
     def service(self) -> dict[str, Any] | None:
@@ -116,14 +118,14 @@ class _Maps:
         )
 
     def _marks(self, canvas: Canvas, roles: list[Role]) -> None:
-        """Closed sites go lowest and clinics next, since one town may have several sites."""
+        """Unused sites go lowest and clinics next, since one town may have several sites."""
         kinds = [(*_KINDS[role], self._with([role])) for role in roles if role in _KINDS]
         for name, symbol, sites in kinds:
-            closed = {site: f"{site}\nstays closed" for site in sites if site not in self._in_use}
+            unused = {site: f"{site}\nnot used" for site in sites if site not in self._in_use}
             hollow = {"symbol": symbol, "size": 11, "color": "white"}
             hollow |= {"line": {"color": _GREY, "width": 1.5}}
             canvas.marks(
-                name, closed, hollow, legendgroup=name, showlegend=len(closed) == len(sites)
+                name, unused, hollow, legendgroup=name, showlegend=len(unused) == len(sites)
             )
         if Role.CLINIC in roles:
             canvas.marks(
