@@ -13,7 +13,7 @@ from ..pipeline import solve
 from ..problem.problem import Problem
 from ..result.result import Result
 
-_ITEMS, _DEVIATION = 9, 0.25
+_ITEMS, _DEVIATION, _CAPACITY = 10, 0.25, 242.0
 
 
 @dataclass(frozen=True)
@@ -22,22 +22,21 @@ class Knapsack:
 
     profits: Floats
     weights: Floats
-    capacity: float
 
     @staticmethod
     def drawn(seed: int, objectives: int) -> "Knapsack":
-        """Its profits are small, so many plans tie in an objective, and most ties are dominated."""
+        """The first objective takes few values, so many plans tie in it, and most are dominated."""
         rng = np.random.default_rng(seed)
-        weights = 4.0 * rng.integers(3, 7, _ITEMS)
-        profits = rng.integers(0, 4, (objectives, _ITEMS)).astype(float)
-        profits[1:] = rng.integers(0, 5, (objectives - 1, _ITEMS)) + 2 * (3 - profits[0])
-        return Knapsack(profits, weights, 0.6 * weights.sum() + 0.25)
+        weights = 4.0 * rng.integers(8, 11, _ITEMS)
+        first = np.arange(_ITEMS) % 2
+        others = rng.integers(1, 30, (objectives - 1, _ITEMS)) + 50 * (1 - first)
+        return Knapsack(np.vstack([first, others]).astype(float), weights)
 
     def solved(self, scalarizer: Any, solver: Any) -> Result:
         m, items = pyo.ConcreteModel(), range(_ITEMS)
         m.x = pyo.Var(items, domain=pyo.Binary)
         m.w = pyo.Param(items, initialize=dict(enumerate(self.weights.tolist())), mutable=True)
-        m.room = pyo.Constraint(expr=sum(m.w[i] * m.x[i] for i in items) <= self.capacity)
+        m.room = pyo.Constraint(expr=sum(m.w[i] * m.x[i] for i in items) <= _CAPACITY)
         m.profit = pyo.ObjectiveList()
         for row in self.profits.tolist():
             m.profit.add(sum(row[i] * m.x[i] for i in items), sense=pyo.maximize)
@@ -62,7 +61,7 @@ class Knapsack:
             )
 
     def _fits(self, plans: Floats) -> Any:
-        return (1 + _DEVIATION) * plans @ self.weights <= self.capacity
+        return (1 + _DEVIATION) * plans @ self.weights <= _CAPACITY
 
 
 def binary_plans(items: int) -> Floats:

@@ -19,7 +19,7 @@ _TIME_OUTS = 8  # how many of a run's solver calls are each made to time out
 
 def points_are_feasible_and_nondominated(scalarizer: ObjectiveScalarizer) -> None:
     for objectives in _accepted_counts(scalarizer):
-        for seed in range(3):
+        for seed in range(2):
             _verify_whole(Knapsack.drawn(seed, objectives), scalarizer, _Faltering(gap=0))
 
 

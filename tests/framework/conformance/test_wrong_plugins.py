@@ -77,7 +77,9 @@ class TwoObjectives(ObjectiveScalarizer):
 
 class TrustsEveryAnswer(TwoObjectives):
     def trace(self, gateway):
-        self.found = [gateway.weighted(w).point.values for w in ([1, 2], [2, 1], [5, 1])]
+        table = gateway.payoff_table()
+        for share in (0.1, 0.2) if table.proven else ():
+            self.last = gateway.weighted([1, 1], table.worst - share * table.ranges).point.values
 
 
 class AsksUntilAnswered(TwoObjectives):
@@ -172,7 +174,7 @@ def test_a_wrong_plugin_is_told_what_is_wrong(plugin, check, message):
 @pytest.mark.parametrize(
     ("plugin", "check", "error"),
     [
-        (NeedsSamples(), "takes_or_refuses_awkward_samples", ValueError),
+        (NeedsSamples(), "takes_or_refuses_awkward_samples", PluginError),
         (TrustsEveryAnswer(), "survives_time_outs", AttributeError),
         (DividesByRanges(), "takes_objectives_that_do_not_conflict", PluginError),
         (ForgetsDeviations(file=DRUG), "can_be_made_robust", ModelError),
