@@ -1,6 +1,8 @@
 """The `hedgerow` command. Each command imports what it needs, so that `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -39,6 +41,7 @@ The exit status is 0 when every job has a plan."""
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    atexit.register(gc.freeze)  # or Python spends a second on collecting what it is about to drop
     words = list(sys.argv[1:] if argv is None else argv)
     command = _COMMANDS[words.pop(0)] if words and words[0] in _COMMANDS else _solve
     try:

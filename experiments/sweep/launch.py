@@ -102,6 +102,8 @@ class Launch:
             config.hydra.sweep.dir = str(folder)
         queued = is_submitit(config.hydra.launcher)
         pooled = config.hydra.launcher._target_.endswith(".JoblibLauncher")
+        if pooled:  # Python would warn of the locks that it clears up after a stopped worker
+            os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
         worker = Worker(jobs, self.board, [folder / COMPARISON, folder / REPORT], queued, pooled)
         launcher = self._composer.launcher(config, worker)
         overrides = [self._overrides(job) for job in jobs]

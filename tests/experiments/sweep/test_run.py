@@ -33,6 +33,7 @@ def compared(tmp_path_factory):
         "uncertainty.gamma=1.5",
         "uncertainty.planes=[[1,1,1,1.1],[0.8,0,0.6,0.55],[0,0.6,0.8,0.6]]",
     ]
+    words += ["~groups.same_guarantee"]
     words += ["problem.objectives=[cost]", "solver.gap=1e-7", "hydra.sweep.dir=out"]
     done = hedgerow(folder, "-m", "+experiment=compare", SMALL, *words, MLFLOW_RUN_ID="inherited")
     assert done.returncode == 0, done.stderr
@@ -48,18 +49,17 @@ def test_compare_is_tabled_saved_and_tracked(compared):
     metric = "conservatism_reduction.cost.vs_box"
 
     table = pd.read_csv(folder / "out" / "comparison.csv", index_col="uncertainty")
-    table = table[table.status != "skipped"]
     assert table["ideal.cost"].to_dict() == pytest.approx(least, rel=1e-6)
     assert table.loc["cutting_planes", metric] == pytest.approx(reduction, rel=1e-4)
     assert names_in(folder / "out") == [*"0123", "comparison.csv", "report.html", "sweep.json"]
 
     assert max(map(len, done.stdout.splitlines())) <= 80
-    for text in ("least cost", "surplus doses", f"{reduction:.1%}", "hedgerow ui"):
+    for text in ("Best plan", "surplus doses", f"{reduction:.1%}", "hedgerow ui"):
         assert text in done.stdout
-    assert "every_sample box: optimal, 1 point" in done.stderr
+    assert "4 of 4 ended" in done.stderr
 
     client, runs = tracked_runs(folder)
-    named = {run.info.run_name.removeprefix("every_sample "): run for run in runs}
+    named = {run.info.run_name: run for run in runs}
     parent = named.pop("vaccine: compare")
     assert len(runs) == 5
     assert {run.info.status for run in runs} == {"FINISHED"}
