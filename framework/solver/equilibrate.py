@@ -8,6 +8,8 @@ from .base import Program
 
 _FAINT = 0.01  # the say of bounds and objectives, which are often far from the plan's own sizes
 _OUTLIER = 8.0  # in powers of two
+_RESIDUE = -40.0  # a limit below this power of two is more likely round-off than meant
+_MUTE = 1e-5
 
 
 def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
@@ -24,25 +26,45 @@ def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
         node[cone] = node[cone[0]]
     node[program.integer] = anchor
 
-    rows = row_of_entries(program.matrix)
-    edges = [
-        (
-            rows,
-            node[program.matrix.indices],
-            program.matrix.data,
-            np.where(faint_rows[rows], _FAINT, 1.0),
-        )
-    ]
-    for limits in (program.row_lower, program.row_upper):
+    rows, columns, entries = (
+        row_of_entries(program.matrix),
+        program.matrix.indices,
+        program.matrix.data,
+    )
+    # Beside continuous variables, an integer's coefficient is a limit too: x ≤ M · y.
+    mixed = np.bincount(rows, ~program.integer[columns], height) > 0
+    switches = program.integer[columns] & (mixed & ~faint_rows)[rows]
+    opens = np.isinf(np.where(entries < 0, program.row_lower[rows], program.row_upper[rows]))
+    say = np.where(faint_rows[rows], _FAINT, 1.0)
+    # Each edge: its two nodes, its value, its weight, the power of it that is a limit (or 0), and
+    # whether that limit only leaves room, where others force the plan away from 0.
+    edges = [(rows, node[columns], entries, say, 1.0 * switches, switches & opens)]
+    for side, limits in ((-1, program.row_lower), (1, program.row_upper)):
         at = np.flatnonzero(np.isfinite(limits) & (limits != 0))
-        edges.append((at, np.full(len(at), anchor), limits[at], np.ones(len(at))))
-    for limits in (program.lower, program.upper):
+        room = (side * limits > 0) & (program.row_lower < program.row_upper)
+        ones = np.ones(len(at))
+        edges.append((at, np.full(len(at), anchor), limits[at], ones, ones, room[at]))
+    for side, limits in ((-1, program.lower), (1, program.upper)):
         at = np.flatnonzero(np.isfinite(limits) & (limits != 0) & ~program.integer)
-        edges.append((np.full(len(at), anchor), node[at], 1 / limits[at], np.full(len(at), _FAINT)))
-    left, right, values, weights = (np.concatenate(part) for part in zip(*edges, strict=True))
+        room = (side * limits > 0) & (program.lower < program.upper)
+        ones = np.ones(len(at))
+        edges.append(
+            (np.full(len(at), anchor), node[at], 1 / limits[at], _FAINT * ones, -ones, room[at])
+        )
+    left, right, values, weights, power, room = (
+        np.concatenate(part) for part in zip(*edges, strict=True)
+    )
     sizes = np.log2(np.abs(values))
+    residue = (power != 0) & (power * sizes < _RESIDUE)
+    weights[residue] *= _MUTE
 
     logs = _least_squares(left, right, sizes, weights, np.zeros(anchor + 1))
+    # Many generous limits, such as 1e9 for "plenty", can outvote the few that shape the plan, and
+    # push those below the solver's tolerance. A limit that stays large does no such harm.
+    scaled = power * (sizes + logs[left] + logs[right])
+    if (least := scaled[~residue].min(initial=0.0)) < -_OUTLIER:
+        weights[room & (scaled > least + 2 * _OUTLIER)] *= _MUTE
+        logs = _least_squares(left, right, sizes, weights, logs)
     for _ in range(3):  # a stand-in for infinity, or for zero, must not drag its neighbours along
         misfit = np.abs(sizes + logs[left] + logs[right])
         if misfit[weights == 1].max(initial=0.0) <= 2 * _OUTLIER:

@@ -94,23 +94,31 @@ def _settle_extremes(model: ScaledModel) -> None:
     # A cap's row is checked against the true costs after each solve, so it may lose tiny entries.
     harmless = (sizes < _SMALLEST) & ((sizes * reach < _SMALLEST) | (owner >= model.cap_rows[0]))
     if len(faulty := np.flatnonzero(((sizes < _SMALLEST) & ~harmless) | (sizes > _LARGEST))):
-        raise _out_of_range(model, int(owner[faulty[0]]))
+        raise _out_of_range(model, int(faulty[0]))
     rows.data[harmless] = 0.0
     rows.eliminate_zeros()
 
 
-def _out_of_range(model: ScaledModel, row: int) -> ModelError:
-    source = model.counterpart
-    entries = model.program.matrix[[row]]
-    at = int(np.argmax(np.abs(np.log(np.abs(entries.data)))))
-    column, names = int(entries.indices[at]), source.model.variables.names
-    value = abs(entries.data[at]) / model.row_factors[row] / model.units[column]
+def _out_of_range(model: ScaledModel, entry: int) -> ModelError:
+    """Scaling may push a misfit onto a neighbour, so blame the most extreme number around it."""
+    source, program = model.counterpart, model.program
+    owners, columns = row_of_entries(program.matrix), program.matrix.indices
+    near = np.flatnonzero((owners == owners[entry]) | (columns == columns[entry]))
+    around = np.flatnonzero(np.isin(owners, owners[near]))
+    sizes = np.abs(program.matrix.data) / model.row_factors[owners] / model.units[columns]
+    names = source.model.variables.names
+    at = around[np.argmax(np.abs(np.log(sizes[around])))]
+    row, size = owners[at], sizes[at]
+    what = f"coefficient of {names[columns[at]] if columns[at] < len(names) else 'the set'}"
+    for other in np.unique(owners[near]):
+        limit = abs(program.row_upper[other]) / model.row_factors[other]
+        if 0 < limit < math.inf and abs(math.log(limit)) > abs(math.log(size)):
+            row, size, what = other, limit, "constant"
     goal = row - len(source.origin)
     place = (
         source.model.goal_name(goal) if goal >= 0 else source.model.row_names[source.origin[row]]
     )
     return ModelError(
-        f"In {place}, the coefficient of {names[column] if column < len(names) else 'the set'}, of "
-        f"size {value:.3g}, is too far from those around it for a solver, in any units. "
-        "If it stands for zero or for infinity, remove it or bring it closer."
+        f"In {place}, the {what}, of size {size:.3g}, is too far from those around it for a "
+        "solver, in any units. If it stands for zero or for infinity, remove it or bring it closer."
     )
