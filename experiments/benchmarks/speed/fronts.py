@@ -18,6 +18,7 @@ from .report import Goal, Row
 
 _TERMS = {"grid": 3, "gap": 0.005, "time_limit": 90.0}
 _SMALL_NETWORK = Path(__file__).parents[2] / "examples" / "small_network"
+_WIDE = {"clinics": 8, "periods": 4, "openings": 1000}  # where rounding the LP does not help
 _ROUND_OFF = 1e-6
 
 
@@ -46,7 +47,7 @@ def shortfalls(points: Sequence[Sequence[float]], answers: Sequence[Any]) -> dic
     return found
 
 
-def _rows(label: str, network: dict[str, Any], bench: Bench) -> Iterator[Row]:
+def _rows(label: str, network: dict[str, Any], bench: Bench, goal: float = 10) -> Iterator[Row]:
     work, task = f"3×3 front, {label}", _TERMS | {"network": network}
     ours, front = bench.side("hedgerow_front", task)
     stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in front["stages"].items())
@@ -72,7 +73,7 @@ def _rows(label: str, network: dict[str, Any], bench: Bench) -> Iterator[Row]:
         f"{len(worse)} with a plan to compare, Hedgerow's excess is at most "
         f"{max(worse.values(), default=math.nan):+.2%}."
     )
-    yield Row(work, ours, "the textbook loop", theirs, Goal(10), notes, faults)
+    yield Row(work, ours, "the textbook loop", theirs, Goal(goal), notes, faults)
 
 
 CASES = (
@@ -80,6 +81,18 @@ CASES = (
     *(
         Case(f"network{seed}", partial(_rows, f"synthetic network {seed}", {"seed": seed}))
         for seed in (1, 2, 3)
+    ),
+    *(
+        Case(
+            f"wide{seed}",
+            partial(
+                _rows,
+                f"small synthetic network {seed}, wide LP gap",
+                _WIDE | {"seed": seed},
+                goal=1,
+            ),
+        )
+        for seed in (4, 5)
     ),
     Case(
         "small_network",

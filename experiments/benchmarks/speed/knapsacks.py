@@ -58,6 +58,6 @@ CASES = (
     ),
     *(
         Case(name, partial(_rows, name), needs_peers=True, extra=True)
-        for name in ("voptlib_2KP50-92", "kirlik_3kp10")
+        for name in ("voptlib_2KP50-92", "kirlik_3kp10", "3kp50")
     ),
 )

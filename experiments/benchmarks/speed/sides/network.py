@@ -8,8 +8,15 @@ from hedgerow.plugins.uncertainty import Box, CuttingPlanes
 
 
 def tables(network: dict[str, Any]) -> Any:
-    """A `seed` makes a synthetic network. With no `folder` either, it is the Iran case."""
-    return generate_network(**network) if "seed" in network else network.get("folder")
+    """A `seed` makes a synthetic network. With no `folder` either, it is the Iran case.
+
+    `openings` multiplies the cost and emissions of opening a site, which widens the LP's gap.
+    """
+    if "seed" not in network:
+        return network.get("folder")
+    data = generate_network(**{key: network[key] for key in network if key != "openings"})
+    data["openings"][["cost", "emissions"]] *= network.get("openings", 1)
+    return data
 
 
 def robust_network(data: Any) -> tuple[Problem, UncertaintySet]:
