@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 FOLDERS := framework plugins conf experiments
 
-.PHONY: run test lint docs install
+.PHONY: run test lint docs bench install
 
 run: $(INSTALLED)
 	$(BIN)/hedgerow -m +experiment=compare $(ARGS)
@@ -20,6 +20,9 @@ lint: $(INSTALLED)
 	@for folder in $(FOLDERS); do ln -sfn ../../../$$folder build/mypy/hedgerow/$$folder; done
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+bench: $(INSTALLED)
+	$(BIN)/python -m hedgerow.experiments.benchmarks speed $(ARGS)
 
 docs: $(INSTALLED)
 	$(BIN)/hedgerow plugins --markdown > docs/options.md
