@@ -39,7 +39,7 @@ def add_ellipsoid_rows(builder: ProgramBuilder, exposed: ExposedRows, body: Body
         groups[tuple(sorted(parameters))].append(row)
     for pattern, members in groups.items():
         block = np.array(pattern)
-        factor = np.linalg.qr(root[:, block], mode="r")
+        factor = np.asarray(np.linalg.qr(root[:, block], mode="r"))
         factor[np.abs(factor) < _NEGLIGIBLE * reach[block]] = 0.0
         _add_cones(builder, exposed.take(np.array(members)), block, factor, room[:, block])
 

@@ -34,7 +34,7 @@ class Cones:
 
     def excess(self, values: Floats, relative: float = 0.0) -> Floats:
         """By how much each ‖v‖₂ passes its t, beyond a `relative` tolerance."""
-        return (1 - relative) * self._lengths(values) - values[self.heads]
+        return np.asarray((1 - relative) * self._lengths(values) - values[self.heads])
 
     def limits(self, slack: Floats) -> Floats:
         """The upper bounds of `totals` that let each ‖v‖₂ pass its t by `slack`."""
@@ -100,4 +100,5 @@ class Cones:
 
     def _slopes(self, values: Floats) -> Floats:
         lengths = self._lengths(values)[self._owner]
-        return self._stretch * values[self.entries] / np.where(lengths > 1e-10, lengths, np.inf)
+        directions = values[self.entries] / np.where(lengths > 1e-10, lengths, np.inf)
+        return np.asarray(self._stretch * directions)

@@ -55,10 +55,10 @@ class OuterSession(CutPrograms):
         bound, previous = -math.inf, None
         for _ in range(_MOST_ROUNDS):
             found = self._run(self._lp, request, deadline)
-            if found.status == Status.UNBOUNDED and self._cut_ray(request, deadline):
+            if found.status == Status.UNBOUNDED:
+                if ending := self._cut_ray(request, deadline):
+                    return ending
                 continue
-            if found.status == Status.UNBOUNDED and _is_over(request, deadline):
-                return Solution(Status.TIME_LIMIT)
             if found.status != Status.OPTIMAL or found.values is None:
                 return replace(found, values=None, bound=max(bound, found.bound))
             # Cuts that the solver takes as met can do no more. The caller checks the solution.
@@ -70,8 +70,11 @@ class OuterSession(CutPrograms):
                 self._prune(found.values)
         return Solution(Status.FAILED, message="the cuts for a cone did not converge")
 
-    def _cut_ray(self, request: Request, deadline: float) -> bool:
-        """The LP may be unbounded where the cones are not. Cut at its optimum within a box."""
+    def _cut_ray(self, request: Request, deadline: float) -> Solution | None:
+        """The LP may be unbounded where the cones are not, so cut at its optimum within a box.
+
+        Where there is no such cut, say how the solve ends.
+        """
         heads = self._cones.heads
         lower, upper = self._program.lower[heads], self._program.upper[heads]
         for size in _BOXES:
@@ -79,8 +82,10 @@ class OuterSession(CutPrograms):
             found = self._run(self._lp, replace(request, cutoff=math.inf), deadline)
             self._lp.set_bounds(heads, lower, upper)
             if found.values is not None and self._cut_off(found.values, _TIGHT):
-                return True
-        return False
+                return None
+            if found.status in (Status.TIME_LIMIT, Status.FAILED):
+                return Solution(found.status, message=found.message)
+        return Solution(Status.UNBOUNDED)
 
     def _branch(self, request: Request, deadline: float, bound: float) -> Solution:
         """Solve the MIP for a bound, and the cones around its integers for a plan, in turn.
@@ -93,6 +98,8 @@ class OuterSession(CutPrograms):
         for _ in range(_MOST_ROUNDS):
             start = None if best is None else self._cones.with_shares(best[: self._width])
             found = self._run(self._sessions[-1], replace(terms, start=start), deadline)
+            if found.status == Status.INFEASIBLE and best is not None:
+                return Solution(Status.FAILED, message="the cuts for a cone lost a known plan")
             if found.status not in (Status.OPTIMAL, Status.TIME_LIMIT):
                 return found
             bound, plan = max(bound, found.bound), found.values
@@ -119,7 +126,7 @@ class OuterSession(CutPrograms):
         return float(self._costs @ values[: self._width]) + self._offset
 
     def _run(self, session: SolverSession, request: Request, deadline: float) -> Solution:
-        if _is_over(request, deadline):
+        if time.monotonic() >= deadline or request.should_stop():
             return Solution(Status.TIME_LIMIT)
         start = None if session is self._lp else request.start
         seconds = max(0.0, deadline - time.monotonic())
@@ -128,10 +135,6 @@ class OuterSession(CutPrograms):
     def _cut_off(self, values: Floats, tolerance: float) -> bool:
         excess = self._cones.excess(values, tolerance) - self._slack
         return self._cut(self._cones.tangents_against(values, excess * (excess > _ABSOLUTE)))
-
-
-def _is_over(request: Request, deadline: float) -> bool:
-    return time.monotonic() >= deadline or request.should_stop()
 
 
 def _tolerance(request: Request, values: Floats) -> float:

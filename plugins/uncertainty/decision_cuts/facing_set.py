@@ -104,7 +104,8 @@ def _box(samples: Floats, normals: Floats, risk: float) -> tuple[Floats, Floats]
 
 def _merged(normals: Floats, weights: Floats, tails: Tails, likeness: float, most: int) -> Floats:
     """Let the dearest direction left absorb those that correlate with it, until none is left."""
-    planes, left = [], np.argsort(-weights, kind="stable")
+    planes: list[Floats] = []
+    left = np.argsort(-weights, kind="stable")
     while len(left) and len(planes) < most:
         alike = normals[left] @ (tails.covariance @ normals[left[0]]) >= likeness
         mean = (weights[left[alike]] + 1e-12) @ normals[left[alike]]
