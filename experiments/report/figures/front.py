@@ -109,7 +109,8 @@ def _parallel(result: Result) -> Figure:
         for at in sorted(range(len(heights)), key=lambda at: at == result.chosen)
     ]
     ends = [
-        {"x": at, "y": y, "yshift": shift, "text": rounded(value), "showarrow": False}
+        {"x": at, "y": y, "yshift": shift, "text": rounded(value)}
+        | {"showarrow": False, "bgcolor": "white"}
         for y, shift, values in ((1, 16, signs * best), (0, -16, signs * worst))
         for at, value in enumerate(values.tolist())
     ]

@@ -43,6 +43,14 @@ def test_it_claims_only_what_the_run_has(hedgerow_on_shares, words, said):
     assert said in text_of(write_report(hedgerow_on_shares(*words)))
 
 
+def test_a_decision_that_waits_is_shown_with_its_rule(tmp_path):
+    m = small_model(lambda m: m.x == 3 * m.a)
+    solved(m, adjustable=[(m.x, [m.a])]).save(tmp_path)
+    text = text_of(write_report(tmp_path))
+    assert "x a 3" in text.partition("variable parameter coefficient")[2]
+    assert "variable value x 6" in text
+
+
 def test_a_front_that_ended_early_says_so(tmp_path):
     report, _ = simplex_front(tmp_path, 2, max_solves=4)
     assert "better plans may exist" in text_of(report)

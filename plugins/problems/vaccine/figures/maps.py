@@ -42,6 +42,11 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     return dict(zip(names, cycle(PlanView.COLOURS)))
 
 
+def _marker(symbol: str, size: int | list[int], colour: str, edge: str) -> dict[str, Any]:
+    line = {"color": edge, "width": 1 if edge == "white" else 1.5}
+    return {"symbol": symbol, "size": size, "color": colour, "line": line}
+
+
 class _Maps:
     def __init__(self, network: Network, flows: pd.DataFrame, in_use: set[str]) -> None:
         self._network, self._in_use = network, in_use
@@ -99,14 +104,13 @@ class _Maps:
             routes = {(supplier, clinic): shares[clinic] / 2 for clinic in drawn}
             canvas.routes(supplier, colour, routes, listed=False)
             sizes = [round(6 + 22 * math.sqrt(totals[c] / max(totals.values()))) for c in main]
-            marker = {"color": colour, "size": sizes, "line": {"color": "white", "width": 1}}
+            marker = _marker("circle", sizes, colour, "white")
             canvas.marks(
                 supplier, self._hovers(main), marker, legendgroup=supplier, showlegend=False
             )
         for supplier, colour in colours(suppliers).items():
             symbol = _KINDS[sites[supplier].role][1]
-            marker = {"symbol": symbol, "size": 11, "color": colour}
-            marker["line"] = {"color": _INK, "width": 1.5}
+            marker = _marker(symbol, 11, colour, _INK)
             canvas.marks(supplier, self._hovers([supplier]), marker, legendgroup=supplier)
         largest = sorted(totals, key=totals.__getitem__, reverse=True)
         canvas.label(largest[:_MOST_CLINIC_LABELS], size=11)
@@ -122,8 +126,7 @@ class _Maps:
         kinds = [(*_KINDS[role], self._with([role])) for role in roles if role in _KINDS]
         for name, symbol, sites in kinds:
             unused = {site: f"{site}\nnot used" for site in sites if site not in self._in_use}
-            hollow = {"symbol": symbol, "size": 11, "color": "white"}
-            hollow |= {"line": {"color": _GREY, "width": 1.5}}
+            hollow = _marker(symbol, 11, "white", _GREY)
             canvas.marks(
                 name, unused, hollow, legendgroup=name, showlegend=len(unused) == len(sites)
             )
@@ -133,8 +136,7 @@ class _Maps:
             )
         for name, symbol, sites in kinds:
             used = self._hovers(site for site in sites if site in self._in_use)
-            filled = {"symbol": symbol, "size": 16 if name.endswith("plant") else 11, "color": _INK}
-            filled |= {"line": {"color": "white", "width": 1}}
+            filled = _marker(symbol, 16 if name.endswith("plant") else 11, _INK, "white")
             canvas.marks(name, used, filled, legendgroup=name)
 
     def _with(self, roles: list[Role]) -> dict[str, Site]:
