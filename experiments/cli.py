@@ -5,11 +5,14 @@ import atexit
 import gc
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 INTERRUPTED = 130  # the shell's status for Ctrl-C
+_format_warning = warnings.formatwarning
 
 _GUIDE = """\
 examples:
@@ -42,6 +45,7 @@ The exit status is 0 when every job has a plan."""
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     atexit.register(gc.freeze)  # or Python spends a second on collecting what it is about to drop
+    warnings.formatwarning = _as_note
     words = list(sys.argv[1:] if argv is None else argv)
     command = _COMMANDS[words.pop(0)] if words and words[0] in _COMMANDS else _solve
     try:
@@ -60,6 +64,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         print(f"Error: {error}", file=sys.stderr)
         return 1
+
+
+def _as_note(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> str:
+    """Our own warnings are for the user, and so come without a place in the source."""
+    if category.__name__ == "HedgerowWarning":
+        return f"Note: {message}\n"
+    return _format_warning(message, category, *rest, **named)
 
 
 def _solve(words: list[str]) -> int:

@@ -30,7 +30,7 @@ def test_commands_import_only_what_they_need():
 
 def test_a_run_saves_the_known_optimum_and_can_be_repeated(tmp_path, capsys):
     assert main([*CHEAPEST, "uncertainty=box", "solver.gap=0", UNTRACKED, "hydra.run.dir=a"]) == 0
-    assert "70,271,529" in capsys.readouterr().out
+    assert "70.2715M" in capsys.readouterr().out
     assert main(["--config-path", "a", "hydra.run.dir=b"]) == 0
     for folder in (tmp_path / "a", tmp_path / "b"):
         assert result_json(folder)["metrics"]["ideal.cost"] == pytest.approx(70271528.69, rel=1e-6)

@@ -70,7 +70,7 @@ def test_evaluate_counts_the_missed_contracts_and_changes_nothing(tmp_path, caps
 def test_too_much_protection_is_explained(capsys):
     assert main([*FARM, "problem.deviation=0.8", "uncertainty=box"]) == 1
     errors = " ".join(capsys.readouterr().err.split())
-    assert "contract, land" in errors
+    assert "bounds: contract." in errors  # even all 450 hectares would yield only 630 tonnes
     # The best 400 hectares yield 2,900 tonnes, so the scale is (1 − 1500/2900) / 0.8 = 0.6034.
     assert "uncertainty.scale=0.603 or less" in errors
 
