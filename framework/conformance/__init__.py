@@ -26,9 +26,9 @@ def conformance_tests(*plugins: object) -> Callable[..., None]:
         for check in checks_for(plugin)
     ]
 
-    @pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
-    @pytest.mark.parametrize(("plugin", "check"), cases)
     def test(plugin: Any, check: Check) -> None:
         check(plugin)
 
+    pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")(test)
+    pytest.mark.parametrize(("plugin", "check"), cases)(test)
     return test

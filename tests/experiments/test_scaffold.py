@@ -76,7 +76,10 @@ def test_every_kind_installs_passes_its_tests_and_runs(packages):
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_a_local_file_needs_no_package(packages, launcher):
     folder = packages / "octagon"
-    words = ["+experiment=farm", "uncertainty._target_=hedgerow_octagon.Octagon"]
+    farm = ROOT / "experiments/examples/farm"
+    words = ["problem=pyomo", f"problem.file='{farm}/plan.py'", "problem.uncertain=[crop_yield]"]
+    words += [f"problem.samples='{farm}/history.csv'"]
+    words += ["uncertainty._target_=hedgerow_octagon.Octagon"]
     words += ["uncertainty.margin=0,9", f"hydra/launcher={launcher}", "hydra.sweep.dir=out"]
     done = hedgerow(folder, "-m", *words, UNTRACKED)
     assert done.returncode == 0, done.stderr

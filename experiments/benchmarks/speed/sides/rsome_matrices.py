@@ -13,7 +13,7 @@ from .section import usage_of
 
 
 def run(task: dict[str, Any]) -> dict[str, Any]:
-    data = {
+    data: dict[str, Any] = {
         key: np.array(value) if isinstance(value, list) else value for key, value in task.items()
     }
     model: Any = None
