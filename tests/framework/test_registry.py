@@ -3,7 +3,14 @@ from dataclasses import dataclass, field
 import pytest
 from command_line import install
 
-from hedgerow.framework import HedgerowWarning, OptionError, PluginError, option, registry
+from hedgerow.framework import (
+    HedgerowWarning,
+    OptionError,
+    PluginError,
+    SolverSession,
+    option,
+    registry,
+)
 
 GOOD = """
 from dataclasses import dataclass
@@ -66,6 +73,14 @@ def test_a_faulty_plugin_is_named_and_harms_no_other(third_party, name, message)
 def test_a_built_in_plugin_keeps_its_name(third_party):
     with pytest.warns(HedgerowWarning, match="'pyomo' from good 1.0 is left out"):
         assert registry.load("problem", "pyomo").__name__ == "PyomoModel"
+
+
+def test_a_session_that_lacks_a_method_is_named():
+    class Half(SolverSession):
+        def solve(self, request): ...
+
+    with pytest.raises(PluginError, match=r"Half \(from .*lacks a method. Define: add_rows"):
+        Half()
 
 
 def test_options_are_the_fields_that_can_be_given():
