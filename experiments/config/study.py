@@ -64,6 +64,7 @@ def _plan_sweep(
     jobs: list[Job] = []
     for group, settings in groups.items():
         own = _axes(composer, settings.get("overrides", []))
+        own = {key: lines for key, lines in own.items() if f"{key}.{TARGET}" not in given}
         axes = own | given
         wanted = itertools.chain(
             _baseline(_axes(composer, settings.get("baseline", [])), own, given),

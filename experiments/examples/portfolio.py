@@ -5,7 +5,7 @@ from math import sqrt
 import pyomo.environ as pyo
 
 
-def build_model(n=150):
+def build_model(n: int = 150) -> pyo.ConcreteModel:
     m = pyo.ConcreteModel()
     m.stocks = pyo.RangeSet(n)
     m.gain = pyo.Param(m.stocks, initialize=lambda m, i: 1.15 + 0.05 * i / n, mutable=True)

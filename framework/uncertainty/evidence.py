@@ -8,10 +8,12 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..errors import OptionError
 from .covariance import principal_axes, tidy
 from .region import Region
 
 _SAMPLES_PER_PARAMETER = 10
+_MOST_FOR_COVARIANCE = 5_000
 
 WorstScenarios: TypeAlias = Callable[[Floats], Floats]
 """Takes directions y, a row each, and gives for each the ξ that is worst for it."""
@@ -73,6 +75,11 @@ class Evidence:
         of the widest. Where the samples are few for their dimension, it is cross-validated.
         Without samples, Σ = I.
         """
+        if self.dimension > _MOST_FOR_COVARIANCE:
+            raise OptionError(
+                f"This set needs a dense covariance, for at most {_MOST_FOR_COVARIANCE:,} "
+                f"parameters, and there are {self.dimension:,}. Choose uncertainty=budget."
+            )
         if not self.samples.any():
             return np.eye(self.dimension), np.ones(self.dimension)
         # Calibration judges the shape on other samples, and so suffers from an overfitted one.

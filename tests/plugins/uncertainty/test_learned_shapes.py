@@ -166,3 +166,9 @@ def test_the_largest_scale_with_a_plan(kind):
 def test_bad_options(kind, name, value):
     with pytest.raises(OptionError, match=f"uncertainty.{name} is {value}"):
         kind(**{name: value})
+
+
+def test_too_many_parameters_for_a_covariance_are_refused():
+    problem = packing(np.ones((1, 5001)))
+    with pytest.raises(OptionError, match=r"at most 5,000 .* uncertainty=budget"):
+        run(Problem(problem.model, ["u"], deviation=0.1), Ellipsoid())
