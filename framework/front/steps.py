@@ -1,11 +1,12 @@
 """Telling which goals take only whole values."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse, row_of_entries
+from ..arrays import Floats, Mask, Sparse, combine, matrix, row_of_entries
 from ..compiler.model import CompiledModel
 from ..compiler.rows import AffineRows
 from ..solver.equilibrate import whole_steps
@@ -16,7 +17,7 @@ def goal_steps(model: CompiledModel, fitted: FittedSet) -> Floats:
     """The distance between the worst values that each goal can take, or 0 where there is none."""
     held = ~fitted.varying | fitted.body.is_point
     model = model.holding(held, fitted.origin)
-    goals, integer = model.goals, _integer_valued(model)
+    goals, integer = model.goals, model.variables.integer
     at_centre = goals.at(fitted.origin[~held])
     costs = at_centre[:, 1:]
     steps = np.where(np.diff(costs.indptr) == 0, 1.0, whole_steps(costs, integer))
@@ -53,17 +54,30 @@ def _whole_shifts(goal: AffineRows, fitted: FittedSet, integer: Mask) -> bool:
     return all(_is_whole(shift, integer) for shift in shifts)
 
 
-def _integer_valued(model: CompiledModel) -> Mask:
-    """The integers, and each variable that an equality ties to a whole combination of such."""
-    integer = model.variables.integer.copy()
-    rows = model.rows.base[np.flatnonzero(model.equality & ~model.rows.uncertain)]
-    while integer.any():
-        unknown = ~np.append(True, integer)[rows.indices]
-        owner = row_of_entries(rows)
+def with_goals_on_integers(model: CompiledModel, fitted: FittedSet) -> CompiledModel:
+    """Write into the goals the whole combination of integers that an equality ties a variable to.
+
+    A goal is then exact at rounded integers. The variable itself is only as exact as the solver's
+    tolerance, which is more than a step where its values run to millions.
+    """
+    known, goals = np.append(True, model.variables.integer), model.goals
+    equalities = model.rows.take(np.flatnonzero(model.equality))
+    equalities = equalities.holding(~fitted.varying | fitted.body.is_point, fitted.origin)
+    rows = equalities.base[np.flatnonzero(~equalities.uncertain)]
+    owner, swaps = row_of_entries(rows), []
+    while known[1:].any():
+        unknown = ~known[rows.indices]
         alone = np.flatnonzero(unknown & (np.bincount(owner, unknown, rows.shape[0]) == 1)[owner])
         solved = sparse.diags_array(1 / rows.data[alone], format="csr") @ rows[owner[alone]]
-        tied = rows.indices[alone][whole_steps(solved, np.ones(rows.shape[1], dtype=bool)) > 0] - 1
+        whole = np.flatnonzero(whole_steps(solved, np.ones_like(known)) > 0)
+        tied, first = np.unique(rows.indices[alone][whole], return_index=True)
         if not len(tied):
             break
-        integer[tied] = True
-    return integer
+        known[tied] = True
+        placing = matrix(1.0, tied, np.arange(len(tied)), (len(known), len(tied)))
+        swaps.append(sparse.eye_array(len(known)) - placing @ solved[whole[first]].rint())
+    for swap in reversed(swaps):
+        base, terms = combine(goals.base, swap), combine(goals.terms, swap)
+        left = np.flatnonzero(np.diff(terms.indptr))
+        goals = AffineRows(base, terms[left], goals.term_row[left], goals.term_parameter[left])
+    return replace(model, goals=goals)

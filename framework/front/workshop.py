@@ -19,7 +19,7 @@ from .answers import PayoffTable
 from .budget import Budget
 from .questions import Answerer
 from .stages import StageSolver
-from .steps import goal_steps
+from .steps import goal_steps, with_goals_on_integers
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -72,6 +72,7 @@ class Workshop:
         self.objectives, self.budget = model.objectives, budget
         self.table: PayoffTable | None = None
         self.solved_alone = [False] * len(model.objectives)  # whether each one's optimum is proven
+        model = with_goals_on_integers(model, fitted)
         scaled, steps = scale(derive(model, fitted)), goal_steps(model, fitted)
         # Workers would race for the last solves of a budget, and the run would not repeat.
         alone = budget.counts_solves or len(model.objectives) == 1

@@ -3,13 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, Sparse, matrix, row_of_entries
+from ..arrays import ROUND_OFF, Floats, Indices, Mask, Sparse, matrix, row_of_entries, stack
 from .base import Program
 
 _FAINT = 0.01  # the say of bounds and objectives, which are often far from the plan's own sizes
 _OUTLIER = 8.0  # in powers of two
 _RESIDUE = -40.0  # a limit below this power of two is more likely round-off than meant
 _MUTE = 1e-5
+_ROUNDS = 3
 
 
 def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
@@ -36,6 +37,10 @@ def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
     switches = program.integer[columns] & (mixed & ~faint_rows)[rows]
     opens = np.isinf(np.where(entries < 0, program.row_lower[rows], program.row_upper[rows]))
     say = np.where(faint_rows[rows], _FAINT, 1.0)
+    # A limit that other rows keep far out of reach says nothing of the plan's size.
+    reach = _reach(program)
+    spans = np.bincount(rows, np.where(switches, 0.0, np.abs(entries) * reach[columns]), height)
+    entries = np.where(switches & opens, _within_reach(entries, spans[rows]), entries)
     # Each edge: its two nodes, its value, its weight, the power of it that is a limit (or 0), and
     # whether that limit only leaves room, where others force the plan away from 0.
     edges = [(rows, node[columns], entries, say, 1.0 * switches, switches & opens)]
@@ -48,9 +53,8 @@ def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
         at = np.flatnonzero(np.isfinite(limits) & (limits != 0) & ~program.integer)
         room = (side * limits > 0) & (program.lower < program.upper)
         ones = np.ones(len(at))
-        edges.append(
-            (np.full(len(at), anchor), node[at], 1 / limits[at], _FAINT * ones, -ones, room[at])
-        )
+        ends = _within_reach(limits[at], reach[at])
+        edges.append((np.full(len(at), anchor), node[at], 1 / ends, _FAINT * ones, -ones, room[at]))
     left, right, values, weights, power, room = (
         np.concatenate(part) for part in zip(*edges, strict=True)
     )
@@ -72,6 +76,30 @@ def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
         logs = _least_squares(left, right, sizes, weights / (1 + (misfit / _OUTLIER) ** 2), logs)
     factors = np.exp2(np.round(logs))
     return factors[:height], factors[node]
+
+
+def _within_reach(limits: Floats, reach: Floats) -> Floats:
+    return np.where((reach > 0) & (np.abs(limits) > 2**_OUTLIER * reach), reach, limits)
+
+
+def _reach(program: Program) -> Floats:
+    """How far from 0 each variable can be, by its bounds and a few rounds of the rows' own."""
+    limits = np.append(program.row_upper, -program.row_lower)
+    kept = np.flatnonzero(np.isfinite(limits))
+    sides, limits = stack([program.matrix, -program.matrix])[kept], limits[kept]
+    rows, columns, entries = row_of_entries(sides), sides.indices, sides.data
+    lower, upper, rising = program.lower.copy(), program.upper.copy(), entries > 0
+    for _ in range(_ROUNDS):
+        least = entries * np.where(rising, lower[columns], upper[columns])
+        endless = np.isinf(least)
+        least[endless] = 0.0
+        others = np.bincount(rows, least, len(limits))[rows] - least
+        others[np.bincount(rows, endless, len(limits))[rows] > endless] = -np.inf
+        left = limits[rows] - others
+        ends = np.where(np.abs(left) > ROUND_OFF * np.abs(limits[rows]), left, 0.0) / entries
+        np.minimum.at(upper, columns[rising], ends[rising])
+        np.maximum.at(lower, columns[~rising], ends[~rising])
+    return np.maximum(np.abs(lower), np.abs(upper))
 
 
 def _least_squares(

@@ -90,6 +90,7 @@ def _dichotomic(gateway: Gateway) -> None:
     table = gateway.payoff_table()
     segments = [(table.values[0], table.values[-1])] if table.ranges.all() else []
     whole = bool(gateway.steps.all())
+    flat = max(gateway.gap, 1e-7)  # of the ranges; a curved front has corners without end
     while segments:
         segments.sort(key=lambda ends: float(np.linalg.norm((ends[0] - ends[1]) / table.scales)))
         batch = [segments.pop() for _ in segments[: gateway.workers]]
@@ -101,7 +102,7 @@ def _dichotomic(gateway: Gateway) -> None:
                 continue
             middle = answer.point.values
             round_off = (
-                0.5 if whole else 1e-9 * normal @ np.abs(middle) + 1e-7 * normal @ table.scales
+                0.5 if whole else 1e-9 * normal @ np.abs(middle) + flat * normal @ table.scales
             )
             between = left[0] < middle[0] < right[0] and right[1] < middle[1] < left[1]
             if between and normal @ (left - middle) > round_off:

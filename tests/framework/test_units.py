@@ -158,3 +158,14 @@ def test_limits_that_stand_for_infinity_or_zero_change_nothing(binding, idle, co
             solve(Problem(m), Nominal())
     else:
         assert solve(Problem(m), Nominal()).metrics["objective.goal"] == pytest.approx(1 / 3)
+
+
+@pytest.mark.parametrize("size", [1e6, 1e7, 1e8, 1e9, 1e10])
+def test_a_big_m_that_is_also_each_bound_changes_nothing(size):
+    m = pyo.ConcreteModel()
+    m.x, m.on = pyo.Var([0, 1], bounds=(0, size)), pyo.Var([0, 1], domain=pyo.Binary)
+    m.need = pyo.Constraint(expr=5 * m.x[0] + m.x[1] >= 22)
+    m.room = pyo.Constraint(expr=m.x[0] + m.x[1] <= 20)
+    m.switch = pyo.Constraint([0, 1], rule=lambda m, k: m.x[k] <= size * m.on[k])
+    m.goal = pyo.Objective(expr=2 * m.x[1] - 6 * m.x[0] - 19 * m.on[0], sense=pyo.maximize)
+    assert solve(Problem(m), Nominal()).metrics["objective.goal"] == pytest.approx(17)

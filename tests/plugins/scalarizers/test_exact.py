@@ -135,3 +135,15 @@ def test_a_whole_worst_case_is_taken():
     model.second.expr = model.a * model.y
     result = solve(Problem(model, ["a"], deviation=0.25), Box(), Exact())
     assert found(result) == {(0, 10), (1, 5), (2, 0)}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_totals_that_run_to_millions_are_exact(seed):
+    data = random_knapsack(seed, 3, items=5, largest=10**7)
+    model = knapsack(*data)
+    model.total = pyo.Var(range(3))
+    model.defined = pyo.ConstraintList()
+    for k in range(3):
+        model.defined.add(model.total[k] == model.f[k].expr)
+        model.f[k].expr = model.total[k]
+    assert front(model) == maximal(feasible_values(*data))

@@ -1,11 +1,13 @@
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
 from scipy.spatial import ConvexHull
 
 from hedgerow.framework import OptionError, Problem, solve
 from hedgerow.plugins.scalarizers import WeightedSum
-from hedgerow.plugins.uncertainty import Nominal
+from hedgerow.plugins.solvers import Highs
+from hedgerow.plugins.uncertainty import Ellipsoid, Nominal
 
 
 def solved(data, **options):
@@ -42,3 +44,16 @@ def test_the_dichotomic_search_finds_every_corner_of_the_hull(seed):
     closed = np.vstack([front, front * [1, 0], front * [0, 1], [0, 0]])
     corners = {tuple(row) for row in closed[ConvexHull(closed).vertices].tolist() if min(row) > 0}
     assert corners <= found(solved(data)) <= set(map(tuple, front.tolist()))
+
+
+def test_the_dichotomic_search_ends_on_a_curved_front():
+    m = pyo.ConcreteModel()
+    m.x, m.a = pyo.Var([0, 1], bounds=(0, 10)), pyo.Param([0, 1], initialize=1, mutable=True)
+    m.row = pyo.Constraint(expr=m.a[0] * m.x[0] + m.a[1] * m.x[1] <= 10)
+    m.f = pyo.Objective([0, 1], rule=lambda m, k: m.x[k], sense=pyo.maximize)
+    problem = Problem(m, ["a"], deviation=0.5)
+    result = solve(problem, Ellipsoid(radius=1), WeightedSum(max_solves=300), Highs(gap=1e-3))
+    points = np.array(list(found(result)))
+    assert result.status == "optimal"
+    assert len(points) > 8
+    assert points.sum(axis=1) + 0.5 * np.hypot(*points.T) == pytest.approx(10, rel=1e-5)
