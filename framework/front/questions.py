@@ -16,6 +16,8 @@ from .budget import Budget, Halt
 from .stages import Aim, StageSolver
 
 _LOOSE_GAP = 1e-3
+_BLURRED = 1e6  # steps in one coefficient; past this, one step is within the usual tolerance
+_GIVE = 1e-6  # of a held value, where holding it exactly is too much for the solver
 
 
 class Answerer:
@@ -31,10 +33,12 @@ class Answerer:
         continuous = (~program.integer & (program.lower < program.upper))[:variables].any()
         # Proving a later stage, whose caps touch an optimum, can take far longer than the first.
         self.is_loose = stages.gap >= _LOOSE_GAP and bool(continuous)
+        blurred = stages.gap == 0 and stages.coarseness.max() > _BLURRED
+        self._precisions = (True,) if blurred else (False, True)
 
     def answer(self, aims: Sequence[Aim], caps: Floats, *, efficient: bool = False) -> Answer:
         """`efficient` says that the first aim's exact optimum needs no later stage."""
-        for precise in (False, True):
+        for precise in self._precisions:
             first, solution, last = self._staged(aims, caps, efficient, precise)
             if solution is None:
                 break
@@ -69,12 +73,16 @@ class Answerer:
         if len(caps) > self._objectives:
             later.append(Aim(np.eye(len(caps))[-1]))
         done, idle = aims[0], np.zeros(len(solution), dtype=bool)
+        asked = caps
         for aim in later:
             caps = np.minimum(caps, self._holding(done, solution))
             idle = idle if last.idle is None else idle | last.idle
             fixed = self._settled_integers(caps) | idle if self.is_loose else None
             try:
                 last = self.stages.solve(aim, caps, solution, fixed, precise)
+                if last.status == Status.FAILED and self.is_loose:
+                    caps = np.minimum(asked, caps + _GIVE * np.abs(caps))
+                    last = self.stages.solve(aim, caps, solution, fixed, precise)
             except Halt:  # the next question halts again; this plan is not lost
                 return first, solution, Outcome(Status.TIME_LIMIT)
             solution = solution if last.values is None else last.values

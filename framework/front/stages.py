@@ -46,6 +46,12 @@ class StageSolver:
         self._budget, self.steps = budget, steps
         self._level_rows: dict[bytes, Indices] = {}
 
+    @property
+    def coarseness(self) -> Floats:
+        """How many steps the largest coefficient of each integer-valued goal spans; else 0."""
+        largest = np.abs(self.model.costs).max(axis=1)
+        return np.asarray(largest / np.where(self.steps > 0, self.steps, math.inf))
+
     def solve(
         self,
         aim: Aim,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..compiler.model import CompiledModel
+from ..errors import OptionError
 from ..solver.base import Solver
 from ..uncertainty.fitted import FittedSet
 from .answers import Candidate, PayoffTable
@@ -11,6 +12,8 @@ from .budget import Budget, Halt
 from .dominance import nondominated, tolerances
 from .gateway import Gateway, NoFront
 from .workshop import Workshop
+
+_MOST_STEPS = 1e7
 
 
 class Tracing:
@@ -39,6 +42,7 @@ class Tracing:
     def run(self, scalarizer: ObjectiveScalarizer) -> None:
         try:
             scalarizer.check(self.gateway)
+            self._check_resolution()
             self.gateway.payoff_table()
             self._preferred = list(scalarizer.preferred(self.gateway))
             self._budget.begin("front")
@@ -50,6 +54,17 @@ class Tracing:
         finally:
             for stages in self._stages:
                 stages.engine.close()
+
+    def _check_resolution(self) -> None:
+        """Refuse an exact front whose points a solver could not tell apart."""
+        objectives = self.gateway.objectives
+        for objective, steps in zip(objectives, self._stages[0].coarseness, strict=False):
+            if self._exact and len(objectives) > 1 and steps > _MOST_STEPS:
+                raise OptionError(
+                    f"{objective.name} has a term of about {steps:.0e} times the step between its "
+                    f"values, and past {_MOST_STEPS:.0e} a solver may miss a point of an exact "
+                    "front. Round its coefficients to fewer digits, or use epsilon_constraint."
+                )
 
     def points(self) -> list[Candidate]:
         found = [point for stages in self._stages for point in stages.ledger.points]

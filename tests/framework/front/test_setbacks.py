@@ -10,6 +10,7 @@ from facility_location import facility_location
 from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
 
 from hedgerow.framework import Problem, Solution, SolverError, Status, solve
+from hedgerow.framework.solver.engine import Engine, Outcome
 from hedgerow.plugins.scalarizers import Chebyshev, EpsilonConstraint, Exact, WeightedSum
 from hedgerow.plugins.solvers import Highs
 from hedgerow.plugins.uncertainty import Nominal
@@ -129,3 +130,20 @@ def test_a_budget_that_suffices_leaves_the_front_complete():
     data = random_knapsack(2, 3)
     result = solve(Problem(knapsack(*data)), Nominal(), replace(Exact(), max_solves=500))
     assert (result.status, found(result)) == ("optimal", maximal(feasible_values(*data)))
+
+
+def test_a_tie_break_that_fails_at_its_exact_caps_is_given_a_little_room(monkeypatch):
+    model, minimise, refused = facility_location(0), Engine.minimise, []
+
+    def touchy(engine, subproblem, *seconds):
+        if subproblem.fixed is not None and not refused:
+            refused.append(subproblem)
+            return Outcome(Status.FAILED, message="too tight")
+        return minimise(engine, subproblem, *seconds)
+
+    arguments = Problem(model), Nominal(), EpsilonConstraint(grid=0), Highs(gap=0.005)
+    whole = solve(*arguments).metrics
+    monkeypatch.setattr(Engine, "minimise", touchy)
+    result = solve(*arguments)
+    assert (result.status, len(refused)) == ("optimal", 1)
+    assert result.metrics["ideal.cost"] == pytest.approx(whole["ideal.cost"], rel=1e-5)

@@ -147,3 +147,9 @@ def test_totals_that_run_to_millions_are_exact(seed):
         model.defined.add(model.total[k] == model.f[k].expr)
         model.f[k].expr = model.total[k]
     assert front(model) == maximal(feasible_values(*data))
+
+
+def test_coefficients_that_would_hide_a_step_are_refused():
+    model = pair(lambda m: m.x, lambda m: 10**8 * m.y + m.x, lambda m: m.x + m.y >= 2)
+    with pytest.raises(OptionError, match=r"second has a term of about 1e\+08 times the step"):
+        front(model)

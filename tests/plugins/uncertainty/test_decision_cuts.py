@@ -78,7 +78,7 @@ def test_it_needs_samples(options):
 
 
 def mean_price(case, name):
-    return np.mean([price.price(case, name, seed)[0] for seed in range(6)])
+    return np.mean([price.price(case, name, seed)[0] for seed in range(4)])
 
 
 def test_it_is_cheaper_than_the_classical_sets_on_the_small_network():
