@@ -20,12 +20,14 @@ from .ledger import Ledger
 class Aim:
     """Minimise weights · f, or with a `reference` the largest weights[k] · (f[k] − reference[k]).
 
-    The gap is a share of `size` where that is larger than the value.
+    The gap is a share of `size` where that is larger than the value. With a `target`, it is enough
+    to learn on which side of it the optimum lies.
     """
 
     weights: Floats
     size: float = 0.0
     reference: Floats | None = None
+    target: float | None = None
 
     def value(self, goals: Floats) -> Floats:
         """Its value at one vector of goal values, or at each row of several."""
@@ -77,19 +79,21 @@ class StageSolver:
                 return Outcome(Status.OPTIMAL, start, bound)
 
         subproblem = self._subproblem(aim, caps, start)
-        subproblem = replace(subproblem, bound=bound, fixed=fixed, precise=precise)
+        subproblem = replace(
+            subproblem, bound=bound, target=aim.target, fixed=fixed, precise=precise
+        )
         solution = self.engine.minimise(subproblem, self._budget.spend())
         if solution.values is not None:
             self.ledger.add_solution(solution.values, self.model.goal_values(solution.values))
         if solution.status == Status.INFEASIBLE and fixed is None:
             self.ledger.infeasible.append(caps)
-        elif provable and solution.status in (Status.OPTIMAL, Status.TIME_LIMIT):
+        elif provable and solution.status in (Status.OPTIMAL, Status.TIME_LIMIT, Status.CUT_OFF):
             self.ledger.add_bound(aim.weights, caps, solution.bound)
         self._budget.report()
         return solution
 
     def _probe(self, caps: Floats) -> None:
-        """Find the best value of one capped goal that the other caps allow.
+        """Learn whether the other caps allow one capped goal to meet its own.
 
         On a large LP, caps that barely fit together make by far the hardest subproblems. This one
         has a dense row fewer, and leaves in the ledger either a plan that meets them all or a
@@ -100,7 +104,8 @@ class StageSolver:
             densest = np.argmax(capped * np.count_nonzero(self.model.costs, axis=1))
             axis = np.arange(len(caps)) == densest
             if capped[densest]:
-                self.solve(Aim(axis.astype(float)), np.where(axis, math.inf, caps))
+                target = float(caps[densest] + 1e-6 * abs(caps[densest]))
+                self.solve(Aim(axis.astype(float), target=target), np.where(axis, math.inf, caps))
 
     def yardstick(self, aim: Aim) -> Yardstick:
         used = aim.weights > 0

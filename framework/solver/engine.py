@@ -26,6 +26,7 @@ class Subproblem:
         gap: The gap allowed, as a share of `yardstick`.
         start: A known solution, which need not meet the limits.
         bound: A known lower bound.
+        target: End as soon as a plan is below this, or a bound shows that none is.
         fixed: Variables that keep their values in `start`. A dive then does the rest, and nothing
             is proven.
         precise: Use the tightest tolerances.
@@ -39,6 +40,7 @@ class Subproblem:
     yardstick: Yardstick = field(default_factory=Yardstick)
     start: Floats | None = None
     bound: float = -math.inf
+    target: float | None = None
     fixed: Mask | None = None
     precise: bool = False
     ignored: Indices | None = None
@@ -97,7 +99,9 @@ class Engine:
         if outcome.status != Status.UNBOUNDED:
             return outcome
         # An unbounded relaxation may still have no feasible plan.
-        blind = replace(subproblem, costs=np.zeros_like(subproblem.costs), bound=-math.inf)
+        blind = replace(
+            subproblem, costs=np.zeros_like(subproblem.costs), bound=-math.inf, target=None
+        )
         status = self._attempt(blind, deadline).status
         meaning = {Status.OPTIMAL: Status.UNBOUNDED, Status.UNBOUNDED: Status.INFEASIBLE}
         return Outcome(meaning.get(status, status))
@@ -116,6 +120,7 @@ class Engine:
             replace(self._terms, gap=subproblem.gap, precise=subproblem.precise),
             deadline,
             factor * subproblem.bound,
+            None if subproblem.target is None else factor * subproblem.target,
         )
         search.offer(subproblem.start)
         last = self._prove(search) if subproblem.fixed is None else self._improve(search)
@@ -238,9 +243,11 @@ class Engine:
 
 def _ending(search: Search, root: Solution) -> Solution | None:
     """How the subproblem ends after a search from this root, or None if its gap is still open."""
-    if root.status != Status.OPTIMAL or search.closed:
+    if root.status != Status.OPTIMAL or (search.closed and search.best is not None):
         return root
-    return Solution(Status.INFEASIBLE) if search.bound == math.inf else None
+    if search.bound == math.inf:
+        return Solution(Status.INFEASIBLE)
+    return Solution(Status.CUT_OFF) if search.closed else None
 
 
 def _fixing(program: Program, fixed: Mask, values: Floats) -> Program:

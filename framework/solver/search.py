@@ -79,23 +79,31 @@ class Search:
     terms: Request
     deadline: float
     bound: float = -math.inf
+    target: float | None = None  # it is enough to learn on which side of this the optimum lies
     best: Floats | None = None
     value: float = math.inf
     duals: Floats | None = None  # of the LP that gave `best`
 
     @property
     def closed(self) -> bool:
-        return self.best is not None and self.settles(self.bound)
+        return (self.best is not None and self.settles(self.bound)) or self.misses(self.bound)
+
+    def misses(self, bound: float) -> bool:
+        """Whether nothing with this bound can reach the target."""
+        return self.target is not None and bound >= self.target
 
     @property
     def cutoff(self) -> float:
         """A bound from which on `settles` holds."""
+        beyond = math.inf if self.target is None else self.target
         if self.best is None:
-            return math.inf
-        return self.value - 0.999 * self._allowance(self.yardstick.size(self.value))
+            return beyond
+        return min(beyond, self.value - 0.999 * self._allowance(self.yardstick.size(self.value)))
 
     def settles(self, bound: float) -> bool:
         """Whether nothing with this bound can beat the best plan by more than the gap."""
+        if self.target is not None and (self.value < self.target or self.misses(bound)):
+            return True
         return self.yardstick.gap(self.value, bound) <= self.terms.gap
 
     def request(self) -> Request:
