@@ -1,5 +1,6 @@
 """The ways in: one table, samples, or a set of tables."""
 
+import gc
 import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
@@ -141,8 +142,14 @@ class TableSet:
 def _read(
     grid: Callable[[Schema], Grid], schema: Schema, options: ReadOptions, faults: Faults
 ) -> Table:
+    # A large table's cells set off the collector again and again, though they hold no cycle.
+    collecting = gc.isenabled()
+    gc.disable()
     try:
         return table_from_grid(grid(schema), schema, options, faults)
     except DataError as error:
         faults.include(error)
         return unread_table(schema.name, schema)
+    finally:
+        if collecting:
+            gc.enable()

@@ -47,8 +47,11 @@ def view_plan(network: Network, model: Any, result: Result, period: str = "perio
         "surplus_doses": float(tables["deliveries"]["surplus"].sum()),
         "lost_doses": float(tables["stock"]["loss"].sum()),
     }
+    summary = _summary(network, tables, metrics)
+    if metrics["surplus_doses"] > 0 and any(each.name == "social" for each in result.objectives):
+        summary += " Every dose counts as work, so the social objective rewards a surplus."
     return PlanView(
-        summary=_summary(network, tables, metrics),
+        summary=summary,
         tables={name: table.round(2).reset_index(drop=True) for name, table in tables.items()},
         metrics=metrics,
         figures=maps(network, tables) | charts(network, tables, period),
