@@ -40,7 +40,7 @@ def equilibrate(program: Program, faint_rows: Mask) -> tuple[Floats, Floats]:
     # A limit that other rows keep far out of reach says nothing of the plan's size.
     reach = _reach(program)
     spans = np.bincount(rows, np.where(switches, 0.0, np.abs(entries) * reach[columns]), height)
-    entries = np.where(switches & opens, _within_reach(entries, spans[rows]), entries)
+    entries = np.where(switches & opens, _within_reach(entries, spans[rows].astype(float)), entries)
     # Each edge: its two nodes, its value, its weight, the power of it that is a limit (or 0), and
     # whether that limit only leaves room, where others force the plan away from 0.
     edges = [(rows, node[columns], entries, say, 1.0 * switches, switches & opens)]
