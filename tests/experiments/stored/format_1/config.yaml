@@ -1,0 +1,45 @@
+choose: balanced
+front: true
+rolling:
+  enabled: false
+  window: null
+  paths: null
+tracking:
+  enabled: false
+  uri: null
+  experiment: hedgerow
+problem:
+  _target_: hedgerow.plugins.problems.pyomo_model.source.PyomoModel
+  decimal: null
+  encoding: null
+  drop_gaps: false
+  file: plan.py
+  data: null
+  uncertain:
+  - crop_yield
+  deviation: null
+  support: null
+  objectives: null
+  samples: history.csv
+  test_samples: recent.csv
+  adjustable: null
+  timeline: null
+uncertainty:
+  _target_: hedgerow.plugins.uncertainty.decision_cuts.facing_set.DecisionCuts
+  scale: null
+  risk: null
+  confidence: 0.95
+  split: random
+  seed: 0
+  max_planes: 64
+scalarizer:
+  _target_: hedgerow.plugins.scalarizers.epsilon_constraint.EpsilonConstraint
+  max_seconds: null
+  max_solves: null
+  grid: 4
+solver:
+  _target_: hedgerow.plugins.solvers.highs.Highs
+  gap: 0.0001
+  time_limit: null
+  threads: null
+  options: {}
