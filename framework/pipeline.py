@@ -140,7 +140,7 @@ class _Run:
     def _fit(self) -> None:
         model = self._model
         self._fitted = fitted = fit(self._uncertainty, model.parameters, self._samples, self._pilot)
-        varying = fitted.varying & (not fitted.body.is_point)
+        varying = ~fitted.held
         self._rules = Rules.of(model, varying)
         self._ruled = with_rules(model, fitted.origin, varying)
 

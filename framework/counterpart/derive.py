@@ -40,7 +40,7 @@ class Counterpart:
 def derive(model: CompiledModel, fitted: FittedSet) -> Counterpart:
     """Choose the smallest rule that fits the set, and apply it to every uncertain row."""
     body = fitted.body
-    held = ~fitted.varying | body.is_point
+    held = fitted.held
     model = model.holding(held, fitted.origin).with_certain_goals()
     _refuse_uncertain_equalities(model, [fitted.names[at] for at in np.flatnonzero(~held).tolist()])
 

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..solver.engine import Engine, Subproblem
 from ..solver.scaled import scale
 from ..uncertainty.fitted import FittedSet
 from .budget import Budget, Halt
-from .workshop import in_threads, share_of_cores
+from .workshop import deal, share_of_cores
 
 Cache: TypeAlias = Callable[[str, Callable[[], Floats]], Floats]
 """Gives the array stored under a key, computing and storing it first if there is none."""
@@ -32,23 +31,22 @@ def nominal_optima(
 
     def compute() -> Floats:
         scaled = scale(counterpart)
-        optima, seconds = np.full(len(model.objectives), math.nan), []
-        workers, threads = share_of_cores(solver, scaled.program, most=len(optima))
+        count = len(model.objectives)
+        workers, threads = share_of_cores(solver, scaled.program, most=count)
+        seconds = []
 
-        def work(worker: int) -> None:
-            for at in range(worker, len(optima), workers):
-                # An engine for each, so that the figures do not depend on the number of workers.
-                with closing(
-                    Engine(scaled.program, solver, threads, budget.interrupted.is_set)
-                ) as engine:
-                    outcome = engine.minimise(
-                        Subproblem(scaled.costs[at], scaled.constants[at], gap=solver.gap)
-                    )
-                seconds.append(engine.solver_seconds)
-                if outcome.status == Status.OPTIMAL and outcome.values is not None:
-                    optima[at] = scaled.goal_values(outcome.values)[at]
+        def optimum(_: int, at: int) -> float:
+            # An engine for each, so that the figures do not depend on the number of workers.
+            engine = Engine(scaled.program, solver, threads, budget.interrupted.is_set)
+            subproblem = Subproblem(scaled.costs[at], scaled.constants[at], gap=solver.gap)
+            with closing(engine):
+                outcome = engine.minimise(subproblem)
+            seconds.append(engine.solver_seconds)
+            if outcome.status != Status.OPTIMAL or outcome.values is None:
+                return math.nan
+            return float(scaled.goal_values(outcome.values)[at])
 
-        in_threads([partial(work, worker) for worker in range(workers)])
+        optima = np.array(deal(optimum, count, workers))
         budget.solver_seconds += sum(seconds)
         if budget.interrupted.is_set():
             raise Halt  # so that nothing is cached

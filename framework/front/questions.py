@@ -44,14 +44,14 @@ class Answerer:
                 break
             point = self._checked(solution, aims[0], first.bound, last.status == Status.OPTIMAL)
             if point.verdict.violation <= TOLERANCE and self._within(point, caps):
-                self.note(last)
+                self._note(last)
                 return Answer(last.status, point, first.bound)
             row, excess = point.verdict.worst_row, point.verdict.violation
             fault = f"its plan breaks {row} by {excess:.1e} of its size"
             fault = fault if excess > TOLERANCE else "its plan passes a cap on an objective"
             last = Outcome(Status.FAILED, message=fault)
             self.stages.ledger.forget_solutions()
-        self.note(last)
+        self._note(last)
         return Answer(last.status, None, first.bound)
 
     def _within(self, point: Candidate, caps: Floats) -> bool:
@@ -124,7 +124,7 @@ class Answerer:
         gap = self._gap(solution, aim, bound)
         return Candidate(verdict.values[: self._objectives], gap, proven, plan, verdict)
 
-    def note(self, outcome: Outcome) -> None:
+    def _note(self, outcome: Outcome) -> None:
         """Record an outcome that proves nothing, which makes the front partial."""
         if outcome.status == Status.FAILED:
             self._budget.failures.append(outcome.message)

@@ -15,10 +15,9 @@ from ..uncertainty.fitted import FittedSet
 
 def goal_steps(model: CompiledModel, fitted: FittedSet) -> Floats:
     """The distance between the worst values that each goal can take, or 0 where there is none."""
-    held = ~fitted.varying | fitted.body.is_point
-    model = model.holding(held, fitted.origin)
+    model = model.holding(fitted.held, fitted.origin)
     goals, integer = model.goals, model.variables.integer
-    at_centre = goals.at(fitted.origin[~held])
+    at_centre = goals.at(fitted.origin[~fitted.held])
     costs = at_centre[:, 1:]
     steps = np.where(np.diff(costs.indptr) == 0, 1.0, whole_steps(costs, integer))
     for goal in np.flatnonzero(goals.uncertain):
@@ -62,7 +61,7 @@ def with_goals_on_integers(model: CompiledModel, fitted: FittedSet) -> CompiledM
     """
     known, goals = np.append(True, model.variables.integer), model.goals
     equalities = model.rows.take(np.flatnonzero(model.equality))
-    equalities = equalities.holding(~fitted.varying | fitted.body.is_point, fitted.origin)
+    equalities = equalities.holding(fitted.held, fitted.origin)
     rows = equalities.base[np.flatnonzero(~equalities.uncertain)]
     owner, swaps = row_of_entries(rows), []
     while known[1:].any():

@@ -3,9 +3,8 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
-from functools import partial
 from itertools import permutations
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..compiler.model import CompiledModel
 from ..counterpart.derive import derive
@@ -37,30 +36,33 @@ def share_of_cores(solver: Solver, program: Program, most: int = _MOST_WORKERS) 
     return workers, cores // workers
 
 
-def in_threads(jobs: Sequence[Callable[[], Any]]) -> None:
-    """Run the jobs at once, and raise the first one's error, if any, when all have ended.
+def deal(task: Callable[[int, int], Output], count: int, workers: int) -> list[Output]:
+    """`task(worker, at)` for each `at` below `count`, dealt to the workers in turn.
 
-    A solver lets go of Python's lock while it works. These threads are daemons, unlike those of an
-    executor, so that one stuck in a solver cannot hold up the exit after Ctrl-C.
+    The first worker's error, if any, is raised when all have ended. A solver lets go of Python's
+    lock while it works. These threads are daemons, unlike those of an executor, so that one stuck
+    in a solver cannot hold up the exit after Ctrl-C.
     """
+    outputs: dict[int, Output] = {}
     errors: dict[int, BaseException] = {}
 
-    def guarded(index: int) -> None:
+    def work(worker: int) -> None:
         try:
-            jobs[index]()
+            for at in range(worker, count, workers):
+                outputs[at] = task(worker, at)
         except BaseException as error:
-            errors[index] = error
+            errors[worker] = error
 
-    threads = [
-        threading.Thread(target=guarded, args=(at,), daemon=True) for at in range(1, len(jobs))
-    ]
+    others = range(1, min(workers, count))
+    threads = [threading.Thread(target=work, args=(worker,), daemon=True) for worker in others]
     for thread in threads:
         thread.start()
-    guarded(0)
+    work(0)
     for thread in threads:
         thread.join()
     if errors:
         raise errors[min(errors)]
+    return [outputs[at] for at in range(count)]
 
 
 class Workshop:
@@ -93,13 +95,9 @@ class Workshop:
         self, task: Callable[[Answerer, Item], Output], items: Sequence[Item]
     ) -> list[Output]:
         """Workers learn of each other's answers only afterwards, so timing changes no result."""
-        outputs: dict[int, Output] = {}
-
-        def work(worker: int) -> None:
-            for at in range(worker, len(items), self.workers):
-                outputs[at] = task(self.answerers[worker], items[at])
-
-        in_threads([partial(work, worker) for worker in range(min(self.workers, len(items)))])
+        outputs = deal(
+            lambda worker, at: task(self.answerers[worker], items[at]), len(items), self.workers
+        )
         for learner, teacher in permutations(self.answerers, 2):
             learner.stages.ledger.learn_from(teacher.stages.ledger)
-        return [outputs[at] for at in range(len(items))]
+        return outputs

@@ -44,6 +44,11 @@ class FittedSet:
     def varying(self) -> Mask:
         return self.widths > 0
 
+    @property
+    def held(self) -> Mask:
+        """The parameters that stay at the centre: all of them, where the set is one point."""
+        return ~self.varying | self.body.is_point
+
     @cached_property
     def body(self) -> Body:
         """The set in z = scale · ξ, cut to the support."""
