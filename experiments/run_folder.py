@@ -14,10 +14,11 @@ from typing import Any
 from uuid import uuid4
 
 from hedgerow.framework import DataError, HedgerowError, OptionError, Result, RollingResult
+from hedgerow.framework.result import storage
 
 from .job import Job, Outcome
 
-FORMAT = 1
+FORMAT = storage.FORMAT
 REPORT = "report.html"
 _INTERRUPTED, _NO_PLAN = "interrupted", "no-plan"  # beside an earlier plan, which they must spare
 WORKBOOK = "plan.xlsx"  # which comes with the report
@@ -129,20 +130,15 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def reading(path: Path) -> Iterator[Any]:
     """The content of a JSON file. Whatever goes wrong in using it is reported as the file's."""
-    try:
-        content = json.loads(path.read_bytes())
-        if content.get("format", FORMAT) > FORMAT:
-            raise DataError(f"{path} is from a later version of Hedgerow. Upgrade Hedgerow.")
+    with storage.reading(path):
+        try:
+            content = json.loads(path.read_bytes())
+        except FileNotFoundError:
+            raise DataError(
+                f"{path} does not exist. Give a folder that the `hedgerow` command wrote."
+            ) from None
+        storage.check_format(path, content.get("format", FORMAT))
         yield content
-    except HedgerowError:
-        raise
-    except FileNotFoundError:
-        raise DataError(
-            f"{path} does not exist. Give a folder that the `hedgerow` command wrote."
-        ) from None
-    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise DataError(f"{path} is damaged: {cause}. Restore it, or solve again.") from None
 
 
 def json_bytes(content: Any) -> bytes:
