@@ -17,6 +17,14 @@ COMMAND = [sys.executable, "-m", "hedgerow.experiments"]
 SMALL = f"problem.data='{ROOT / 'experiments' / 'examples' / 'small_network'}'"
 CHEAPEST = (SMALL, "problem.objectives=[cost]")
 UNTRACKED = "tracking.enabled=false"
+THREE_PERIODS = """\
+import pyomo.environ as pyo
+model = pyo.ConcreteModel()
+model.need = pyo.Param(initialize=2, mutable=True)
+model.make = pyo.Var([1, 2, 3], domain=pyo.NonNegativeReals)
+model.enough = pyo.Constraint([1, 2, 3], rule=lambda m, t: m.make[t] >= m.need)
+model.cost = pyo.Objective(expr=sum(model.make.values()))
+"""
 
 
 def hedgerow(folder, *words, **environment):

@@ -2,24 +2,15 @@ from pathlib import Path
 
 import pytest
 from browser import figures_of, text_of, traces
-from command_line import UNTRACKED
+from command_line import THREE_PERIODS, UNTRACKED
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.report import write_report
 
-MODEL = """\
-import pyomo.environ as pyo
-model = pyo.ConcreteModel()
-model.need = pyo.Param(initialize=2, mutable=True)
-model.make = pyo.Var([1, 2, 3], domain=pyo.NonNegativeReals)
-model.enough = pyo.Constraint([1, 2, 3], rule=lambda m, t: m.make[t] >= m.need)
-model.cost = pyo.Objective(expr=sum(model.make.values()))
-"""
-
 
 def test_a_rolling_horizon_is_reported_alone_and_in_a_sweep(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("plan.py").write_text(MODEL)
+    Path("plan.py").write_text(THREE_PERIODS)
     Path("past.csv").write_text("need\n1\n3\n")
     Path("up.csv").write_text("need\n4\n6\n5\n")
     words = ["-m", "+experiment=rolling", "uncertainty=box", "rolling.paths.up=up.csv"]
