@@ -21,7 +21,7 @@ from hedgerow.framework import (
     roll,
     solve,
 )
-from hedgerow.framework.compiler.compile import with_first_objective
+from hedgerow.framework.model.compile import with_first_objective
 from hedgerow.framework.uncertainty.fit import risk_of
 
 from .config.schema import build_plugin, rolling_options, run_options

@@ -10,10 +10,10 @@ from .config.composer import Composer
 from .config.schema import TrackingOptions, tracking_options
 from .job import Job
 from .run_folder import FRONT, ROLLING, read_run
-from .sweep.board import abandoned_boards
 from .sweep.comparison import add_reductions
 from .sweep.record import RECORD, Sweep
-from .terminal.places import print_store
+from .sweep.shared_state import abandoned_states
+from .terminal.paths import print_store
 from .terminal.table import count
 from .tracking.tracker import Tracker
 
@@ -21,7 +21,7 @@ from .tracking.tracker import Tracker
 def log_saved(folder: Path, overrides: Sequence[str]) -> None:
     """Log what the store lacks. It is the store that the run was meant for, but for `overrides`."""
     if (folder / RECORD).exists():
-        abandoned_boards(folder)  # refuses a sweep that is still running
+        abandoned_states(folder)  # refuses a sweep that is still running
         sweep = Sweep.open(folder)
         outcomes = sweep.outcomes()
         add_reductions(sweep.jobs, outcomes)

@@ -117,7 +117,7 @@ def check_writable(folder: Path, option: str) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Report a full disk or the like as a fault that the user can mend."""
+    """Report a full disk or the like as a fault that the user can fix."""
     try:
         yield
     except OSError as error:

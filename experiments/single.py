@@ -9,7 +9,7 @@ from .execute import execute
 from .job import Outcome
 from .run_folder import check_writable
 from .terminal import summary
-from .terminal.places import print_places
+from .terminal.paths import print_places
 from .terminal.progress import progress_display
 from .tracking.tracker import Tracker
 

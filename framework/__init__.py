@@ -4,8 +4,9 @@ The names in `__all__` are public. The modules behind them are not.
 """
 
 from . import _startup, registry  # noqa: F401
+from .algorithms.limits import Progress
+from .api import solve
 from .arrays import Floats, Indices, Mask, Sparse
-from .compiler.model import Objective
 from .errors import (
     DataError,
     HedgerowError,
@@ -15,20 +16,19 @@ from .errors import (
     PluginError,
     SolverError,
 )
-from .evaluation.samples import Evaluation
+from .evaluation.out_of_sample import Evaluation
+from .evaluation.rolling.horizon import roll
 from .front.answers import Answer, Candidate, PayoffTable
 from .front.base import ObjectiveScalarizer
-from .front.budget import Progress
 from .front.gateway import Gateway
+from .model.problem import Problem, Timeline
+from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option
-from .pipeline import solve
-from .problem.problem import Problem, Timeline
-from .problem.source import ProblemSource
+from .problem_source import ProblemSource
 from .result.files import csv_bytes, write_atomically
 from .result.result import Point, Result
+from .result.rolling import RollingResult
 from .result.view import PlanView
-from .rolling.horizon import roll
-from .rolling.result import RollingResult
 from .solver.base import Program, Request, Solution, Solver, SolverSession, Status
 from .tables import (
     Column,

@@ -2,7 +2,7 @@
 
 
 class HedgerowError(Exception):
-    """A fault that the user can mend. The command line prints it with no traceback."""
+    """An error that the user can fix. The command line prints it with no traceback."""
 
 
 class OptionError(HedgerowError, ValueError):

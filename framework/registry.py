@@ -67,7 +67,7 @@ def load(kind: str, name: str) -> type[Any]:
     except (Exception, SystemExit) as error:
         raise PluginError(
             f"{label} failed to import: {type(error).__name__}: {error}. "
-            "Mend or uninstall that package."
+            "Fix or uninstall that package."
         ) from error
     return check(kind, plugin, label)
 

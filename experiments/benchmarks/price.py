@@ -20,7 +20,7 @@ from hedgerow.framework import (
     solve,
 )
 from hedgerow.framework.uncertainty.calibration import order_statistic
-from hedgerow.framework.uncertainty.membership import scores
+from hedgerow.framework.uncertainty.gauge import gauge
 from hedgerow.plugins.problems.vaccine import Vaccine, draw_accessibility
 from hedgerow.plugins.solvers import Highs
 from hedgerow.plugins.uncertainty import DecisionCuts
@@ -113,7 +113,7 @@ def _best_shape(problem: Problem) -> Result:
     informed = replace(problem, samples=problem.test_samples)
     fitted = _solved(replace(informed, test_samples=None), DecisionCuts(scale=1.0)).uncertainty
     drawn = pd.DataFrame(problem.samples).to_numpy()
-    ranked = np.sort(scores(fitted.shape, fitted.standardised(drawn)))
+    ranked = np.sort(gauge(fitted.shape, fitted.standardised(drawn)))
     scale = ranked[order_statistic(len(drawn), RISK, CONFIDENCE) - 1]
     return _solved(informed, DecisionCuts(scale=float(scale)))
 

@@ -1,7 +1,7 @@
 """The answer in plain words: the plan, what protection costs, and how often the plan fails."""
 
 from hedgerow.framework import Result
-from hedgerow.framework.compiler.model import Objective
+from hedgerow.framework.model.uncertain_model import Objective
 
 from .blocks import Block, Text, Tiles
 from .saved import Run

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hedgerow.framework import registry
-from hedgerow.framework.compiler.model import Objective
+from hedgerow.framework.model.uncertain_model import Objective
 
 from .saved import Entry
 from .words import capital, spoken

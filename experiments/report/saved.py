@@ -36,7 +36,7 @@ class Run:
 
     @property
     def protected(self) -> bool:
-        return not self.result.uncertainty.body.is_point
+        return not self.result.uncertainty.canonical.is_point
 
     @cached_property
     def guarantee(self) -> tuple[float, float] | None:

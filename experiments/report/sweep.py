@@ -186,7 +186,7 @@ def _overlays(group: Group) -> list[Block | None]:
     named = [(group.label(entry), group.series(entry), run.result) for entry, run in runs]
     first = named[0][2]
     fronts = len(first.objectives) > 1 and all(r.objectives == first.objectives for *_, r in named)
-    sets = [each for each in named if not each[2].uncertainty.body.is_point]
+    sets = [each for each in named if not each[2].uncertainty.canonical.is_point]
     alike = len({repr(run.config.get("problem")) for _, run in runs}) == 1
     return [
         fronts_figure(named) if fronts else None,

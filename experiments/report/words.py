@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from hedgerow.framework.compiler.model import Objective
+from hedgerow.framework.model.uncertain_model import Objective
 
 from ..terminal.table import count, share
 

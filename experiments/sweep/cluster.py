@@ -12,7 +12,7 @@ from hydra.plugins.launcher import Launcher
 from omegaconf import DictConfig
 
 from ..job import Job, Outcome
-from .board import Board
+from .shared_state import SharedState
 
 
 def is_submitit(launcher: DictConfig) -> bool:
@@ -20,7 +20,7 @@ def is_submitit(launcher: DictConfig) -> bool:
 
 
 def run_queued(
-    launcher: Launcher, overrides: Sequence[Sequence[str]], jobs: Sequence[Job], board: Board
+    launcher: Launcher, overrides: Sequence[Sequence[str]], jobs: Sequence[Job], board: SharedState
 ) -> None:
     """Submit `jobs` and wait for them all. If the wait is interrupted, they are cancelled."""
     with _noting_handles() as handles:

@@ -14,9 +14,9 @@ from ..config.composer import Composer
 from ..config.study import Study
 from ..job import Job, Outcome
 from ..run_folder import REPORT
-from .board import Board
 from .cluster import is_submitit, run_queued
 from .record import COMPARISON
+from .shared_state import SharedState
 from .worker import Worker
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -36,7 +36,7 @@ def share_cores(study: Study) -> None:
 
 
 class Launch:
-    def __init__(self, study: Study, composer: Composer, board: Board) -> None:
+    def __init__(self, study: Study, composer: Composer, board: SharedState) -> None:
         self.board = board
         self._study, self._composer = study, composer
         self._waiting = self._abandoned = self._heard = False

@@ -13,14 +13,14 @@ from ..config.study import Study
 from ..job import Job, Outcome
 from ..run_folder import REPORT, add_report, check_writable, try_report, writing
 from ..terminal import summary
-from ..terminal.places import print_places
+from ..terminal.paths import print_places
 from ..terminal.progress import PlainDisplay, progress_display
 from ..terminal.table import paragraph
 from ..tracking.tracker import Tracker
-from .board import Board, open_board
 from .comparison import add_reductions, comparison_table
 from .launch import Launch, share_cores
 from .record import COMPARISON, Sweep, resume
+from .shared_state import SharedState, open_board
 
 
 def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
@@ -61,7 +61,7 @@ class _Watch:
         self._untracked: list[Job] = []
         self._recorded = False
 
-    def look(self, board: Board) -> int:
+    def look(self, board: SharedState) -> int:
         """Take in the news, and count the jobs that are running."""
         running = 0
         for job in self._sweep.jobs:

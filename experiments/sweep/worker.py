@@ -18,7 +18,7 @@ from hedgerow.framework import HedgerowError, Progress
 
 from ..execute import execute
 from ..job import Job, Outcome
-from .board import Board
+from .shared_state import SharedState
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 
@@ -28,7 +28,7 @@ class Worker:
     """Runs one of `jobs` and posts its outcome. It never raises, which would end the sweep."""
 
     jobs: Sequence[Job]
-    board: Board
+    board: SharedState
     outdated: Sequence[Path]  # the sweep's own files, which a new result makes untrue
     queued: bool  # by submitit, whose jobs outlive the command, and exit in order to be requeued
     pooled: bool  # by joblib, whose workers are children of the command

@@ -8,9 +8,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from .. import registry
+from ..api import solve
 from ..arrays import Floats
-from ..pipeline import solve
-from ..problem.problem import Problem
+from ..model.problem import Problem
 from ..result.result import Result
 
 _ITEMS, _DEVIATION, _CAPACITY = 10, 0.25, 242.0

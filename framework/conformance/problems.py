@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from .. import registry
-from ..pipeline import solve
-from ..problem.problem import Problem
-from ..problem.source import ProblemSource
+from ..api import solve
+from ..model.problem import Problem
+from ..problem_source import ProblemSource
 from ..result.result import Result
 from ..result.view import PlanView
 
@@ -23,7 +23,7 @@ def builds_the_same_problem_each_time(source: ProblemSource) -> None:
 def names_the_files_that_it_reads(source: ProblemSource) -> None:
     _built(source)
     for path in source.inputs():
-        assert path.is_file(), f"`inputs` names {path}, which is no file."
+        assert path.is_file(), f"`inputs` names {path}, which is not a file."
 
 
 def solves_without_protection(source: ProblemSource) -> None:

@@ -9,10 +9,10 @@ import pytest
 from scipy import sparse
 
 from .. import registry
+from ..api import solve
 from ..arrays import Floats
 from ..errors import DataError, OptionError
-from ..pipeline import solve
-from ..problem.problem import Problem
+from ..model.problem import Problem
 from ..result.result import Result
 from ..uncertainty.base import UncertaintySet
 from ..uncertainty.fitted import FittedSet

@@ -46,7 +46,7 @@ def _kind(plugin: object) -> str:
     for kind in registry.KINDS:
         if isinstance(plugin, registry.interface(kind)):
             return kind
-    raise PluginError(f"{plugin!r} is no plugin. Give an instance of one, such as MySet().")
+    raise PluginError(f"{plugin!r} is not a plugin. Give an instance of one, such as MySet().")
 
 
 def _is_plain(value: object) -> bool:

@@ -1,1 +1,1 @@
-"""Step 7: checking plans against the set, and trying them on samples."""
+"""Checking plans against the set, and trying them on samples."""

@@ -1,1 +1,1 @@
-"""Step 5: the questions that trace a front, and the gateway that answers them."""
+"""The questions that trace a front, and the gateway that answers them."""

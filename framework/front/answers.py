@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..algorithms.verification import Verification
 from ..arrays import Floats
-from ..evaluation.check import Verdict
 from ..solver.base import Status
 
 
@@ -25,7 +25,7 @@ class Candidate:
     gap: float
     proven: bool
     plan: Floats = field(repr=False)
-    verdict: Verdict = field(repr=False)
+    verification: Verification = field(repr=False)
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algorithms.limits import LimitReached
 from ..arrays import Floats
 from ..errors import PluginError
 from ..solver.base import Status
 from .answers import Answer, PayoffTable
-from .budget import Halt
+from .parallel import Item, Output, Workshop
 from .questions import Answerer
 from .stages import Aim
-from .workshop import Item, Output, Workshop
 
 
-class NoFront(Halt):
+class NoFront(LimitReached):
     """An objective alone has no optimum, so there is no front to trace."""
 
     def __init__(self, status: Status, objective: int) -> None:
@@ -114,7 +114,7 @@ class Gateway:
                 answer.point for answer in self.side_by_side(anchor, range(count)) if answer.point
             )
             if not points:
-                raise Halt
+                raise LimitReached
             workshop.table = PayoffTable(points)
         return workshop.table
 
@@ -128,7 +128,7 @@ class Gateway:
 
     def _keep(self, answer: Answer) -> Answer:
         if answer.point:
-            points = self._answerer.stages.ledger.points
+            points = self._answerer.stages.pool.points
             if not any(np.array_equal(answer.point.values, point.values) for point in points[-50:]):
                 self._budget.points += 1
             points.append(answer.point)
@@ -170,6 +170,6 @@ class Gateway:
 
 
 def _first_unbounded(gateway: Gateway, first: int) -> int:
-    """The objective at fault, which may be one that was optimised behind `first`."""
+    """The objective that is unbounded, which may be one that was optimised behind `first`."""
     order = [first, *range(len(gateway.objectives))]
     return next((k for k in order if gateway.lexicographic([k]).status == Status.UNBOUNDED), first)

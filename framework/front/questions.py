@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..algorithms.limits import Budget, LimitReached
+from ..algorithms.residuals import TOLERANCE
+from ..algorithms.verification import Verifier
 from ..arrays import Floats, Mask
-from ..evaluation.check import Checker
-from ..evaluation.exposure import TOLERANCE
 from ..solver.base import Status
 from ..solver.engine import Outcome, cost_factor
-from ..solver.trim import trimmed
+from ..solver.one_opt import trimmed
 from .answers import Answer, Candidate
-from .budget import Budget, Halt
 from .stages import Aim, StageSolver
 
 _LOOSE_GAP = 1e-3
@@ -24,7 +24,12 @@ class Answerer:
     """Minimises a list of aims, each with what the earlier ones reached held by caps."""
 
     def __init__(
-        self, stages: StageSolver, checker: Checker, budget: Budget, variables: int, objectives: int
+        self,
+        stages: StageSolver,
+        checker: Verifier,
+        budget: Budget,
+        variables: int,
+        objectives: int,
     ) -> None:
         self.stages, self._checker, self._budget = stages, checker, budget
         self._variables, self._objectives = variables, objectives
@@ -43,21 +48,21 @@ class Answerer:
             if solution is None:
                 break
             point = self._checked(solution, aims[0], first.bound, last.status == Status.OPTIMAL)
-            if point.verdict.violation <= TOLERANCE and self._within(point, caps):
+            if point.verification.violation <= TOLERANCE and self._within(point, caps):
                 self._note(last)
                 return Answer(last.status, point, first.bound)
-            row, excess = point.verdict.worst_row, point.verdict.violation
-            fault = f"its plan breaks {row} by {excess:.1e} of its size"
-            fault = fault if excess > TOLERANCE else "its plan passes a cap on an objective"
-            last = Outcome(Status.FAILED, message=fault)
-            self.stages.ledger.forget_solutions()
+            row, excess = point.verification.worst_row, point.verification.violation
+            error = f"its plan breaks {row} by {excess:.1e} of its size"
+            error = error if excess > TOLERANCE else "its plan passes a cap on an objective"
+            last = Outcome(Status.FAILED, message=error)
+            self.stages.pool.forget_solutions()
         self._note(last)
         return Answer(last.status, None, first.bound)
 
     def _within(self, point: Candidate, caps: Floats) -> bool:
         """Whether integer-valued objectives keep their caps, which tolerances may blur."""
         steps = self.stages.steps
-        return not ((steps > 0) & (point.verdict.values > caps + steps / 2)).any()
+        return not ((steps > 0) & (point.verification.values > caps + steps / 2)).any()
 
     def _staged(
         self, aims: Sequence[Aim], caps: Floats, efficient: bool, precise: bool
@@ -83,7 +88,7 @@ class Answerer:
                 if last.status == Status.FAILED and self.is_loose:
                     caps = np.minimum(asked, caps + _GIVE * np.abs(caps))
                     last = self.stages.solve(aim, caps, solution, fixed, precise)
-            except Halt:  # the next question halts again; this plan is not lost
+            except LimitReached:  # the next question halts again; this plan is not lost
                 return first, solution, Outcome(Status.TIME_LIMIT)
             solution = solution if last.values is None else last.values
             if last.status != Status.OPTIMAL:
@@ -95,7 +100,7 @@ class Answerer:
 
     def _holding(self, aim: Aim, solution: Floats) -> Floats:
         """Caps under which no later stage can make `aim` worse."""
-        values = self._model.goal_values(solution)
+        values = self._model.objective_values(solution)
         used = aim.weights > 0
         if aim.reference is not None:
             values[used] = aim.reference[used] + aim.value(values) / aim.weights[used]
@@ -109,7 +114,7 @@ class Answerer:
         )
 
     def _gap(self, solution: Floats, aim: Aim, bound: float) -> float:
-        value = float(aim.value(self._model.goal_values(solution)))
+        value = float(aim.value(self._model.objective_values(solution)))
         # A value of 0 has no relative gap, so the size of one typical cost stands in for it.
         typical = 1 / cost_factor(aim.weights @ self._model.costs)
         return self.stages.yardstick(aim).times(1.0, least_floor=1e-3 * typical).gap(value, bound)
@@ -120,9 +125,9 @@ class Answerer:
             solution = trimmed(model.program, model.costs, solution)
         cleaned = np.where(np.abs(solution) > 1e-11, solution, 0.0)
         plan = (cleaned * model.units)[: self._variables]
-        verdict = self._checker.check(plan, model.goal_values(solution))
+        verification = self._checker.check(plan, model.objective_values(solution))
         gap = self._gap(solution, aim, bound)
-        return Candidate(verdict.values[: self._objectives], gap, proven, plan, verdict)
+        return Candidate(verification.values[: self._objectives], gap, proven, plan, verification)
 
     def _note(self, outcome: Outcome) -> None:
         """Record an outcome that proves nothing, which makes the front partial."""

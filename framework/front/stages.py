@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ..algorithms.limits import Budget
+from ..algorithms.pool import SolutionPool
 from ..arrays import Floats, Indices, Mask
+from ..reformulate.scaling import ScaledModel, dense_row_factors
+from ..solver.accelerators.lazy_rows import is_large
 from ..solver.base import Status
 from ..solver.engine import Engine, Outcome, Subproblem
-from ..solver.relaxation import is_large
-from ..solver.scaled import ScaledModel, dense_row_factors
 from ..solver.search import Yardstick
-from .budget import Budget
-from .ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,12 @@ class Aim:
 
 
 class StageSolver:
-    """Turns aims and caps into subproblems, and keeps the ledger."""
+    """Turns aims and caps into subproblems, and keeps the pool."""
 
     def __init__(
         self, model: ScaledModel, engine: Engine, budget: Budget, gap: float, steps: Floats
     ) -> None:
-        self.model, self.engine, self.ledger, self.gap = model, engine, Ledger(), gap
+        self.model, self.engine, self.pool, self.gap = model, engine, SolutionPool(), gap
         self._budget, self.steps = budget, steps
         self._level_rows: dict[bytes, Indices] = {}
 
@@ -64,14 +64,14 @@ class StageSolver:
     ) -> Outcome:
         """With `fixed`, those variables keep their values in `start`, and nothing is proven."""
         caps = self._on_steps(caps)
-        known, values = self.ledger.meeting(caps)
+        known, values = self.pool.meeting(caps)
         if not known and start is None:
             self._probe(caps)
-            if self.ledger.rules_out(caps):
+            if self.pool.rules_out(caps):
                 return Outcome(Status.INFEASIBLE)
-            known, values = self.ledger.meeting(caps)
+            known, values = self.pool.meeting(caps)
         provable = aim.reference is None and fixed is None
-        bound = self.ledger.bound(aim.weights, caps) if provable and not precise else -math.inf
+        bound = self.pool.bound(aim.weights, caps) if provable and not precise else -math.inf
         if known and fixed is None and not precise:
             scores = aim.value(values)
             start = known[int(np.argmin(scores))]
@@ -84,11 +84,11 @@ class StageSolver:
         )
         solution = self.engine.minimise(subproblem, self._budget.spend())
         if solution.values is not None:
-            self.ledger.add_solution(solution.values, self.model.goal_values(solution.values))
+            self.pool.add_solution(solution.values, self.model.objective_values(solution.values))
         if solution.status == Status.INFEASIBLE and fixed is None:
-            self.ledger.infeasible.append(caps)
+            self.pool.infeasible.append(caps)
         elif provable and solution.status in (Status.OPTIMAL, Status.TIME_LIMIT, Status.CUT_OFF):
-            self.ledger.add_bound(aim.weights, caps, solution.bound)
+            self.pool.add_bound(aim.weights, caps, solution.bound)
         self._budget.report()
         return solution
 
@@ -96,11 +96,11 @@ class StageSolver:
         """Learn whether the other caps allow one capped goal to meet its own.
 
         On a large LP, caps that barely fit together make by far the hardest subproblems. This one
-        has a dense row fewer, and leaves in the ledger either a plan that meets them all or a
+        has a dense row fewer, and leaves in the pool either a plan that meets them all or a
         bound that rules them out.
         """
         capped = np.isfinite(caps)
-        if capped.sum() > 1 and is_large(self.model.program) and not self.ledger.rules_out(caps):
+        if capped.sum() > 1 and is_large(self.model.program) and not self.pool.rules_out(caps):
             densest = np.argmax(capped * np.count_nonzero(self.model.costs, axis=1))
             axis = np.arange(len(caps)) == densest
             if capped[densest]:
@@ -135,7 +135,7 @@ class StageSolver:
         costs = np.zeros(len(model.units))
         costs[-1] = unit
         if start is not None:
-            start = np.append(start[:-1], aim.value(model.goal_values(start)) / unit)
+            start = np.append(start[:-1], aim.value(model.objective_values(start)) / unit)
         return Subproblem(costs, 0.0, limits, self.gap, self.yardstick(aim), start)
 
     def _levels(self, weights: Floats) -> tuple[Indices, Floats, float]:

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..compiler.model import CompiledModel
+from ..algorithms.limits import Budget, LimitReached
 from ..errors import OptionError
+from ..model.uncertain_model import UncertainModel
 from ..solver.base import Solver
 from ..uncertainty.fitted import FittedSet
 from .answers import Candidate, PayoffTable
 from .base import ObjectiveScalarizer
-from .budget import Budget, Halt
 from .dominance import nondominated, tolerances
 from .gateway import Gateway, NoFront
-from .workshop import Workshop
+from .parallel import Workshop
 
 _MOST_STEPS = 1e7
 
@@ -21,7 +21,7 @@ class Tracing:
 
     def __init__(
         self,
-        model: CompiledModel,
+        model: UncertainModel,
         fitted: FittedSet,
         solver: Solver,
         budget: Budget,
@@ -49,7 +49,7 @@ class Tracing:
             scalarizer.trace(self.gateway)
         except NoFront as ending:
             self.no_front = ending
-        except Halt:
+        except LimitReached:
             pass
         finally:
             for stages in self._stages:
@@ -67,7 +67,7 @@ class Tracing:
                 )
 
     def points(self) -> list[Candidate]:
-        found = [point for stages in self._stages for point in stages.ledger.points]
+        found = [point for stages in self._stages for point in stages.pool.points]
         found = [point for point in found if point.proven or not self._exact]
         if self.no_front or not found:
             return []

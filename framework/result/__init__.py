@@ -1,1 +1,1 @@
-"""Step 8: what a solve returns, and its files."""
+"""What a solve returns, and its files."""

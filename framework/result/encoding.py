@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..algorithms.residuals import Residuals
 from ..arrays import Floats, Sparse, matrix, stack
-from ..compiler.model import Parameters
-from ..compiler.rules import Rules
-from ..evaluation.exposure import Exposure
-from ..uncertainty.body import Body, Ellipsoid
+from ..model.uncertain_model import Parameters
+from ..reformulate.decision_rules import DecisionRules
+from ..uncertainty.canonical import CanonicalSet, Ellipsoid
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.piecewise import PiecewiseSum
 from .plans import Plans
@@ -87,7 +87,7 @@ def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, An
     }
     return {
         "parameters": vars(fitted.parameters),
-        "centre": fitted.origin,
+        "centre": fitted.centre_values,
         "deviation": fitted.widths,
         "scale": fitted.scale,
         "region": region,
@@ -105,7 +105,7 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
         _numbers(stated["lower"], -math.inf),
         _numbers(stated["upper"], math.inf),
     )
-    shape = Body(
+    shape = CanonicalSet(
         _numbers(region["lower"], -math.inf),
         _numbers(region["upper"], math.inf),
         float(_numbers(region["budget"], math.inf)),
@@ -139,19 +139,19 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
 
 
 def plans_to_bytes(plans: Plans) -> bytes:
-    """Every point's values as one sparse matrix, and every point's exposure, one under another."""
-    exposures = plans.exposures
+    """Every point's values as one sparse matrix, and every point's residuals, one under another."""
+    residuals = plans.residuals
     names = {
         "variables": list(plans.variables),
-        "rows": list(exposures[0].names) if exposures else [],
+        "rows": list(residuals[0].names) if residuals else [],
     }
     arrays = {
         "names": np.frombuffer(json.dumps(names).encode(), dtype=np.uint8),
         "rules": np.array([plans.rules.variable, plans.rules.parameter]),
-        "at_centre": np.array([exposure.at_centre for exposure in exposures]),
-        "sizes": np.array([exposure.sizes for exposure in exposures]),
+        "at_centre": np.array([residuals.at_centre for residuals in residuals]),
+        "sizes": np.array([residuals.sizes for residuals in residuals]),
     }
-    slopes = stack([exposure.slopes for exposure in exposures] or [sparse.csr_array((0, 0))])
+    slopes = stack([residuals.slopes for residuals in residuals] or [sparse.csr_array((0, 0))])
     for name, block in (("values", plans.values), ("slopes", slopes)):
         arrays |= {
             f"{name}.{part}": np.asarray(array) for part, array in _sparse_to_json(block).items()
@@ -170,12 +170,12 @@ def plans_from_stream(stream: IO[bytes]) -> Plans:
             )
             for name in ("values", "slopes")
         )
-        rules = Rules(*stored["rules"])
+        rules = DecisionRules(*stored["rules"])
         height = len(names["rows"])
-        exposures = [
-            Exposure(names["rows"], at_centre, slopes[at * height : (at + 1) * height], sizes)
+        residuals = [
+            Residuals(names["rows"], at_centre, slopes[at * height : (at + 1) * height], sizes)
             for at, (at_centre, sizes) in enumerate(
                 zip(stored["at_centre"], stored["sizes"], strict=True)
             )
         ]
-    return Plans(names["variables"], rules, values, exposures)
+    return Plans(names["variables"], rules, values, residuals)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..algorithms.residuals import Residuals
 from ..arrays import Floats, Sparse
-from ..compiler.rules import Rules
 from ..errors import DataError
-from ..evaluation.exposure import Exposure
+from ..reformulate.decision_rules import DecisionRules
 from ..uncertainty.fitted import FittedSet
 
 CONSTANT = "(constant)"
@@ -23,9 +23,9 @@ class Plans:
     """`values` has a row for each point: its variables at the set's centre, and then its slopes."""
 
     variables: Sequence[str]
-    rules: Rules
+    rules: DecisionRules
     values: Sparse
-    exposures: Sequence[Exposure]
+    residuals: Sequence[Residuals]
 
     def at(self, point: int, fitted: FittedSet, observed: Any) -> Floats:
         """Each variable's value, given some parameters by name. The others are at the centre."""
@@ -37,7 +37,9 @@ class Plans:
 
     def rule_table(self, point: int, fitted: FittedSet) -> pd.DataFrame:
         (values, slopes), rules = self._split(point), self.rules
-        moved = np.bincount(rules.variable, slopes * fitted.origin[rules.parameter], len(values))
+        moved = np.bincount(
+            rules.variable, slopes * fitted.centre_values[rules.parameter], len(values)
+        )
         ruled, used = np.unique(rules.variable), np.flatnonzero(slopes)
         variable = np.append(ruled, rules.variable[used])
         parameter = np.append(np.full(len(ruled), -1), rules.parameter[used])
@@ -66,10 +68,10 @@ def _shifts(fitted: FittedSet, observed: Any) -> Floats:
         if (at := place.get(str(name))) is None:
             nearest = get_close_matches(str(name), names, n=1)
             raise DataError(
-                f"at names {name}, which is no uncertain parameter. "
+                f"at names {name}, which is not an uncertain parameter. "
                 + (f"Did you mean {nearest[0]}?" if nearest else "Leave it out.")
             )
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise DataError(f"at gives {name} no finite number. Give one, or leave it out.")
-        shifts[at] = float(value) - fitted.origin[at]
+        shifts[at] = float(value) - fitted.centre_values[at]
     return shifts

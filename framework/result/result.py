@@ -10,14 +10,14 @@ import pandas as pd
 from pyomo.core import Var
 
 from ..arrays import Floats
-from ..compiler.model import Objective
-from ..compiler.names import entries
+from ..data.observations import sample_values
 from ..errors import HedgerowError, ModelError
-from ..evaluation.samples import Evaluation, evaluate, worst_scenarios
-from ..problem.problem import Samples
+from ..evaluation.out_of_sample import Evaluation, evaluate, worst_scenarios
+from ..model.names import entries
+from ..model.problem import Samples
+from ..model.uncertain_model import Objective
 from ..tables import ReadOptions
 from ..uncertainty.fitted import FittedSet
-from ..uncertainty.observations import sample_values
 from .plans import Plans
 from .view import PlanView
 
@@ -136,13 +136,13 @@ class Result:
         self, samples: Samples, point: int | None = None, *, read_options: ReadOptions | None = None
     ) -> Evaluation:
         """Try the plan on new samples, without solving anything."""
-        exposure = self._plans.exposures[self._index(point)]
+        residuals = self._plans.residuals[self._index(point)]
         values = sample_values(samples, self.uncertainty.parameters, "test samples", read_options)
-        return evaluate(exposure, self.uncertainty, values)
+        return evaluate(residuals, self.uncertainty, values)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
         """For each uncertain row that binds, the parameter values at which it does."""
-        return worst_scenarios(self._plans.exposures[self._index(point)], self.uncertainty)
+        return worst_scenarios(self._plans.residuals[self._index(point)], self.uncertainty)
 
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""

@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from ..compiler.model import Objective
 from ..errors import DataError
-from ..evaluation.samples import Evaluation
+from ..evaluation.out_of_sample import Evaluation
+from ..model.uncertain_model import Objective
 from . import encoding
 from .encoding import json_bytes
 from .files import csv_bytes, write_together
@@ -105,7 +105,7 @@ def load(folder: Path) -> Result:
         uncertainty, samples = part("set.json", lambda raw: encoding.set_from_json(json.loads(raw)))
         plans = part("plans.npz", lambda raw: encoding.plans_from_stream(io.BytesIO(raw)))
         view = part("view.json", lambda raw: encoding.view_from_json(json.loads(raw)))
-        if len(plans.exposures) != len(fields["points"]):
+        if len(plans.residuals) != len(fields["points"]):
             raise ValueError("its points are not those of plans.npz")
     return Result(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
 
@@ -120,7 +120,7 @@ def check_format(path: Path, number: int) -> None:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Turn any fault in decoding a saved file into one error that names it."""
+    """Turn any error in decoding a saved file into one error that names it."""
     try:
         yield
     except DataError:
@@ -159,10 +159,10 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("its points do not have its objectives")
     figures = [*summary["metrics"].values(), *(v for p in points for v in p.objectives.values())]
     if not all(isinstance(figure, int | float | None) for figure in figures):
-        raise ValueError("a metric or an objective's value is no number")
+        raise ValueError("a metric or an objective's value is not a number")
     texts = [summary["status"], summary["message"], *summary["notes"]]
     if not all(isinstance(text, str) for text in texts):
-        raise ValueError("its status, its message or a note is no text")
+        raise ValueError("its status, its message or a note is not text")
     if stored := summary["evaluation"]:
         stored = Evaluation(**stored | {"failures": encoding.table_from_json(stored["failures"])})
     return {name: summary[name] for name in names} | {

@@ -1,1 +1,1 @@
-"""Step 6: single-objective solves, on a scaled model that stays loaded."""
+"""Single-objective solves, on a scaled model that stays loaded."""

@@ -14,7 +14,7 @@ from ..options import check_given, check_number, option
 
 @dataclass(frozen=True)
 class Program:
-    """The constraints of a certain program: row_lower ≤ matrix · x ≤ row_upper, lower ≤ x ≤ upper.
+    """The constraints row_lower ≤ matrix · x ≤ row_upper, lower ≤ x ≤ upper.
 
     `matrix` is a SciPy `csr_array`. Each of `cones` lists columns (t, v₁, …) with ‖v‖₂ ≤ t; only a
     solver that sets `supports_cones` is given any.

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Sparse, stack
+from .accelerators.branch_and_bound import Pseudocosts, Tree
+from .accelerators.enumeration import Enumeration, suits
+from .accelerators.lazy_rows import Relaxation
 from .base import Program, Request, Solution, Solver, Status
-from .enumeration import Enumeration, suits
-from .relaxation import Relaxation
+from .persistent import PersistentModel
 from .search import Search, Yardstick
-from .tree import Pseudocosts, Tree
-from .warm import WarmModel
 
 _MOST_NODES = 400
 
@@ -71,7 +71,7 @@ class Engine:
         self._solver = solver
         self._terms = Request(threads=threads, should_stop=should_stop)
         self._relaxation = Relaxation(solver)
-        self._restriction, self._integer_model = WarmModel(solver), WarmModel(solver)
+        self._restriction, self._integer_model = PersistentModel(solver), PersistentModel(solver)
         integers = int(program.integer.sum())
         self._pseudocosts = Pseudocosts(integers)
         # Among many integers the MIP solver's cuts and heuristics win, and the search is not tried.
@@ -177,7 +177,9 @@ class Engine:
         finally:
             self._restriction.close()  # presolve removes what is fixed, but only from a cold start
 
-    def _explore(self, model: WarmModel | Relaxation, search: Search, most_nodes: int) -> Solution:
+    def _explore(
+        self, model: PersistentModel | Relaxation, search: Search, most_nodes: int
+    ) -> Solution:
         program = search.program
 
         def relax(integer_lower: Floats, integer_upper: Floats, cutoff: float) -> Solution:
@@ -209,7 +211,9 @@ class Engine:
             )
         return found
 
-    def _polish(self, model: WarmModel | Relaxation, search: Search, solution: Floats) -> bool:
+    def _polish(
+        self, model: PersistentModel | Relaxation, search: Search, solution: Floats
+    ) -> bool:
         """Solve again around the rounded integers.
 
         Then nothing leaks through a binary of 1e-6, and no continuous amount is wasted in the gap.
@@ -220,7 +224,7 @@ class Engine:
 
     def _relax(
         self,
-        model: WarmModel | Relaxation,
+        model: PersistentModel | Relaxation,
         search: Search,
         program: Program,
         cutoff: float = math.inf,
@@ -229,7 +233,11 @@ class Engine:
         return self._run(model, continuous, search, replace(search.request(), cutoff=cutoff))
 
     def _run(
-        self, model: WarmModel | Relaxation, program: Program, search: Search, request: Request
+        self,
+        model: PersistentModel | Relaxation,
+        program: Program,
+        search: Search,
+        request: Request,
     ) -> Solution:
         if request.time_limit <= 0 or request.should_stop():
             return Solution(Status.TIME_LIMIT)

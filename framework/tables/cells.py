@@ -24,7 +24,7 @@ class Unreadable:
 
 MERGED = Unreadable("it is merged with another cell. Unmerge them, and fill in each.")
 QUOTED_BLANK = Unreadable("it is blank. Fill it in, or remove the row.")
-NOT_AVAILABLE = Unreadable("it holds the error #N/A. Mend its formula.")
+NOT_AVAILABLE = Unreadable("it holds the error #N/A. Fix its formula.")
 
 
 def is_blank(cell: object) -> bool:

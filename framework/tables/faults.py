@@ -1,4 +1,4 @@
-"""Collecting the faults of an input, so that the user can mend them all in one go."""
+"""Collecting the faults of an input, so that the user can fix them all in one go."""
 
 import re
 from collections import Counter
@@ -21,12 +21,12 @@ class Faults:
         self._by_column: Counter[str] = Counter()
 
     def add(self, place: str, message: str) -> None:
-        """Record a fault. The message gives the cause and the remedy."""
+        """Record an error. The message gives the cause and the remedy."""
         self._record(place, f"{place}: {message}")
 
     def add_unknown(self, place: str, what: str, name: str, known: Collection[str]) -> None:
         """Record that `name` is none of the `known` names of a `what`, and suggest the nearest."""
-        if not self._has_room(place):  # the search is slow, and this fault is only counted
+        if not self._has_room(place):  # the search is slow, and this error is only counted
             remedy = ""
         elif (guess := nearest(name, known)) is not None:
             remedy = f"Did you mean {guess!r}?"
@@ -35,11 +35,11 @@ class Faults:
         self.add(place, f"unknown {what} {quote(name)}. {remedy}")
 
     def include(self, error: DataError) -> None:
-        """Record a fault that was raised, and so names its own place."""
+        """Record an error that was raised, and so names its own place."""
         self._record(str(error), str(error))
 
     def check(self) -> None:
-        """Raise a `DataError` if there is any fault."""
+        """Raise a `DataError` if there is any error."""
         count = len(self._seen)
         if count == 1:
             raise DataError(self._shown[0])

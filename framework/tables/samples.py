@@ -17,7 +17,7 @@ _FOOT = 10  # how many of the last rows may be summaries
 
 
 def complete_rows(grid: Grid, read: Collection[int], drop_gaps: bool, faults: Faults) -> Grid:
-    """Record each gap in a column that is `read` as a fault, or else drop its row."""
+    """Record each gap in a column that is `read` as an error, or else drop its row."""
     _check_summaries(grid, read, faults)
     gaps = sorted(
         (row, position)

@@ -138,7 +138,7 @@ def _typed(
         try:
             reported = samples and is_gap(cell)
             values.append(_FAULTY if reported else to_value(cell, column, read_number))
-        except BadCell as fault:
-            faults.add(cell_place(grid.place, label, grid.header[position]), str(fault))
+        except BadCell as error:
+            faults.add(cell_place(grid.place, label, grid.header[position]), str(error))
             values.append(_FAULTY)
     return values

@@ -137,7 +137,7 @@ def _stream(sheet: Any) -> Iterator[Any]:
 
 def _content(cell: Any) -> object:
     if cell.data_type == "e":
-        error = Unreadable(f"it holds the error {cell.value}. Mend its formula.")
+        error = Unreadable(f"it holds the error {cell.value}. Fix its formula.")
         return NOT_AVAILABLE if error == NOT_AVAILABLE else error
     if cell.value is None and cell.data_type == "str":  # a formula that gave an empty text
         return ""

@@ -1,1 +1,1 @@
-"""Step 3: from samples or stated deviations to a set of parameter values."""
+"""From samples or stated deviations to a set of parameter values."""

@@ -21,7 +21,7 @@ WorstScenarios: TypeAlias = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class PilotPlan:
-    """How the best plan of the LP relaxation, for one objective, is exposed to ξ.
+    """How the best plan of the LP relaxation, for one objective, is uncertain_rows to ξ.
 
     Attributes:
         value: That objective's value, turned to be minimised.

@@ -12,7 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats
-from ..compiler.model import Parameters
 from ..errors import (
     DataError,
     HedgerowError,
@@ -21,14 +20,15 @@ from ..errors import (
     OptionError,
     PluginError,
 )
+from ..model.uncertain_model import Parameters
 from . import calibration
 from .base import UncertaintySet
-from .body import Body
+from .canonical import CanonicalSet
 from .evidence import Evidence, PilotPlan, WorstScenarios
 from .fitted import FittedSet
-from .membership import contains, scores
+from .gauge import contains, gauge
 from .region import Region
-from .worst_case import farthest
+from .support_function import support_function
 
 Pilot = Callable[[FittedSet, Region | WorstScenarios | None], list[PilotPlan]]
 
@@ -62,7 +62,7 @@ def fit(
         centre, deviation = _observed(parameters, fitting, samples)
 
     varying = deviation > 0
-    origin = Body.of(Region.box(0.0), int(varying.sum()))
+    origin = CanonicalSet.of(Region.box(0.0), int(varying.sum()))
     placed = FittedSet(parameters, centre, deviation, origin, 1.0)
     if not uncertainty.protects:
         return replace(placed, scale=0.0)
@@ -82,7 +82,7 @@ def fit(
     else:
         scale = _calibrated(uncertainty, risk, shape, placed.standardised(held_out))
     fitted = replace(placed, shape=shape, scale=scale)
-    if _is_empty(fitted.body):
+    if _is_empty(fitted.canonical):
         raise OptionError(
             f"The set {_label(uncertainty)} is empty within the parameters' support, so it would "
             "protect against nothing. Move its planes, or widen the support."
@@ -101,7 +101,7 @@ def _stated(parameters: Parameters, protects: bool) -> tuple[Floats, Floats]:
     if not inside.all():
         at = int(np.argmin(inside))
         raise ModelError(
-            f"{parameters.names[at]} is {values[at]:g}, which is no number within its support "
+            f"{parameters.names[at]} is {values[at]:g}, which is not a number within its support "
             f"[{parameters.lower[at]:g}, {parameters.upper[at]:g}]. Correct the value or the "
             "support."
         )
@@ -139,7 +139,7 @@ def _label(uncertainty: UncertaintySet) -> str:
     return f"{kind.__name__} (from {source})"
 
 
-def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> Body:
+def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> CanonicalSet:
     try:
         region = uncertainty.region(evidence)
     except (HedgerowError, Warning):
@@ -150,16 +150,16 @@ def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> Body:
         place = [frame for frame in frames if frame.filename == own][-1]
         raise PluginError(
             f"The set {_label(uncertainty)} failed at {place.filename}, line {place.lineno}: "
-            f"{type(error).__name__}: {error}. Mend its method `region`."
+            f"{type(error).__name__}: {error}. Fix its method `region`."
         ) from error
     try:
         if not isinstance(region, Region):
             raise ValueError(f"it is a {type(region).__name__}, not a Region")
-        shape = Body.of(region, evidence.dimension)
-    except ValueError as fault:
+        shape = CanonicalSet.of(region, evidence.dimension)
+    except ValueError as error:
         raise PluginError(
-            f"The region of the set {_label(uncertainty)} cannot be used: {fault}. "
-            "Mend its method `region`."
+            f"The region of the set {_label(uncertainty)} cannot be used: {error}. "
+            "Fix its method `region`."
         ) from None
     if _is_empty(shape):
         raise OptionError(
@@ -174,28 +174,34 @@ def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> Body:
     return shape
 
 
-def _is_empty(body: Body) -> bool:
-    if body.is_separable or contains(body, np.zeros((1, body.dimension)))[0]:
+def _is_empty(canonical: CanonicalSet) -> bool:
+    if canonical.is_separable or contains(canonical, np.zeros((1, canonical.dimension)))[0]:
         return False
-    return bool(farthest(body, sparse.csr_array((1, body.dimension)))[0][0] == -math.inf)
+    return bool(
+        support_function(canonical, sparse.csr_array((1, canonical.dimension)))[0][0] == -math.inf
+    )
 
 
-def _unbounded_coordinate(body: Body) -> int | None:
-    closed = [e.is_bounded for e in body.ellipsoids] + [total.is_bounded for total in body.sums]
-    if math.isfinite(body.budget) or any(closed):
+def _unbounded_coordinate(canonical: CanonicalSet) -> int | None:
+    closed = [e.is_bounded for e in canonical.ellipsoids] + [
+        total.is_bounded for total in canonical.sums
+    ]
+    if math.isfinite(canonical.budget) or any(closed):
         return None
-    unlimited = np.flatnonzero(np.isinf(body.upper - body.lower))
-    axes = sparse.eye_array(body.dimension, format="csr")[unlimited]
-    reach = np.maximum(farthest(body, axes)[0], farthest(body, -axes)[0])
+    unlimited = np.flatnonzero(np.isinf(canonical.upper - canonical.lower))
+    axes = sparse.eye_array(canonical.dimension, format="csr")[unlimited]
+    reach = np.maximum(support_function(canonical, axes)[0], support_function(canonical, -axes)[0])
     return next((int(at) for at in unlimited[np.isinf(reach)]), None)
 
 
-def _calibrated(uncertainty: UncertaintySet, risk: float, shape: Body, held_out: Floats) -> float:
+def _calibrated(
+    uncertainty: UncertaintySet, risk: float, shape: CanonicalSet, held_out: Floats
+) -> float:
     """The scale at which the set holds 1 − risk of new observations, with the stated confidence."""
     plain = np.diff(shape.auxiliary.indptr) == 0
     nested = (shape.offsets[plain] > 0).all() and contains(shape, np.zeros((1, shape.dimension)))[0]
     rank = calibration.order_statistic(len(held_out), risk, uncertainty.confidence)
-    scale = float(np.sort(scores(shape, held_out))[rank - 1]) if nested else math.inf
+    scale = float(np.sort(gauge(shape, held_out))[rank - 1]) if nested else math.inf
     if math.isinf(scale):
         raise OptionError(
             f"uncertainty.risk needs the centre strictly inside the set {_label(uncertainty)}, so "

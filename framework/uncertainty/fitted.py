@@ -9,10 +9,10 @@ import pandas as pd
 from scipy import sparse
 
 from ..arrays import Floats, Mask, Sparse
-from ..compiler.model import Parameters
-from .body import Body
-from .membership import contains
-from .worst_case import farthest
+from ..model.uncertain_model import Parameters
+from .canonical import CanonicalSet
+from .gauge import contains
+from .support_function import support_function
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class FittedSet:
     """
 
     parameters: Parameters
-    origin: Floats
+    centre_values: Floats
     widths: Floats
-    shape: Body  # in ξ, over the parameters that vary
+    shape: CanonicalSet  # in ξ, over the parameters that vary
     scale: float
 
     @property
@@ -34,7 +34,7 @@ class FittedSet:
 
     @property
     def centre(self) -> pd.Series:
-        return pd.Series(self.origin, index=list(self.names), name="centre")
+        return pd.Series(self.centre_values, index=list(self.names), name="centre")
 
     @property
     def deviation(self) -> pd.Series:
@@ -45,27 +45,29 @@ class FittedSet:
         return self.widths > 0
 
     @property
-    def held(self) -> Mask:
+    def fixed(self) -> Mask:
         """The parameters that stay at the centre: all of them, where the set is one point."""
-        return ~self.varying | self.body.is_point
+        return ~self.varying | self.canonical.is_point
 
     @cached_property
-    def body(self) -> Body:
+    def canonical(self) -> CanonicalSet:
         """The set in z = scale · ξ, cut to the support."""
         lower, upper = self.standardised(np.array([self.parameters.lower, self.parameters.upper]))
         return self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
 
     def standardised(self, values: Floats) -> Floats:
         """Rows of u as rows of z."""
-        return (values - self.origin)[:, self.varying] / self.widths[self.varying]
+        return (values - self.centre_values)[:, self.varying] / self.widths[self.varying]
 
     def contains(self, values: Floats) -> Mask:
         """Which rows of parameter values lie in the set."""
-        certain = np.isclose(values, self.origin, rtol=1e-12, atol=0)[:, ~self.varying].all(axis=1)
-        return np.asarray(certain & contains(self.body, self.standardised(values)))
+        certain = np.isclose(values, self.centre_values, rtol=1e-12, atol=0)[:, ~self.varying].all(
+            axis=1
+        )
+        return np.asarray(certain & contains(self.canonical, self.standardised(values)))
 
     def worst_case(self, slopes: Sparse) -> tuple[Floats, Sparse]:
         """For each row y of `slopes`: max y · (u − centre) over the set, and that u − centre."""
         stretch = sparse.diags_array(self.widths, format="csr")[:, np.flatnonzero(self.varying)]
-        values, points = farthest(self.body, sparse.csr_array(slopes) @ stretch)
+        values, points = support_function(self.canonical, sparse.csr_array(slopes) @ stretch)
         return values, points @ stretch.T

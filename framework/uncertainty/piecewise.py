@@ -34,7 +34,7 @@ class PiecewiseSum:
         rise, level = self._tangents(points @ self.transform.T, np.ones(len(points)))
         return rise + level - self.limit
 
-    def scores(self, points: Floats) -> Floats:
+    def gauge(self, points: Floats) -> Floats:
         """For each point z, the least s ≥ 0 at which z / s meets the limit, as the origin must.
 
         Along a ray the sum is convex and piecewise linear, so Newton's method, started from the

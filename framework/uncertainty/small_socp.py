@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, stack
 from ..errors import SolverError
-from .body import Ellipsoid
+from .canonical import Ellipsoid
 
 
 class SmallSocp:

@@ -1,6 +1,6 @@
 """Hedgerow's time and memory beside its peers, as ratios measured in one run.
 
-Each file with cases says what they compare. The programs that are measured are in `sides/`.
+Each file with cases says what they compare. The programs that are measured are in `contenders/`.
 """
 
 import os

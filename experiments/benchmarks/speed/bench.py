@@ -11,7 +11,7 @@ from typing import Any
 
 from .report import Row, Usage
 
-_SIDES = Path(__file__).with_name("sides")
+_CONTENDERS = Path(__file__).with_name("contenders")
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
 _LINES_OF_LOG = 12
 
@@ -57,13 +57,14 @@ class Bench:
         return Usage(**json.loads(usage.read_text()))
 
     def side(self, script: str, task: Any, *, peer: bool = False) -> tuple[Usage, Any]:
-        """Run a script of `sides/` on a task, with the peers' Python if it is a `peer`."""
+        """Run a script of `contenders/` on a task, with the peers' Python if it is a `peer`."""
         self.folder.mkdir(parents=True, exist_ok=True)
         given, answer = self.folder / f"{script}.task.json", self.folder / f"{script}.answer.json"
         given.write_text(json.dumps(task))
         python = str(self.peer_python) if peer else sys.executable
-        # As a package of its own, `sides` needs no Hedgerow in the peers' environment.
-        start = f"import sys; sys.path.append({str(_SIDES.parent)!r}); import sides; sides.main()"
+        # As a package of its own, `contenders` needs no Hedgerow in the peers' environment.
+        find = f"import sys; sys.path.append({str(_CONTENDERS.parent)!r})"
+        start = f"{find}; import contenders; contenders.main()"
         usage = self.command(script, [python, "-c", start, script, given, answer])
         return usage, json.loads(answer.read_text())
 

@@ -2,7 +2,7 @@
 
 The model is synthetic: maximise p · x over 0 ≤ x ≤ 1, subject to Σⱼ aᵢⱼ uⱼ xⱼ ≤ bᵢ, where each row
 has ten terms and u lies in one budget set. These steps take less time than the imports, so each
-side times itself after them, from the arrays on; see `sides/section.py`.
+side times itself after them, from the arrays on; see `contenders/section.py`.
 """
 
 import math

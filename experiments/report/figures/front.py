@@ -7,7 +7,7 @@ import numpy as np
 
 from hedgerow.framework import Result
 from hedgerow.framework.arrays import Floats
-from hedgerow.framework.compiler.model import Objective
+from hedgerow.framework.model.uncertain_model import Objective
 
 from ..blocks import Figure
 from ..words import exact, rounded, with_unit

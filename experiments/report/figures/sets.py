@@ -15,7 +15,7 @@ from hedgerow.framework.arrays import Floats
 from hedgerow.framework.uncertainty.fitted import FittedSet
 
 from ..blocks import Figure
-from .shadows import Pair, shadows
+from .projection import Pair, projections
 from .style import BLACK, BLUE, GREY, ORANGE, RED, Trace, axis, look, on_panel, once_in_legend
 from .style import suffix as panel_suffix
 
@@ -27,20 +27,20 @@ _MOST_PLANES = 64  # in a panel; more would hide the samples
 def set_figure(result: Result) -> Figure | None:
     """One set, with its planes and the scenarios that are worst for the chosen plan."""
     fitted = result.uncertainty
-    worst = result.worst_scenarios() if result.points and not fitted.body.is_point else None
+    worst = result.worst_scenarios() if result.points and not fitted.canonical.is_point else None
     shown = _shown(fitted, worst)
-    if not shown or (fitted.body.is_point and result.samples is None):
+    if not shown or (fitted.canonical.is_point and result.samples is None):
         return None
     panels = _Panels(result, shown)
     caption = "The plan is made for the forecast alone."
-    if not fitted.body.is_point:
+    if not fitted.canonical.is_point:
         caption = "The plan holds for every value in the blue set." if result.points else ""
         if uncut := _without_planes(fitted):
             panels.outline(uncut, "before its planes cut it", {"color": GREY, "dash": "dash"})
         panels.outline(fitted, "the set", {"color": BLUE}, "rgba(0,114,178,0.13)")
         panels.planes(fitted)
     marker = {"symbol": "cross", "color": BLACK, "size": 10}
-    panels.points(fitted.origin[None], "forecast", marker)
+    panels.points(fitted.centre_values[None], "forecast", marker)
     if worst is not None and len(worst):
         marker = {"symbol": "diamond", "color": RED, "size": 9, "line": {"color": "white"}}
         panels.points(worst.to_numpy(), "worst scenarios", marker, list(worst.index))
@@ -92,10 +92,10 @@ class _Panels:
         if self._lone:
             slopes = np.outer([-1.0, 1.0], np.arange(len(fitted.names)) == self._shown[0])
             reach, _ = fitted.worst_case(sparse.csr_array(slopes))
-            low, high = fitted.origin[self._shown[0]] + reach * [-1, 1]
+            low, high = fitted.centre_values[self._shown[0]] + reach * [-1, 1]
             rings = [np.array([[low, -1], [high, -1], [high, 1], [low, 1]])]
         else:
-            rings = shadows(fitted, self._pairs)
+            rings = projections(fitted, self._pairs)
         trace = {"mode": "lines", "line": {"width": 2} | line, "hoverinfo": "skip"}
         trace |= {"fill": "toself", "fillcolor": fill} if fill else {}
         for panel, ring in enumerate(rings):
@@ -103,7 +103,7 @@ class _Panels:
 
     def planes(self, fitted: FittedSet) -> None:
         """Those planes that involve a panel's parameters and no other, and so are lines in it."""
-        body, varying = fitted.body, np.flatnonzero(fitted.varying)
+        body, varying = fitted.canonical, np.flatnonzero(fitted.varying)
         plain = np.diff(body.auxiliary.indptr) == 0
         normals, offsets = body.normals[plain].toarray(), body.offsets[plain]
         for panel, pair in enumerate([] if self._lone else self._pairs):
@@ -111,7 +111,7 @@ class _Panels:
             within = own.any(axis=1) & (np.count_nonzero(own, 1) == np.count_nonzero(normals, 1))
             if not 0 < within.sum() <= _MOST_PLANES:
                 continue
-            origin, widths = fitted.origin[list(pair)], fitted.widths[list(pair)]
+            origin, widths = fitted.centre_values[list(pair)], fitted.widths[list(pair)]
             reach = 2 * max(np.ptp(self._seen[each]) / fitted.widths[each] for each in pair)
             ends = []
             for normal, offset in zip(own[within], offsets[within], strict=True):
@@ -132,7 +132,7 @@ class _Panels:
         if self._lone:
             layout["yaxis"] = {"visible": False, "range": [-1.5, 1.5]}
         if len(names) > 2 and not self._lone:
-            caption += " Each panel shows the shadow that is cast on two of the parameters."
+            caption += " Each panel shows the projection that is cast on two of the parameters."
         if len(self._shown) < (varying := int(self._fitted.varying.sum())):
             caption += f" {len(self._shown)} of the {varying:,} uncertain parameters are shown."
         if self._samples is not None and len(self._samples) > _MOST_SAMPLES:

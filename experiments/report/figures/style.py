@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias
 
 from hedgerow.framework import PlanView
-from hedgerow.framework.compiler.model import Objective
+from hedgerow.framework.model.uncertain_model import Objective
 
 from ..words import with_unit
 

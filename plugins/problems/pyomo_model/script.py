@@ -110,4 +110,4 @@ def _cause(error: BaseException) -> str:
             '`if __name__ == "__main__":`.'
         )
     text = " ".join(str(error.msg if isinstance(error, SyntaxError) else error).split())
-    return f"{type(error).__name__}: {text.rstrip('.')}. Mend that line, or what it reads."
+    return f"{type(error).__name__}: {text.rstrip('.')}. Fix that line, or what it reads."

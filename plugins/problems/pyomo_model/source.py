@@ -62,7 +62,7 @@ class PyomoModel(ProblemSource):
         None, "A table of observations that only judge the plan."
     )
     adjustable: Sequence[Any] | None = option(
-        None, "Pairs of a variable and the uncertain Params that it may wait for: [[y,[a,b]]]."
+        None, "Pairs of a variable and the uncertain Params that it may depend on: [[y,[a,b]]]."
     )
     timeline: Sequence[str] | str | None = option(
         None, "For a rolling horizon: names of the Vars whose last index is the period."
@@ -129,13 +129,13 @@ class PyomoModel(ProblemSource):
         except Exception as error:
             cause = f"{type(error).__name__}: {' '.join(str(error).split()).rstrip('.')}"
             place = script.place(error) or script.path
-            fault, remedy = (
+            source, remedy = (
                 (f"from {self.data}", "Make the data and the model agree.")
                 if data
                 else ("without data", "Give a .dat file as problem.data.")
             )
             raise ModelError(
-                f"{place}: the abstract model cannot be built {fault}. {cause}. {remedy}"
+                f"{place}: the abstract model cannot be built {source}. {cause}. {remedy}"
             ) from error
 
     def _overridden(self, stated: Problem) -> Problem:

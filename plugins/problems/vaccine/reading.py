@@ -13,7 +13,7 @@ from .schema import MOST_ENTRIES, NETWORK
 
 
 def read_network(tables: TableSet, faults: Faults) -> Network:
-    """Read, check and resolve the tables. The network is of use only if no fault is added.
+    """Read, check and resolve the tables. The network is of use only if no error is added.
 
     A faulty cell or name does not end the reading, so that all faults come in one go.
     """

@@ -8,7 +8,7 @@ from hedgerow.framework import Faults, Row, Table, fold_name
 from .network import SENDS_TO, Role, Settings
 from .schema import NETWORK
 
-# The columns that say what a row is about. A row with a fault in one of them is set aside.
+# The columns that say what a row is about. A row with an error in one of them is set aside.
 _KEYS = {
     schema.name: {column.name for column in schema.columns if column.kind is not float}
     for schema in NETWORK
@@ -23,7 +23,7 @@ class CheckedTables:
 
     Attributes:
         tables: As they were read.
-        rows: Each table's rows, less those whose names or period are at fault.
+        rows: Each table's rows, less those whose names or period are wrong.
         last_period: That of `demand`.
         destinations: The sites that any lane names as its end, sound or not.
     """
@@ -47,7 +47,7 @@ class CheckedTables:
     def whole(self, table: str, *columns: str) -> bool:
         """Whether the table has all its rows, and all of these columns.
 
-        If not, what seems to be missing from it may be only the echo of another fault.
+        If not, what seems to be missing from it may be only the echo of another error.
         """
         lost = self.tables[table].faulty & {*_KEYS[table], *columns}
         return not lost and len(self.rows[table]) == len(self._all[table])

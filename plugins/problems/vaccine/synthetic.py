@@ -5,7 +5,7 @@ import pandas as pd
 
 from hedgerow.framework import check_number
 
-from .blueprint import Blueprint, Place, Supply, monthly_doses, tabulate
+from .generate import NetworkDesign, Place, Supply, monthly_doses, tabulate
 
 _PACKAGING_CANDIDATES = (3, 3, 2)  # for each foreign vaccine
 _ROOM = 1.1
@@ -69,4 +69,4 @@ def generate_network(
     supplies.append(Supply("home", rng.uniform(6, 14), rng.uniform(3, 20), plants))
 
     served = {near(f"clinic {i + 1}", home, radius): n for i, n in enumerate(people.tolist())}
-    return tabulate(Blueprint(supplies, hubs, served, first_doses, sea_km, spread=0.4), rng)
+    return tabulate(NetworkDesign(supplies, hubs, served, first_doses, sea_km, spread=0.4), rng)

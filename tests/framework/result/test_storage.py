@@ -91,8 +91,8 @@ def test_a_damaged_or_missing_file_is_named(result, tmp_path, name):
         ({"points": [], "chosen": None}, "not those of plans.npz"),
         ({"objectives": 3}, "damaged"),
         ({"objectives": [{"name": "other", "sense": "min"}]}, "do not have its objectives"),
-        ({"metrics": {"gap": "small"}}, "is no number"),
-        ({"status": None}, "is no text"),
+        ({"metrics": {"gap": "small"}}, "is not a number"),
+        ({"status": None}, "is not text"),
     ],
 )
 def test_a_summary_that_does_not_fit(result, tmp_path, change, message):

@@ -5,7 +5,8 @@ import pytest
 from facility_location import facility_location, least_cost
 
 from hedgerow.framework import Problem, solve
-from hedgerow.framework.solver import engine, relaxation
+from hedgerow.framework.solver import engine
+from hedgerow.framework.solver.accelerators import lazy_rows
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Nominal
@@ -15,8 +16,8 @@ from hedgerow.plugins.uncertainty import Nominal
 def path(request, monkeypatch):
     """Send small models down the paths that large ones take."""
     if request.param == "lazy rows":
-        monkeypatch.setattr(relaxation, "_LARGE", 0)
-        monkeypatch.setattr(relaxation, "_DENSE", 50)
+        monkeypatch.setattr(lazy_rows, "_LARGE", 0)
+        monkeypatch.setattr(lazy_rows, "_DENSE", 50)
     if request.param == "few nodes":
         monkeypatch.setattr(engine, "_MOST_NODES", 2)
 
@@ -91,5 +92,5 @@ def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
         return result.front[["cost", "distance", "east"]].to_numpy()
 
     plain = front(1)
-    monkeypatch.setattr(relaxation, "_LARGE", 0)
+    monkeypatch.setattr(lazy_rows, "_LARGE", 0)
     assert front(2) == pytest.approx(plain, rel=1e-5)

@@ -6,7 +6,7 @@ from knapsacks import plans
 from scipy import sparse
 
 from hedgerow.framework import Program, Status
-from hedgerow.framework.solver import enumeration
+from hedgerow.framework.solver.accelerators import enumeration
 from hedgerow.framework.solver.engine import Engine, Subproblem
 from hedgerow.plugins.solvers import Highs
 

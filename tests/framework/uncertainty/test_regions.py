@@ -9,8 +9,8 @@ import pytest
 from small_models import small_model, solved
 
 from hedgerow.framework import OptionError, PluginError, Region, UncertaintySet
-from hedgerow.framework.uncertainty.body import Body
-from hedgerow.framework.uncertainty.membership import contains, scores
+from hedgerow.framework.uncertainty.canonical import CanonicalSet
+from hedgerow.framework.uncertainty.gauge import contains, gauge
 from hedgerow.plugins.uncertainty import Box
 
 
@@ -77,7 +77,7 @@ def test_a_piecewise_sum_agrees_with_the_lp_over_its_half_spaces(seed):
     rng = np.random.default_rng(seed)
     slopes, intercepts = rng.normal(size=(4, 6)), rng.normal(size=(4, 6))
     limit = intercepts.max(axis=1).sum() + 1
-    body = Body.of(Region.piecewise(rng.normal(size=(4, 3)), slopes, intercepts, limit), 3)
+    body = CanonicalSet.of(Region.piecewise(rng.normal(size=(4, 3)), slopes, intercepts, limit), 3)
     points = np.vstack([np.zeros(3), rng.normal(size=(100, 3))])
-    assert scores(body, points) == pytest.approx(scores(body.lifted(), points), abs=1e-8)
+    assert gauge(body, points) == pytest.approx(gauge(body.lifted(), points), abs=1e-8)
     assert (contains(body, points) == contains(body.lifted(), points)).all()

@@ -1,6 +1,6 @@
 """The seeded script behind the shipped tables: published figures, and the case's own assumptions.
 
-The assumptions that it shares with the synthetic networks are in `blueprint.py`.
+The assumptions that it shares with the synthetic networks are in `design.py`.
 """
 
 from pathlib import Path
@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..blueprint import Blueprint, Place, Supply, tabulate
+from ..generate import NetworkDesign, Place, Supply, tabulate
 from ..schema import SAMPLES, TEST_SAMPLES
 from . import published
 from .samples import MOMENTS, draw_accessibility
@@ -39,7 +39,7 @@ def write_tables(folder: Path) -> None:
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
 
 
-def _blueprint() -> Blueprint:
+def _blueprint() -> NetworkDesign:
     def at(city: str, name: str) -> Place:
         return Place(name, *published.CITIES[city])
 
@@ -67,7 +67,7 @@ def _blueprint() -> Blueprint:
         Supply(DOMESTIC, published.PRICE[DOMESTIC], published.GRAMS["Sinopharm"], plants)
     )
 
-    return Blueprint(
+    return NetworkDesign(
         supplies,
         centres=[at(city, f"{city} centre") for city in published.CENTRES],
         clinics={

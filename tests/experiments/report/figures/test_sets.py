@@ -8,8 +8,8 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
+from hedgerow.experiments.report.figures.projection import projections
 from hedgerow.experiments.report.figures.sets import set_figure
-from hedgerow.experiments.report.figures.shadows import shadows
 from hedgerow.framework import Problem, Region, UncertaintySet, solve
 from hedgerow.plugins.uncertainty import Box, Budget, Ellipsoid
 
@@ -51,7 +51,7 @@ def area(ring):
 )
 def test_an_outline_has_the_area_of_the_projection(uncertainty, areas):
     pairs = [(0, 1), (1, 2)]
-    rings = shadows(result_of(uncertainty).uncertainty, pairs)
+    rings = projections(result_of(uncertainty).uncertainty, pairs)
     found = [area(ring) / WIDTHS[a] / WIDTHS[b] for ring, (a, b) in zip(rings, pairs, strict=True)]
     assert found == pytest.approx(areas, rel=5e-3)
 

@@ -10,7 +10,7 @@ from scipy import stats
 from hedgerow.framework import DataError, OptionError
 from hedgerow.plugins.problems import Vaccine
 from hedgerow.plugins.problems.vaccine import draw_accessibility, generate_network, iran
-from hedgerow.plugins.problems.vaccine.blueprint import Place
+from hedgerow.plugins.problems.vaccine.generate import Place
 from hedgerow.plugins.problems.vaccine.iran.case import write_tables
 
 

@@ -1,0 +1,111 @@
+"""The textbook loop: each subproblem is a new HiGHS MIP, on the model as Hedgerow scales it.
+
+It sets the gap, the time limit and one thread, and leaves every other option at its default. It
+solves the payoff table stage by stage, and then each cell of Hedgerow's grid.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from itertools import product
+from typing import Any, NoReturn
+
+import highspy
+import numpy as np
+
+from hedgerow.framework import Floats
+from hedgerow.framework.data.observations import sample_values
+from hedgerow.framework.model.compile import compile_problem
+from hedgerow.framework.reformulate.counterpart.derive import derive
+from hedgerow.framework.reformulate.scaling import ScaledModel, scale
+from hedgerow.framework.solver.engine import cost_factor
+from hedgerow.framework.uncertainty.fit import fit
+
+from .network import robust_network, tables
+
+_REWARD = 1e-3  # for slack, as in `epsilon_constraint`
+_ROUND_OFF = 1e-9
+
+
+def run(task: dict[str, Any]) -> list[dict[str, Any]]:
+    """For each subproblem: the weights and caps that it had in Hedgerow, and the loop's answer."""
+    model, table = _scaled_model(task["network"]), np.array(task["payoff_table"])
+    count = len(table)
+    names = [objective.name for objective in model.counterpart.model.objectives]
+    answers = []
+
+    def ask(name: str, weights: Floats, caps: Floats, our_caps: Floats) -> Any:
+        answer = _minimise(model, weights, caps, task)
+        answers.append(answer | {"name": name, "weights": [*weights], "caps": [*our_caps]})
+        print(answers[-1], flush=True)
+        return answer["values"]
+
+    for first in range(count):
+        held, ours, values = np.full(count, math.inf), np.full(count, math.inf), None
+        for k in [first, *(k for k in range(count) if k != first)]:
+            name = f"the best {names[first]}" + (f", then {names[k]}" if k != first else "")
+            values = ask(name, np.eye(count)[k], held, ours) or values
+            if values is not None:
+                held[k] = values[k] + _ROUND_OFF * abs(values[k])
+            ours[k] = table[first, k]
+    for cell, weights, caps in _cells(table, task["grid"]):
+        ask(f"cell {cell}", weights, caps, caps)
+    return answers
+
+
+def _cells(table: Floats, grid: int) -> Iterator[tuple[tuple[int, ...], Floats, Floats]]:
+    worst, ranges = table.max(axis=0), np.ptp(table, axis=0)
+    scales = np.where(ranges > 0, ranges, np.maximum(np.abs(worst), 1.0))
+    weights = np.append(1.0, _REWARD * scales[0] / scales[1:])
+    for cell in product(*(range(grid if spread else 1) for spread in ranges[1:])):
+        shares = np.array([0, *cell]) / grid
+        yield cell, weights, np.where(shares > 0, worst - shares * ranges, math.inf)
+
+
+def _scaled_model(network: dict[str, Any]) -> ScaledModel:
+    def no_pilot(*_: object) -> NoReturn:
+        raise NotImplementedError("The loop takes only sets that need no pilot plan.")
+
+    problem, uncertainty = robust_network(tables(network))
+    model, samples = compile_problem(problem), None
+    if problem.samples is not None:
+        samples = sample_values(problem.samples, model.parameters, "samples")
+    return scale(derive(model, fit(uncertainty, model.parameters, samples, no_pilot)))
+
+
+def _minimise(
+    model: ScaledModel, weights: Floats, caps: Floats, task: dict[str, Any]
+) -> dict[str, Any]:
+    started, count = time.process_time(), len(weights)
+    program, matrix = model.program, model.program.matrix
+    limits = model.cap_limits(np.append(caps, np.full(len(model.constants) - count, math.inf)))
+    row_upper = program.row_upper.copy()
+    row_upper[list(limits)] = list(limits.values())
+    costs = weights @ model.costs[:count]
+    factor, columns = cost_factor(costs), np.arange(len(costs), dtype=np.int32)
+
+    highs = highspy.Highs()
+    arrays = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    statuses = [
+        highs.setOptionValue("output_flag", False),
+        highs.setOptionValue("threads", 1),
+        highs.setOptionValue("mip_rel_gap", task["gap"]),
+        highs.setOptionValue("time_limit", task["time_limit"]),
+        highs.addVars(len(costs), program.lower, program.upper),
+        highs.addRows(len(row_upper), program.row_lower, row_upper, *arrays),
+        highs.changeColsIntegrality(len(costs), columns, program.integer.astype(np.uint8)),
+        highs.changeColsCost(len(costs), columns, factor * costs),
+        highs.changeObjectiveOffset(factor * weights @ model.constants[:count]),
+    ]
+    if any(status != highspy.HighsStatus.kOk for status in statuses):
+        raise RuntimeError(f"HiGHS did not take the model as given: {statuses}")
+    highs.run()
+    values = None
+    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+        values = model.objective_values(np.array(highs.getSolution().col_value))[:count].tolist()
+    return {
+        "values": values,
+        "status": highs.modelStatusToString(highs.getModelStatus()),
+        "timed_out": highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit,
+        "seconds": time.process_time() - started,
+    }

@@ -1,0 +1,1 @@
+"""The scalar solver, its verification, and what is built directly on them."""

@@ -1,1 +1,0 @@
-"""Step 4: from uncertain rows and a set to one certain program."""

@@ -1,0 +1,92 @@
+"""Reading which variables may depend on which parameters."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import Var
+from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
+
+from ..arrays import Indices, Sparse, matrix, row_of_entries
+from ..errors import ModelError
+from .names import find
+from .parameters import as_list, mutable_param
+from .uncertain_model import UncertainModel
+
+MOST_COEFFICIENTS = 1_000_000
+
+
+def read_adjustable(
+    stated: Any, source: Any, model: UncertainModel, variables: list[Any], parameters: list[Any]
+) -> Sparse | None:
+    """A matrix with an entry for each variable and each parameter that it may depend on.
+
+    `variables` and `parameters` are the objects of the Pyomo model `source`, as `model` has them.
+    """
+    if not (pairs := list(stated.items()) if isinstance(stated, Mapping) else as_list(stated)):
+        return None
+    column = {id(item): at for at, item in enumerate(variables) if not item.fixed}
+    number = {id(item): at for at, item in enumerate(parameters)}
+    rows: list[Indices] = []
+    columns: list[Indices] = []
+    count = 0
+    for pair in pairs:
+        if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) != 2:
+            raise ModelError(
+                f"adjustable lists {pair}, which is not a pair. Give a list of pairs, each a "
+                "variable and the parameters that it may depend on, as in [[y, [a, b]]]."
+            )
+        adjustable = [
+            at
+            for item in _items(pair[0])
+            for at in _numbered(find(source, item, Var, "adjustable"), column)
+        ]
+        observed = [at for item in _items(pair[1]) for at in _observed(source, item, number)]
+        if (count := count + len(adjustable) * len(observed)) > MOST_COEFFICIENTS:
+            raise ModelError(
+                f"adjustable asks for rules with over {MOST_COEFFICIENTS:,} coefficients, which is "
+                "the limit. Let each variable depend on fewer parameters, such as the latest."
+            )
+        rows.append(np.repeat(adjustable, len(observed)))
+        columns.append(np.tile(observed, len(adjustable)))
+    shape = len(variables), len(parameters)
+    dependence = matrix(1.0, np.concatenate(rows), np.concatenate(columns), shape)
+    _refuse_unfit(model, dependence)
+    return dependence
+
+
+def _items(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, IndexedComponent_slice) else as_list(given)
+
+
+def _numbered(component: Any, numbers: dict[int, int]) -> list[int]:
+    parts = component.values() if component.is_indexed() else [component]
+    return [numbers[id(part)] for part in parts if id(part) in numbers]
+
+
+def _observed(source: Any, item: Any, numbers: dict[int, int]) -> list[int]:
+    found = mutable_param(source, item, "adjustable")
+    if observed := _numbered(found, numbers):
+        return observed
+    raise ModelError(
+        f"adjustable lets a variable depend on {found.name}, which is not uncertain. List it in "
+        "uncertain, or leave it out of adjustable."
+    )
+
+
+def _refuse_unfit(model: UncertainModel, dependence: Sparse) -> None:
+    names, adjustable = model.variables.names, np.diff(dependence.indptr) > 0
+    if len(whole := np.flatnonzero(adjustable & model.variables.integer)):
+        raise ModelError(
+            f"adjustable lists {names[whole[0]]}, which is an integer, and an affine rule cannot "
+            "keep it whole. Leave it out of adjustable, or make it continuous."
+        )
+    rows = model.rows.followed_by(model.objective_rows)
+    if len(faulty := np.flatnonzero(np.append(False, adjustable)[rows.terms.indices])):
+        term = row_of_entries(rows.terms)[faulty[0]]
+        raise ModelError(
+            f"In {model.place(int(rows.term_row[term]))}, the adjustable "
+            f"{names[rows.terms.indices[faulty[0]] - 1]} is multiplied by the uncertain "
+            f"{model.parameters.names[rows.term_parameter[term]]}, so with a rule that term would "
+            "not be affine. Leave the variable out of adjustable, or make its coefficient known."
+        )

@@ -1,0 +1,68 @@
+"""Pyomo's names for components: making them quickly, and finding what they name."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from pyomo.core.base.component_namer import index_repr
+
+from ..errors import ModelError
+
+
+@lru_cache(maxsize=65536, typed=True)
+def _part(value: object) -> str:
+    return str(index_repr(value))[1:-1]
+
+
+def index_text(index: Any) -> str:
+    """An index as it stands between the brackets of a name."""
+    if index.__class__ is not tuple:
+        return _part(index)
+    return ",".join(map(_part, index)) if len(index) > 1 else str(index_repr(index))[1:-1]
+
+
+def entries(component: Any) -> Iterator[tuple[str, Any, Any]]:
+    """The name, index and object of each entry. Asking each for its name is five times slower."""
+    name = component.name
+    if not component.is_indexed():
+        yield name, component.index(), component
+        return
+    borrowed = component.is_reference()  # its entries keep the names that their owners gave them
+    for index, entry in component.items():
+        yield entry.name if borrowed else f"{name}[{index_text(index)}]", index, entry
+
+
+def look_up(model: Any, name: str) -> Any:
+    """What the model has under a name, or None."""
+    try:
+        return model.find_component(name)
+    except (OSError, ValueError, LookupError, SyntaxError, AssertionError, TypeError):
+        return None
+
+
+def find(model: Any, item: Any, kind: Any, place: str) -> Any:
+    """The component of `model`, or the entry of one, that `item` is or names."""
+    if not isinstance(item, str):
+        if getattr(item, "ctype", None) is not kind:
+            raise ModelError(
+                f"{place} lists {item}, which is not a {kind.__name__}. "
+                f"Give a {kind.__name__} of the model, or its name."
+            )
+        if item.model() is model.model():
+            return item
+        item = item.name  # it belongs to the abstract model, or to a copy
+    found = look_up(model, item)
+    if getattr(found, "ctype", None) is kind:
+        return found
+    whole = look_up(model, item.rpartition("[")[0]) if item.endswith("]") else None
+    if found is not None and getattr(whole, "mutable", True) is False:
+        return whole  # its entries are plain numbers; the caller says what is wrong with that
+    known = [component.name for component in model.component_objects(kind, active=None)]
+    if getattr(whole, "ctype", None) is kind:
+        known = [name for name, _, _ in entries(whole)]
+    nearest = get_close_matches(item, known, n=1)
+    remedy = (
+        f"Did you mean {nearest[0]}?" if nearest else f"It has: {', '.join(known[:12]) or 'none'}."
+    )
+    raise ModelError(f"{place} names {item}, but the model has no such {kind.__name__}. {remedy}")

@@ -1,0 +1,114 @@
+"""A model as arrays. Every later step works on this, and never on Pyomo's objects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Mask, Sparse, matrix, widen
+from .rows import AffineRows
+
+
+@dataclass(frozen=True)
+class Objective:
+    """An objective's name, its sense (`min` or `max`) and its unit, which may be empty."""
+
+    name: str
+    sense: str
+    unit: str = ""
+
+    @property
+    def sign(self) -> float:
+        """The factor that turns the objective into one to minimise, and back."""
+        return 1.0 if self.sense == "min" else -1.0
+
+
+@dataclass(frozen=True)
+class Variables:
+    names: Sequence[str]
+    lower: Floats
+    upper: Floats
+    integer: Mask
+
+    def with_free(self, names: Sequence[str]) -> "Variables":
+        """These variables, and then new continuous ones with no bounds."""
+        unlimited = np.full(len(names), np.inf)
+        return Variables(
+            [*self.names, *names],
+            np.append(self.lower, -unlimited),
+            np.append(self.upper, unlimited),
+            np.append(self.integer, np.zeros(len(names), dtype=bool)),
+        )
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The uncertain parameters as the user stated them. A figure not stated is NaN."""
+
+    names: Sequence[str]
+    aliases: Sequence[Sequence[str]]  # other headers that its column of samples may have
+    values: Floats
+    deviation: Floats
+    lower: Floats
+    upper: Floats
+
+
+@dataclass(frozen=True)
+class UncertainModel:
+    """Minimise each of `objective_rows`, subject to `rows` ≤ 0, or = 0 where `equality` is set.
+
+    `objective_rows` has a row for each of `objectives`, times its sign, and then one for the
+    tie-breaker if there is one. `str` of an item of `row_names` is that row's name. `dependence`
+    has an entry for each adjustable variable and each parameter that it may depend on.
+    """
+
+    variables: Variables
+    parameters: Parameters
+    rows: AffineRows
+    equality: Mask
+    row_names: Sequence[object]
+    objectives: tuple[Objective, ...]
+    objective_rows: AffineRows
+    dependence: Sparse | None = None
+
+    def place(self, row: int) -> str:
+        """The name of a row, where the goals are counted after the others."""
+        goal = row - len(self.rows)
+        return self.objective_name(goal) if goal >= 0 else str(self.row_names[row])
+
+    def objective_name(self, index: int) -> str:
+        named = index < len(self.objectives)
+        return f"objective {self.objectives[index].name}" if named else "the tie-breaker"
+
+    def fixing(self, fixed: Mask, values: Floats) -> "UncertainModel":
+        """The model with some parameters fixed at `values`. Its rows number only the rest."""
+        return replace(
+            self,
+            rows=self.rows.fixing(fixed, values),
+            objective_rows=self.objective_rows.fixing(fixed, values),
+        )
+
+    def in_epigraph_form(self) -> "UncertainModel":
+        """Replace each uncertain goal by a new variable, which a row keeps above the goal."""
+        risky = np.flatnonzero(self.objective_rows.uncertain)
+        if not len(risky):
+            return self
+        names = [self.objective_name(index) for index in risky.tolist()]
+        variables = self.variables.with_free(names)
+        width = len(variables.names) + 1
+        levels = matrix(
+            1.0, risky, np.arange(width - len(risky), width), (len(self.objective_rows), width)
+        )
+        deterministic = (
+            sparse.diags_array(1.0 - self.objective_rows.uncertain, format="csr")
+            @ self.objective_rows.base
+        )
+        return replace(
+            self,
+            variables=variables,
+            rows=self.rows.followed_by(self.objective_rows.plus(-levels).take(risky)),
+            equality=np.append(self.equality, np.zeros(len(risky), dtype=bool)),
+            row_names=[*self.row_names, *names],
+            objective_rows=AffineRows.deterministic(widen(deterministic, width) + levels),
+        )

@@ -1,1 +1,0 @@
-"""Step 1: what the user brings, and the plugins that build it."""

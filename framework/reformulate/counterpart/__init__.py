@@ -1,0 +1,1 @@
+"""From uncertain rows and a set to one deterministic program."""

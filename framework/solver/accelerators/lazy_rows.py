@@ -1,0 +1,104 @@
+"""The LP relaxation, kept warm and kept small."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats, Mask, Sparse
+from ..base import Program, Request, Solution, Solver, Status
+from ..persistent import PersistentModel
+
+_DENSE = 500  # entries in a row or a column
+_LARGE = 20_000  # entries in the matrix
+
+
+def is_large(program: Program) -> bool:
+    """Whether a solve of its LP costs far more than the Python around it."""
+    return bool(program.matrix.nnz >= _LARGE)
+
+
+class Relaxation:
+    """Stands in for a `PersistentModel` of an LP, with two savings on large ones.
+
+    A variable that stands in thousands of inequalities, such as a fleet that must cover every
+    lane, slows each simplex step, though few of them bind. Those rows are loaded only once they are
+    violated. And a new objective starts cold, where presolve gains more than the old basis would.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self._model = PersistentModel(solver)
+        self._costs: Floats = np.zeros(0)
+        self._matrix: Sparse = None
+        self._rows = np.zeros(0, dtype=int)  # in the order in which they were loaded
+        self._block: Sparse = None
+        self._lazy = self._dense = np.zeros(0, dtype=bool)
+
+    def solve(self, program: Program, costs: Floats, offset: float, request: Request) -> Solution:
+        if not is_large(program):
+            return self._model.solve(program, costs, offset, request)
+        deadline = time.monotonic() + request.time_limit
+        if not np.array_equal(costs, self._costs):
+            self.close()
+            self._costs = costs
+        wanted = self._eager(program)
+        while True:
+            self._load(program, wanted)
+            rows = self._rows
+            part = replace(
+                program,
+                matrix=self._block,
+                row_lower=program.row_lower[rows],
+                row_upper=program.row_upper[rows],
+            )
+            terms = replace(request, time_limit=max(0.0, deadline - time.monotonic()))
+            solution = self._model.solve(part, costs, offset, terms)
+            if solution.status == Status.OPTIMAL:
+                activity = program.matrix @ solution.values
+                wanted = (
+                    np.maximum(activity - program.row_upper, program.row_lower - activity) > 1e-9
+                )
+            else:  # any other ending but an unbounded one holds for the whole LP too
+                wanted = np.full(len(program.row_upper), solution.status == Status.UNBOUNDED)
+            wanted[rows] = False
+            if not wanted.any():
+                break
+        if solution.duals is None:
+            return solution
+        duals = np.zeros(len(program.row_upper))
+        duals[rows] = solution.duals
+        return replace(solution, duals=duals)
+
+    def close(self) -> None:
+        self._model.close()
+        self._rows, self._block = np.zeros(0, dtype=int), None
+
+    def _eager(self, program: Program) -> Mask:
+        """The rows to load before any is violated."""
+        if program.matrix is not self._matrix:
+            self._matrix = rows = program.matrix
+            hubs = np.bincount(rows.indices, minlength=rows.shape[1]) > _DENSE
+            self._dense = np.diff(rows.indptr) > _DENSE
+            self._lazy = (abs(rows) @ hubs > 0) & ~self._dense
+        limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+        if (
+            limited & self._dense
+        ).any():  # beside a dense row, further rounds cost more than they save
+            return np.asarray(limited)
+        holds_at_origin = (program.row_lower <= 0) & (program.row_upper >= 0)
+        return np.asarray(
+            limited & ~(self._lazy & holds_at_origin & (program.row_lower < program.row_upper))
+        )
+
+    def _load(self, program: Program, wanted: Mask) -> None:
+        wanted[self._rows] = False
+        if (
+            self._block is not None
+            and self._dense[wanted].any()
+            and not self._dense[self._rows].any()
+        ):
+            wanted[self._rows] = True
+            self.close()  # a first cap moves the optimum about as far as a new objective
+        if self._block is None or wanted.any():
+            self._rows = np.append(self._rows, np.flatnonzero(wanted))
+            self._block = program.matrix[self._rows]

@@ -1,0 +1,191 @@
+"""One standard form for every region, which the counterpart and the geometry both read."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Sparse
+from .piecewise import PiecewiseSum
+from .region import Ball, Bounds, HalfSpaces, Piece, Region
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """‖transform · z‖₂ ≤ radius."""
+
+    transform: Floats
+    radius: float
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(np.linalg.matrix_rank(self.transform) == self.transform.shape[1])
+
+    def root(self) -> Floats:
+        """The R with which a bounded one is {Rᵀv : ‖v‖₂ ≤ 1}, so that max y·z = ‖Ry‖₂."""
+        return self.radius * np.linalg.pinv(self.transform).T
+
+
+@dataclass(frozen=True)
+class CanonicalSet:
+    """The points z that meet all of these:
+
+    - lower ≤ z ≤ upper, where lower ≤ 0 ≤ upper;
+    - ‖z‖₁ ≤ budget;
+    - normals · z + auxiliary · w + offsets ≥ 0, for some w;
+    - z lies in each of `ellipsoids`, and meets each of `sums`.
+    """
+
+    lower: Floats
+    upper: Floats
+    budget: float
+    normals: Sparse
+    auxiliary: Sparse
+    offsets: Floats
+    ellipsoids: tuple[Ellipsoid, ...] = ()
+    sums: tuple[PiecewiseSum, ...] = ()
+
+    @classmethod
+    def of(cls, region: Region, dimension: int) -> "CanonicalSet":
+        """The standard form of a region. A malformed one raises ValueError."""
+        lower, upper = np.full(dimension, -math.inf), np.full(dimension, math.inf)
+        budget, ellipsoids, sums = math.inf, [], []
+        planes = [HalfSpaces(np.zeros((0, dimension)), np.zeros(0), None)]
+        for piece in (part for whole in region.pieces for part in _simple(whole, dimension)):
+            if isinstance(piece, Bounds):
+                lower, upper = np.maximum(lower, piece.lower), np.minimum(upper, piece.upper)
+            elif isinstance(piece, HalfSpaces):
+                planes.append(piece)
+            elif isinstance(piece, PiecewiseSum):
+                sums.append(piece)
+            elif piece.norm == 1:
+                budget = min(budget, piece.radius)
+            else:
+                transform = np.eye(dimension) if piece.transform is None else piece.transform
+                ellipsoids.append(Ellipsoid(transform, piece.radius))
+        # A bound that shuts out the origin is an ordinary half-space.
+        for sign, ends in ((1.0, lower), (-1.0, upper)):
+            shut = np.flatnonzero(sign * ends > 0)
+            normals = np.zeros((len(shut), dimension))
+            normals[np.arange(len(shut)), shut] = sign
+            planes.append(HalfSpaces(normals, -sign * ends[shut], None))
+        lifted = [
+            sparse.csr_array(
+                (len(p.offsets), 0) if p.auxiliary is None else p.auxiliary, dtype=float
+            )
+            for p in planes
+        ]
+        canonical = cls(
+            np.minimum(lower, 0.0),
+            np.maximum(upper, 0.0),
+            budget,
+            sparse.csr_array(np.vstack([plane.normals for plane in planes])),
+            sparse.csr_array(sparse.block_diag(lifted)),
+            np.concatenate([plane.offsets for plane in planes]),
+            tuple(ellipsoids),
+            tuple(sums),
+        )
+        numbers = [canonical.normals.data, canonical.auxiliary.data, canonical.offsets]
+        numbers += [part for whole in (*ellipsoids, *sums) for part in vars(whole).values()]
+        if not all(np.isfinite(part).all() for part in numbers):
+            raise ValueError("it has a coefficient that is NaN or infinite")
+        return canonical
+
+    @property
+    def dimension(self) -> int:
+        return len(self.lower)
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether it has only bounds and a budget, so that a row's own parameters are enough."""
+        return not (len(self.offsets) or self.ellipsoids or self.sums)
+
+    @property
+    def is_ellipsoid(self) -> bool:
+        """Whether it is one bounded ellipsoid, cut by nothing but bounds."""
+        others = len(self.offsets) or self.sums or math.isfinite(self.budget)
+        return not others and len(self.ellipsoids) == 1 and self.ellipsoids[0].is_bounded
+
+    @property
+    def is_point(self) -> bool:
+        """Whether it is the origin alone."""
+        closed = self.budget == 0 or not (self.lower.any() or self.upper.any())
+        return closed or any(e.radius == 0 and e.is_bounded for e in self.ellipsoids)
+
+    def scaled(self, factor: float) -> "CanonicalSet":
+        if factor == 0:
+            return CanonicalSet.of(Region.box(0.0), self.dimension)
+        return replace(
+            self,
+            lower=factor * self.lower,
+            upper=factor * self.upper,
+            budget=factor * self.budget,
+            offsets=factor * self.offsets,
+            ellipsoids=tuple(Ellipsoid(e.transform, factor * e.radius) for e in self.ellipsoids),
+            sums=tuple(total.scaled(factor) for total in self.sums),
+        )
+
+    def lifted(self) -> "CanonicalSet":
+        """The same points, with each of `sums` written as half-spaces."""
+        if not self.sums:
+            return self
+        own = self.normals, self.auxiliary, self.offsets
+        normals, auxiliary, offsets = zip(own, *(s.lifted() for s in self.sums), strict=True)
+        return replace(
+            self,
+            normals=sparse.vstack(normals, format="csr"),
+            auxiliary=sparse.csr_array(sparse.block_diag(auxiliary)),
+            offsets=np.concatenate(offsets),
+            sums=(),
+        )
+
+    def within(self, lower: Floats, upper: Floats) -> "CanonicalSet":
+        """The part inside further bounds, which must hold the origin."""
+        return replace(
+            self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper)
+        )
+
+
+def _simple(piece: Piece, dimension: int) -> list[Piece]:
+    """Rewrite a ball as other pieces, unless it is a budget or an ellipsoid."""
+    _check(piece, dimension)
+    if not isinstance(piece, Ball) or piece.norm == 2:
+        return [piece]
+    mapping = piece.transform
+    if mapping is None:
+        return [piece] if piece.norm == 1 else list(Region.box(piece.radius).pieces)
+    if piece.norm == 1:
+        return list(Region.piecewise(mapping, [[-1, 1]] * len(mapping), 0, piece.radius).pieces)
+    both_sides = np.vstack([mapping, -mapping])
+    return [HalfSpaces(both_sides, np.full(len(both_sides), piece.radius), None)]
+
+
+def _check(piece: Piece, dimension: int) -> None:
+    if not isinstance(piece, Piece):
+        raise ValueError(f"it has a {type(piece).__name__} that no method of Region made")
+    if isinstance(piece, Bounds):
+        for ends, beyond in ((piece.lower, math.inf), (piece.upper, -math.inf)):
+            if ends.shape not in ((), (1,), (dimension,)):
+                raise ValueError(f"it has bounds of shape {ends.shape} for {dimension} parameters")
+            if (np.isnan(ends) | (ends == beyond)).any():
+                raise ValueError("it has a bound that is NaN, or infinite on the wrong side")
+        return
+    mapping = piece.normals if isinstance(piece, HalfSpaces) else piece.transform
+    if mapping is not None and mapping.shape[1:] != (dimension,):
+        raise ValueError(
+            f"it has a matrix of shape {mapping.shape}, which needs {dimension} columns, "
+            "one for each parameter"
+        )
+    if isinstance(piece, HalfSpaces):
+        rows = piece.normals.shape[:1]
+        if piece.offsets.shape != rows:
+            raise ValueError("its half-spaces do not have one offset for each normal")
+        if piece.auxiliary is not None and np.shape(piece.auxiliary)[:-1] != rows:
+            raise ValueError("its auxiliary matrix does not have one row for each normal")
+    elif isinstance(piece, PiecewiseSum):
+        shape = piece.slopes.shape
+        if shape != piece.intercepts.shape or shape[:-1] != piece.transform.shape[:1] or 0 in shape:
+            raise ValueError("its slopes and intercepts do not have one row for each direction")
+    elif piece.norm not in (1, 2, math.inf) or not 0 <= piece.radius < math.inf:
+        raise ValueError(f"it has a ball of radius {piece.radius} in the norm {piece.norm}")

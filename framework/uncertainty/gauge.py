@@ -1,0 +1,64 @@
+"""Whether a set holds a point, and how far it must grow to hold it."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Mask
+from .canonical import CanonicalSet
+from .small_lp import SmallLp
+
+_SLACK = 1e-9
+
+
+def contains(canonical: CanonicalSet, points: Floats) -> Mask:
+    """Which of the points, a row each, lie in the set."""
+    inside: Mask = _norm_gauge(canonical, points, _SLACK) <= 1 + _SLACK
+    for total in canonical.sums:
+        inside[inside] = total.excess(points[inside]) <= _SLACK * (1 + abs(total.limit))
+    inside[inside] = (
+        _least_step(canonical, points[inside], canonical.offsets, np.ones(len(canonical.offsets)))
+        <= _SLACK
+    )
+    return inside
+
+
+def gauge(canonical: CanonicalSet, points: Floats) -> Floats:
+    """For each point z, the least s ≥ 0 with z in s · canonical. The set must hold the origin."""
+    planes = _least_step(canonical, points, np.zeros(len(canonical.offsets)), canonical.offsets)
+    sums = [total.gauge(points) for total in canonical.sums]
+    return np.asarray(np.max([_norm_gauge(canonical, points, 0.0), planes, *sums], axis=0))
+
+
+def _norm_gauge(canonical: CanonicalSet, points: Floats, slack: float) -> Floats:
+    ratios = [
+        _ratio(points - slack, canonical.upper).max(axis=1, initial=0.0),
+        _ratio(-points - slack, -canonical.lower).max(axis=1, initial=0.0),
+        _ratio(np.abs(points).sum(axis=1) - slack, canonical.budget),
+    ]
+    for ellipsoid in canonical.ellipsoids:
+        lengths = np.linalg.norm(points @ ellipsoid.transform.T, axis=1)
+        ratios.append(_ratio(lengths - slack, ellipsoid.radius))
+    return np.asarray(np.max(ratios, axis=0))
+
+
+def _ratio(reach: Floats, room: Floats | float) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(reach > 0, reach / np.abs(room), 0.0)
+
+
+def _least_step(canonical: CanonicalSet, points: Floats, offsets: Floats, step: Floats) -> Floats:
+    """The least s ≥ 0 with normals · z + auxiliary · w + offsets + s · step ≥ 0, for each z."""
+    count = canonical.auxiliary.shape[1]
+    if not count:
+        shortfall = -(canonical.normals @ points.T).T - offsets
+        return np.asarray(_ratio(shortfall, step).max(axis=1, initial=0.0))
+    rows = sparse.hstack([sparse.csr_array(step[:, None]), canonical.auxiliary], format="csr")
+    lower = np.append(0.0, np.full(count, -math.inf))
+    program = SmallLp(rows, offsets, lower, np.full(count + 1, math.inf))
+    least = np.empty(len(points))
+    for index, point in enumerate(points):
+        program.move(canonical.normals @ point + offsets)
+        least[index] = -program.maximise(np.array([-1.0]))[0]
+    return least

@@ -1,0 +1,77 @@
+"""The point of a set that lies farthest in a direction, found without any duality."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries
+from .canonical import CanonicalSet
+from .gauge import contains
+from .small_lp import SmallLp
+
+
+def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
+    """For each row y of `directions`: max y·z over the set, and a z that attains it."""
+    if canonical.is_separable:
+        return _greedy(canonical, directions)
+    dense = directions.toarray()
+    lengths = np.abs(dense).max(axis=1, initial=0.0)
+    units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
+    distinct, which = np.unique(units.round(12), axis=0, return_inverse=True)
+    points, settled = _on_ellipsoid(canonical, distinct)
+    values = (points * distinct).sum(axis=1)
+    if not settled.all():
+        maximise = _maximiser(canonical)
+        for at in np.flatnonzero(~settled):
+            values[at], points[at] = maximise(distinct[at])
+    return values[which] * np.where(lengths > 0, lengths, 1.0), sparse.csr_array(points[which])
+
+
+def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, Mask]:
+    """The farthest points of the set's ellipsoid, and which of them the rest of it allows."""
+    if not (canonical.ellipsoids and canonical.ellipsoids[0].is_bounded):
+        return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
+    root = canonical.ellipsoids[0].root()
+    images = directions @ root.T
+    lengths = np.linalg.norm(images, axis=1, keepdims=True)
+    points = images / np.where(lengths > 0, lengths, 1.0) @ root
+    return points, contains(canonical, points)
+
+
+def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
+    linear = linear_part(canonical.lifted())
+    if not canonical.ellipsoids:
+        return SmallLp(*linear).maximise
+    from .small_socp import SmallSocp
+
+    return SmallSocp(*linear, canonical.ellipsoids).maximise
+
+
+def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
+    """Spend the budget on the steepest coordinates first, each up to its bound."""
+    rows = row_of_entries(directions)
+    order = np.lexsort((-np.abs(directions.data), rows))
+    slopes, columns = directions.data[order], directions.indices[order]
+    steps = np.minimum(
+        np.where(slopes > 0, canonical.upper[columns], -canonical.lower[columns]), canonical.budget
+    )
+    if math.isfinite(canonical.budget):
+        before = np.cumsum(steps) - steps
+        steps = np.clip(canonical.budget - (before - before[directions.indptr[rows]]), 0.0, steps)
+    values = np.bincount(rows, np.abs(slopes) * steps, minlength=directions.shape[0])
+    return values.astype(float), matrix(np.sign(slopes) * steps, rows, columns, directions.shape)
+
+
+def linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
+    """All but the ellipsoids, as rows, offsets and bounds over z, w and perhaps |z|."""
+    rows = sparse.hstack([canonical.normals, canonical.auxiliary], format="csr")
+    offsets, count = canonical.offsets, canonical.dimension
+    if math.isfinite(canonical.budget):
+        picks, sizes = sparse.eye_array(count, rows.shape[1]), sparse.eye_array(count)
+        blocks = [[rows, None], [picks, sizes], [-picks, sizes], [None, -np.ones((1, count))]]
+        rows = sparse.block_array(blocks, format="csr")
+        offsets = np.concatenate([offsets, np.zeros(2 * count), [canonical.budget]])
+    free = np.full(rows.shape[1] - count, math.inf)
+    return rows, offsets, np.append(canonical.lower, -free), np.append(canonical.upper, free)
