@@ -7,7 +7,6 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +97,9 @@ def _solve(words: list[str]) -> int:
         return 0
     for word in args.overrides:
         if "=" not in word and not word.startswith("~"):
-            hint = "".join(f" Did you mean {c}?" for c in get_close_matches(word, _COMMANDS, n=1))
+            from hedgerow.framework.spelling import did_you_mean
+
+            hint = did_you_mean(word, _COMMANDS)
             parser.error(f"'{word}' is neither a command nor of the form KEY=VALUE.{hint}")
 
     from .config.composer import Composer

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_atomically
+from hedgerow.framework.errors import collected_notes
 
-from .execute import collected_notes
 from .run_folder import writing
 from .terminal import evaluation as text
 from .terminal.table import amount, paragraph

@@ -21,6 +21,7 @@ from hedgerow.framework import (
     roll,
     solve,
 )
+from hedgerow.framework.errors import collected_notes
 from hedgerow.framework.model.compile import with_first_objective
 from hedgerow.framework.uncertainty.fit import risk_of
 
@@ -88,24 +89,6 @@ def _deaf_once() -> Iterator[None]:
     if heard and callable(previous):
         with suppress(KeyboardInterrupt):
             previous(signal.SIGINT, None)  # a sweep must still learn of it
-
-
-@contextmanager
-def collected_notes() -> Iterator[list[str]]:
-    """Gather the text of each `HedgerowWarning`, and let other warnings show as usual."""
-    notes: list[str] = []
-    show = warnings.showwarning
-
-    def divert(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
-        if issubclass(category, HedgerowWarning):
-            notes.append(str(message))
-        else:
-            show(message, category, *rest, **named)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", HedgerowWarning)
-        warnings.showwarning = divert
-        yield notes
 
 
 def _with_view(source: ProblemSource, problem: Problem, result: Result) -> Result:

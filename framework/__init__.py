@@ -3,7 +3,7 @@
 The names in `__all__` are public. The modules behind them are not.
 """
 
-from . import _startup, registry  # noqa: F401
+from . import registry
 from .algorithms.limits import Progress
 from .api import solve
 from .arrays import Floats, Indices, Mask, Sparse

@@ -3,9 +3,7 @@
 import math
 import threading
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -19,7 +17,7 @@ from .algorithms.limits import Budget, LimitReached, Progress
 from .algorithms.nominal import Cache, nominal_optima
 from .algorithms.pilot import solve_pilots
 from .data.observations import sample_values
-from .errors import HedgerowWarning, OptionError, SolverError
+from .errors import OptionError, SolverError, collected_notes
 from .evaluation.out_of_sample import evaluate
 from .front.answers import Candidate
 from .front.base import ObjectiveScalarizer
@@ -76,24 +74,9 @@ def solve(
     )
     solver = plugin_or_default(solver, Solver, "solver", "highs")
     budget = Budget(scalarizer.max_seconds, scalarizer.max_solves, progress)
-    with noted_warnings() as notes:
+    with collected_notes(warn_afterwards=True) as notes:
         result = _Run(problem, uncertainty, solver, budget).solve(scalarizer, choose, cache)
     return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
-
-
-@contextmanager
-def noted_warnings() -> Iterator[list[str]]:
-    """Hold warnings back until the end, give each once, and list the text of Hedgerow's own."""
-    notes: list[str] = []
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", HedgerowWarning)
-            yield notes
-    finally:
-        for text, warning in {str(warning.message): warning for warning in caught}.items():
-            notes += [text] * (warning.category is HedgerowWarning)
-            warnings.warn(warning.message, stacklevel=4)
 
 
 def plugin_or_default(given: Plugin | None, interface: type, kind: Any, default: str) -> Plugin:

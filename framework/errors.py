@@ -1,8 +1,13 @@
 """The errors and warnings meant for users. Each names the place, the cause and the remedy."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 
 class HedgerowError(Exception):
-    """An error that the user can fix. The command line prints it with no traceback."""
+    """Something that the user can fix. The command line prints it with no traceback."""
 
 
 class OptionError(HedgerowError, ValueError):
@@ -27,3 +32,26 @@ class PluginError(HedgerowError):
 
 class HedgerowWarning(UserWarning):
     """Something the user should know, though the run goes on. `Result.notes` repeats it."""
+
+
+@contextmanager
+def collected_notes(*, warn_afterwards: bool = False) -> Iterator[list[str]]:
+    """Gather the text of each `HedgerowWarning` once, and let other warnings show as usual."""
+    notes: list[str] = []
+    show = warnings.showwarning
+
+    def divert(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if not issubclass(category, HedgerowWarning):
+            show(message, category, *rest, **named)
+        elif str(message) not in notes:
+            notes.append(str(message))
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", HedgerowWarning)
+            warnings.showwarning = divert
+            yield notes
+    finally:
+        if warn_afterwards:
+            for note in notes:
+                warnings.warn(note, HedgerowWarning, stacklevel=4)

@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 import warnings
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, EntryPoints, entry_points
@@ -12,6 +11,7 @@ from typing import Any
 
 from .errors import HedgerowWarning, OptionError, PluginError
 from .options import check_choice
+from .spelling import did_you_mean
 
 __all__ = ["KINDS", "Option", "check", "interface", "load", "names", "options", "package"]
 
@@ -120,7 +120,7 @@ def _entry(kind: str, name: str) -> EntryPoint:
     entries = list(_entries(kind).select(name=name))
     if not entries:
         known = names(kind)
-        hint = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, n=1))
+        hint = did_you_mean(name, known)
         raise OptionError(
             f"There is no {kind} called '{name}'.{hint} Choose one of: {', '.join(known)}."
         )

@@ -28,6 +28,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from hedgerow.framework import OptionError, registry
+from hedgerow.framework.spelling import did_you_mean
 
 from . import schema
 from .schema import TARGET
@@ -183,7 +184,7 @@ def _user_errors() -> Iterator[None]:
         group, _, name = (error.missing_cfg_file or "").rpartition("/")
         if group and error.options:
             raise OptionError(
-                f"There is no {group} called '{name}'.{schema.nearest(name, error.options)} "
+                f"There is no {group} called '{name}'.{did_you_mean(name, error.options)} "
                 f"Choose one of: {', '.join(error.options)}."
             ) from error
         raise OptionError(

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from pkgutil import resolve_name
@@ -19,6 +18,7 @@ from hydra.core.config_store import ConfigStore
 from omegaconf.errors import OmegaConfBaseException
 
 from hedgerow.framework import OptionError, PluginError, check_number, option, registry
+from hedgerow.framework.spelling import did_you_mean
 
 TARGET = "_target_"
 
@@ -132,12 +132,6 @@ def option_names(owner: type[Any]) -> list[str]:
     return [found.name for found in registry.options(owner)]
 
 
-def nearest(name: str, choices: Iterable[str], prefix: str = "") -> str:
-    """A sentence that suggests the choice most like `name`, if one is like it."""
-    matches = get_close_matches(name, list(choices), n=1, cutoff=0.5)
-    return "".join(f" Did you mean {prefix}{match}?" for match in matches)
-
-
 def unknown_option(
     key: str, known: Iterable[str], owner: str = "", prefix: str = ""
 ) -> OptionError:
@@ -145,7 +139,7 @@ def unknown_option(
     choices = sorted(set(known))
     return OptionError(
         f"There is no option {prefix}{key}{f' for {owner}' if owner else ''}."
-        f"{nearest(key, choices, prefix)} The options are: {', '.join(choices) or 'none'}."
+        f"{did_you_mean(key, choices, prefix)} The options are: {', '.join(choices) or 'none'}."
     )
 
 

@@ -1,13 +1,13 @@
 """Pyomo's names for components: making them quickly, and finding what they name."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
 from pyomo.core.base.component_namer import index_repr
 
 from ..errors import ModelError
+from ..spelling import did_you_mean
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -61,8 +61,5 @@ def find(model: Any, item: Any, kind: Any, place: str) -> Any:
     known = [component.name for component in model.component_objects(kind, active=None)]
     if getattr(whole, "ctype", None) is kind:
         known = [name for name, _, _ in entries(whole)]
-    nearest = get_close_matches(item, known, n=1)
-    remedy = (
-        f"Did you mean {nearest[0]}?" if nearest else f"It has: {', '.join(known[:12]) or 'none'}."
-    )
-    raise ModelError(f"{place} names {item}, but the model has no such {kind.__name__}. {remedy}")
+    remedy = did_you_mean(item, known) or f" It has: {', '.join(known[:12]) or 'none'}."
+    raise ModelError(f"{place} names {item}, but the model has no such {kind.__name__}.{remedy}")

@@ -35,6 +35,11 @@ def plain(content: Any) -> Any:
     return None if content is pd.NA or content is pd.NaT else str(content)
 
 
+def stored_fields(item: object, *keys: str) -> dict[str, Any]:
+    """The keys of a format are written out, so that a new or renamed field cannot change it."""
+    return {key: getattr(item, key) for key in keys}
+
+
 def json_bytes(content: Any, indent: int | None = None) -> bytes:
     return json.dumps(plain(content), indent=indent, ensure_ascii=False, allow_nan=False).encode()
 
@@ -53,9 +58,8 @@ def table_from_json(stored: dict[str, Any]) -> pd.DataFrame:
 
 
 def view_to_json(view: PlanView) -> dict[str, Any]:
-    return vars(view) | {
-        "tables": {name: table_to_json(table) for name, table in view.tables.items()}
-    }
+    tables = {name: table_to_json(table) for name, table in view.tables.items()}
+    return stored_fields(view, "summary", "metrics", "figures") | {"tables": tables}
 
 
 def view_from_json(stored: dict[str, Any]) -> PlanView:
@@ -79,14 +83,19 @@ def _sparse_from_json(stored: dict[str, Any]) -> Sparse:
 
 def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, Any]:
     shape = fitted.shape
-    region = vars(shape) | {
+    region = stored_fields(shape, "lower", "upper", "budget", "offsets") | {
         "normals": _sparse_to_json(shape.normals),
         "auxiliary": _sparse_to_json(shape.auxiliary),
-        "ellipsoids": [vars(ellipsoid) for ellipsoid in shape.ellipsoids],
-        "sums": [vars(total) for total in shape.sums],
+        "ellipsoids": [stored_fields(each, "transform", "radius") for each in shape.ellipsoids],
+        "sums": [
+            stored_fields(total, "transform", "slopes", "intercepts", "limit")
+            for total in shape.sums
+        ],
     }
     return {
-        "parameters": vars(fitted.parameters),
+        "parameters": stored_fields(
+            fitted.parameters, "names", "aliases", "values", "deviation", "lower", "upper"
+        ),
         "centre": fitted.centre_values,
         "deviation": fitted.widths,
         "scale": fitted.scale,

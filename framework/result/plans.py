@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
@@ -13,6 +12,7 @@ from ..algorithms.residuals import Residuals
 from ..arrays import Floats, Sparse
 from ..errors import DataError
 from ..reformulate.decision_rules import DecisionRules
+from ..spelling import did_you_mean
 from ..uncertainty.fitted import FittedSet
 
 CONSTANT = "(constant)"
@@ -66,11 +66,8 @@ def _shifts(fitted: FittedSet, observed: Any) -> Floats:
     shifts = np.zeros(len(names))
     for name, value in observed.items():
         if (at := place.get(str(name))) is None:
-            nearest = get_close_matches(str(name), names, n=1)
-            raise DataError(
-                f"at names {name}, which is not an uncertain parameter. "
-                + (f"Did you mean {nearest[0]}?" if nearest else "Leave it out.")
-            )
+            remedy = did_you_mean(str(name), names) or " Leave it out."
+            raise DataError(f"at names {name}, which is not an uncertain parameter.{remedy}")
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise DataError(f"at gives {name} no finite number. Give one, or leave it out.")
         shifts[at] = float(value) - fitted.centre_values[at]

@@ -3,16 +3,16 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
 from ..model.uncertain_model import Objective
-from .encoding import json_bytes, table_from_json, table_to_json
+from .encoding import json_bytes, stored_fields, table_from_json, table_to_json
 from .files import csv_bytes, write_together
-from .storage import FORMAT, check_format, reading, saving
+from .storage import FORMAT, OBJECTIVE, check_format, reading, saving
 
 _FIGURES = dict.fromkeys(("objective", "shortfall", "scale"), float)
 
@@ -73,7 +73,7 @@ class RollingResult:
             "message": self.message,
             "interrupted": self.interrupted,
             "notes": self.notes,
-            "objective": asdict(self.objective),
+            "objective": stored_fields(self.objective, *OBJECTIVE),
             "metrics": self.metrics,
             "periods": table_to_json(self.periods),
             "observations": table_to_json(self.observations),

@@ -9,7 +9,6 @@ import io
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +18,7 @@ from ..errors import DataError
 from ..evaluation.out_of_sample import Evaluation
 from ..model.uncertain_model import Objective
 from . import encoding
-from .encoding import json_bytes
+from .encoding import json_bytes, stored_fields
 from .files import csv_bytes, write_together
 from .result import Point, Result
 
@@ -27,6 +26,9 @@ Part = TypeVar("Part")
 
 FORMAT = 1
 _DATA = ("set.json", "plans.npz", "view.json")
+OBJECTIVE = ("name", "sense", "unit")
+_POINT = ("objectives", "gap", "worst_case_violation", "proven")
+_EVALUATION = ("samples", "violation_rate", "violation_rate_upper", "coverage")
 
 
 def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
@@ -35,8 +37,9 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "plans.npz": encoding.plans_to_bytes(result._plans),
         "view.json": json_bytes(encoding.view_to_json(result.view)),
     }
-    evaluation = result.evaluation and vars(result.evaluation) | {
-        "failures": encoding.table_to_json(result.evaluation.failures)
+    evaluation = result.evaluation and {
+        **stored_fields(result.evaluation, *_EVALUATION),
+        "failures": encoding.table_to_json(result.evaluation.failures),
     }
     tables = {name: csv_bytes(table) for name, table in _tables(result).items()}
     summary = {
@@ -44,10 +47,10 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "status": result.status,
         "message": result.message,
         "objectives": [
-            {key: value for key, value in asdict(objective).items() if value}
+            {key: value for key, value in stored_fields(objective, *OBJECTIVE).items() if value}
             for objective in result.objectives
         ],
-        "points": [asdict(point) for point in result.points],
+        "points": [stored_fields(point, *_POINT) for point in result.points],
         "chosen": result.chosen,
         "metrics": result.metrics,
         "notes": result.notes,

@@ -4,8 +4,8 @@ sources ─▶ decoding, csv_file | workbook | parquet ─▶ layout ─▶ a Gr
 Grid ─▶ header ─▶ samples ─▶ numbers, cells ─▶ a Table that fits its Schema
 """
 
+from ..spelling import fold_name
 from .faults import Faults
-from .names import fold_name
 from .options import ReadOptions
 from .reader import TableSet, read_samples, read_table
 from .schema import Column, Schema

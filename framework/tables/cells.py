@@ -7,7 +7,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from numbers import Real
 
-from .names import plain, quote
+from ..spelling import plain, quote
 from .numbers import BadCell
 from .schema import Column
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from ..errors import DataError
-from .names import listing, nearest, quote
+from ..spelling import listing, nearest, quote
 
 # Faults past these are only counted. The first keeps one column's flood from hiding the others.
 _OF_A_COLUMN, _IN_ALL = 20, 200

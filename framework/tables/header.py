@@ -3,10 +3,10 @@
 import warnings
 
 from ..errors import HedgerowWarning
+from ..spelling import fold_name, listing, nearest
 from .cells import is_blank
 from .faults import Faults
 from .grid import Grid
-from .names import fold_name, listing, nearest
 from .numbers import is_number
 from .schema import Schema
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice, zip_longest
 
 from ..errors import DataError, HedgerowWarning
+from ..spelling import quote
 from . import limits
 from .cells import MERGED, Unreadable, is_blank, to_text
 from .grid import Grid, to_heading
-from .names import quote
 from .numbers import is_number
 from .schema import Schema
 

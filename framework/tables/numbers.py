@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import HedgerowWarning
-from .names import plain, quote
+from ..spelling import plain, quote
 from .options import DECIMAL_MARKS
 
 _OTHER = {".": ",", ",": "."}

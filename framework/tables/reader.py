@@ -10,10 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import DataError, HedgerowWarning
+from ..spelling import fold_name, nearest
 from .faults import Faults
 from .grid import Grid
 from .header import MISSPELT
-from .names import fold_name, nearest
 from .options import ReadOptions
 from .schema import Column, Schema
 from .sources import FOR_PEOPLE, Entry, list_tables, single_grid

@@ -6,10 +6,10 @@ from collections.abc import Collection
 import numpy as np
 
 from ..errors import HedgerowWarning
+from ..spelling import fold_name, quote
 from .cells import is_gap, to_text
 from .faults import Faults
 from .grid import Grid, cell_place
-from .names import fold_name, quote
 
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median", "min"}
 _SUMMARIES |= {"max", "std", "stdev", "جمع", "جمعکل", "مجموع", "میانگین"}

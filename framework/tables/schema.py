@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
-from .names import fold_name
+from ..spelling import fold_name
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import DataError, HedgerowWarning
+from ..spelling import fold_name, listing
 from . import limits
 from .csv_file import check_text_size, grid_from_text
 from .decoding import decode, guess_code_page, unicode_encoding
 from .grid import Grid, grid_from_frame
-from .names import fold_name, listing
 from .parquet import grid_from_parquet
 from .schema import Schema
 from .workbook import Workbook

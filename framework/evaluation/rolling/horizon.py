@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...algorithms.limits import Budget, Progress
-from ...api import interruptible, noted_warnings, plugin_or_default
+from ...api import interruptible, plugin_or_default
 from ...arrays import Floats
 from ...data.observations import sample_values
-from ...errors import HedgerowWarning, ModelError, OptionError, SolverError
+from ...errors import HedgerowWarning, ModelError, OptionError, SolverError, collected_notes
 from ...model.compile import compile_problem, with_first_objective
 from ...model.parameters import as_list
 from ...model.problem import Problem, Samples, Timeline
@@ -66,7 +66,7 @@ def roll(
     # Each plan is a front of one point, whose stages would hide the period.
     budget = Budget(progress=progress and (lambda now: progress(replace(now, stage=play.stage))))
     play = _Play(Planner(uncertainty, solver, budget), window)
-    with noted_warnings() as notes:
+    with collected_notes(warn_afterwards=True) as notes:
         budget.report()
         problem = with_first_objective(problem)
         model = compile_problem(problem)

@@ -33,6 +33,12 @@ def nearest(name: str, names: Iterable[str], likeness: float = 0.6) -> str | Non
     return folded[matches[0]] if matches else None
 
 
+def did_you_mean(name: str, names: Iterable[str], prefix: str = "") -> str:
+    """A sentence that suggests the nearest name, with a space before it; or else nothing."""
+    meant = nearest(name, names, likeness=0.5)
+    return "" if meant is None else f" Did you mean {prefix}{meant}?"
+
+
 def listing(names: Iterable[str], most: int = 8) -> str:
     """The first few names, quoted, for a message."""
     quoted = [quote(name) for name in names]
