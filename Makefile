@@ -25,7 +25,7 @@ bench: $(INSTALLED)
 	$(BIN)/python -m hedgerow.experiments.benchmarks speed $(ARGS)
 
 docs: $(INSTALLED)
-	$(BIN)/hedgerow plugins --markdown > docs/options.md
+	$(BIN)/hedgerow plugins --markdown > docs/reference/options.md
 
 install: $(INSTALLED)
 

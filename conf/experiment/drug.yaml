@@ -1,5 +1,5 @@
 # @package _global_
-# Drug production: docs/examples/drug.md.
+# Drug production: docs/guides/examples/drug.md.
 defaults:
   - override /problem: pyomo
 problem:

@@ -1,5 +1,5 @@
 # @package _global_
-# Two objectives, and sets learnt from samples: docs/examples/farm.md.
+# Two objectives, and sets learnt from samples: docs/guides/examples/farm.md.
 defaults:
   - override /problem: pyomo
 problem:

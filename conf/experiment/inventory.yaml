@@ -1,5 +1,5 @@
 # @package _global_
-# The inventory of Ben-Tal and others, with affine rules: docs/examples/inventory.md.
+# The inventory of Ben-Tal and others, with affine rules: docs/guides/examples/inventory.md.
 defaults:
   - override /problem: pyomo
 problem:

@@ -1,5 +1,5 @@
 # @package _global_
-# Figs. 11 to 13 of Gilani and Sahebi (2022), whose σ is `scale`: docs/paper.md.
+# Figs. 11 to 13 of Gilani and Sahebi (2022), whose σ is `scale`: docs/explanations/paper.md.
 scalarizer:
   grid: 0 # the payoff table and the balanced plan
 groups:

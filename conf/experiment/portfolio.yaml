@@ -1,5 +1,5 @@
 # @package _global_
-# The portfolio of Bertsimas and Sim: docs/examples/portfolio.md.
+# The portfolio of Bertsimas and Sim: docs/guides/examples/portfolio.md.
 defaults:
   - override /problem: pyomo
 problem:

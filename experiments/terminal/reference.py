@@ -1,4 +1,4 @@
-"""The plugins and their options, as `hedgerow plugins` lists them and as docs/options.md."""
+"""The plugins and their options, for `hedgerow plugins` and docs/reference/options.md."""
 
 import inspect
 import json
@@ -15,7 +15,7 @@ _PREFACE = """\
 # Options
 
 Choose a plugin with `KIND=NAME`, and set its options with `KIND.OPTION=VALUE`. In Python, they are
-the keyword arguments of its class. [Running Hedgerow](running.md) explains the command line.
+the keyword arguments of its class. [The command line](command-line.md) explains overrides.
 
 `make docs` writes this page from the plugins' dataclasses. To change it, change those."""
 

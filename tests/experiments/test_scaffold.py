@@ -110,7 +110,7 @@ def test_faulty_packages_are_named_and_the_rest_work(tmp_path):
 
 
 def test_the_guide_shows_what_is_written(packages):
-    guide = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs/guides/plugins.md").read_text(encoding="utf-8")
     for name in NAMES.values():
         assert (packages / name / f"hedgerow_{name}.py").read_text(encoding="utf-8") in guide
     assert len((packages / "octagon/hedgerow_octagon.py").read_bytes().splitlines()) <= 30

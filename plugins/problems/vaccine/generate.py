@@ -1,4 +1,4 @@
-"""From a map and a few figures to a network's tables, by the assumptions of docs/iran-case.md.
+"""A network's tables from a map, by the assumptions of docs/explanations/iran-case.md.
 
 The Iran case and the synthetic networks are both made here. Money is in US dollars, emissions in
 kg CO2e, jobs in job-years, hazard in tonnes of waste, and a period is a month.

@@ -6,7 +6,7 @@ from hedgerow.experiments.terminal.table import share, table
 
 
 def test_the_page_of_options_is_current():
-    page = (ROOT / "docs" / "options.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/options.md").read_text(encoding="utf-8")
     assert page == reference.markdown() + "\n", "Run `make docs`."
 
 

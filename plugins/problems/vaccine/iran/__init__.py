@@ -1,4 +1,4 @@
-"""The Iran case: its shipped tables, and the script that makes them. See docs/iran-case.md."""
+"""The Iran case: its tables, and the script that makes them. See docs/explanations/iran-case.md."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Figures from elsewhere. docs/iran-case.md gives each source in full."""
+"""Figures from elsewhere. docs/explanations/iran-case.md gives each source in full."""
 
 # The capital's latitude and longitude (GeoNames, CC BY 4.0), and the population (Statistical
 # Centre of Iran, 2016 census).
