@@ -4,10 +4,12 @@ from importlib import import_module
 
 STUDIES = {
     "guarantee": "how often each set keeps its risk, over many draws of samples",
+    "oracle": "whether the answers to small, badly scaled models are right",
     "price": "what each set costs at an equal guarantee",
     "reading": "time and memory for ten times the usual rows",
     "speed": "time and memory beside the peers",
 }
+PARTS = "only the cases whose names hold one of these words"
 
 
 def main() -> int:
@@ -16,9 +18,15 @@ def main() -> int:
         "study", choices=STUDIES, help="; ".join(f"{k}: {v}" for k, v in STUDIES.items())
     )
     parser.add_argument(
-        "parts", nargs="*", help="only the cases whose names hold one of these words"
+        "parts",
+        nargs=argparse.REMAINDER,
+        help=f"{PARTS}; for oracle, its options",
     )
     arguments = parser.parse_args()
+    if arguments.study != "oracle":  # the only one with options of its own
+        words = argparse.ArgumentParser(prog=f"{parser.prog} {arguments.study}")
+        words.add_argument("parts", nargs="*", help=PARTS)
+        arguments.parts = words.parse_args(arguments.parts).parts
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     return int(import_module(f"{__package__}.{arguments.study}").main(arguments.parts))
