@@ -1,4 +1,4 @@
-"""`hedgerow evaluate`: judging a saved plan on new samples. Nothing is solved."""
+"""`hedgerow evaluate`: a saved plan's out-of-sample evaluation. Nothing is solved."""
 
 import re
 from pathlib import Path
@@ -6,16 +6,18 @@ from pathlib import Path
 from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_atomically
 from hedgerow.framework.errors import collected_notes
 
-from .run_folder import writing
+from .formatting import compact, point_label
+from .run_folder import FRONT, writing
+from .sweep.record import COMPARISON
 from .terminal import evaluation as text
-from .terminal.table import amount, paragraph
+from .terminal.table import paragraph
 
 
 def evaluate_saved(
     folder: Path, samples: Path, point: int | None, failures: Path | None, options: ReadOptions
 ) -> None:
-    """Print the plan's record, and write every row that fails to `failures` if that is given."""
-    if (folder / "comparison.csv").exists() and not (folder / "result.json").exists():
+    """Print the plan's violation rate. Write every row that fails to `failures`, if given."""
+    if (folder / COMPARISON).exists() and not (folder / FRONT).exists():
         raise DataError(
             f"{folder} holds a sweep. Give the folder of one job, from the column `folder` of its "
             "comparison.csv."
@@ -28,10 +30,10 @@ def evaluate_saved(
         raise DataError(_as_flags(str(error))) from None
     index = result.chosen if point is None else point
     assert index is not None  # `evaluate` refuses a result with no plan
-    values = ", ".join(f"{k} {amount(v)}" for k, v in result.points[index].objectives.items())
+    values = ", ".join(f"{k} {compact(v)}" for k, v in result.points[index].objectives.items())
     parts = [
-        paragraph(f"Point {index}{' (chosen)' * (index == result.chosen)} of {folder}: {values}"),
-        text.record(evaluation),
+        paragraph(f"Point {point_label(index, index == result.chosen)} of {folder}: {values}"),
+        text.rates(evaluation),
         text.failures(evaluation, f"in {failures}" if failures else "with --failures FILE"),
         *(paragraph(f"Note: {_as_flags(note)}", rest="  ") for note in notes),
     ]

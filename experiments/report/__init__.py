@@ -4,10 +4,11 @@ from pathlib import Path
 
 from hedgerow.framework import DataError, RollingResult, write_atomically
 
+from ..run_folder import FRONT, REPORT, ROLLING, WORKBOOK
 from .page import render
 from .rolling import rolling_page
 from .run import run_page
-from .saved import COMPARISON, ROLLING, SUMMARY, open_run, open_sweep
+from .saved import COMPARISON, open_run, open_sweep
 from .sweep import sweep_page
 
 __all__ = ["write_report"]
@@ -30,22 +31,22 @@ def write_report(folder: Path) -> Path:
         else:
             run = open_run(folder)
             page = run_page(run)
-            files = {"plan.xlsx": run.workbook} if run.workbook else {}
-        for name, content in (files | {"report.html": render(page)}).items():
+            files = {WORKBOOK: run.workbook} if run.workbook else {}
+        for name, content in (files | {REPORT: render(page)}).items():
             write_atomically(folder / name, content)
     except OSError as error:
         raise DataError(
             f"The report cannot be written in {folder}: {error.strerror}. Free some space there, "
             "or copy the results to a folder that can be written."
         ) from None
-    return folder / "report.html"
+    return folder / REPORT
 
 
 def _latest_result(folder: Path) -> str:
     """The name of the file that says what the folder holds. It may have held several things."""
-    found = [folder / name for name in (SUMMARY, ROLLING, COMPARISON) if (folder / name).exists()]
+    found = [folder / name for name in (FRONT, ROLLING, COMPARISON) if (folder / name).exists()]
     if not found:
-        cause = f"has no {SUMMARY}, {ROLLING} or {COMPARISON}"
+        cause = f"has no {FRONT}, {ROLLING} or {COMPARISON}"
         if not folder.is_dir():
             cause = "is not a folder" if folder.exists() else "does not exist"
         raise DataError(

@@ -1,14 +1,13 @@
 """The answer in plain words: the plan, what protection costs, and how often the plan fails."""
 
-from hedgerow.framework import Result
-from hedgerow.framework.model.uncertain_model import Objective
+from hedgerow.framework import Objective, Result
 
+from ..formatting import count, listed, rounded, share
 from .blocks import Block, Text, Tiles
 from .saved import Run
-from .words import count, listed, rounded, share
 
 _NO_PLAN = {
-    "infeasible": "No plan meets every requirement.",
+    "infeasible": "No plan meets every constraint.",
     "unbounded": "The model has no best plan: an objective can improve without end.",
 }
 
@@ -23,7 +22,7 @@ def answer(run: Run) -> list[Block | None]:
         None if result.status == "optimal" else unproven,
         _tiles(run),
         Text(result.view.summary, "lead", "What to do.") if result.view.summary else None,
-        Text(_outcome(run), "lead", "What the plan achieves."),
+        Text(_achievement(run), "lead", "What the plan achieves."),
         Text(_price(run), "lead", "What protection costs."),
         Text(_failures(run), "lead", "How often it fails."),
     ]
@@ -37,20 +36,23 @@ def _tiles(run: Run) -> Tiles:
     ]
     price = result.metrics.get(f"price_of_robustness.{first.name}")
     if run.protected and price is not None:
-        tiles.append((share(price), f"price of protection, in {first.name}"))
+        tiles.append((share(price), f"price of robustness, in {first.name}"))
     if result.evaluation:
-        tiles.append((share(result.evaluation.violation_rate), "of test samples break the plan"))
+        tiles.append(
+            (share(result.evaluation.violation_rate), "violation rate, on the test samples")
+        )
     return Tiles(tiles)
 
 
-def _outcome(run: Run) -> str:
+def _achievement(run: Run) -> str:
     result = run.result
     values = listed(
-        [f"{_amount(_chosen(result, each), each)} in {each.name}" for each in result.objectives]
+        [
+            f"{_with_its_unit(_chosen(result, each), each)} in {each.name}"
+            for each in result.objectives
+        ]
     )
-    case = (
-        "in the worst case that it guards against" if run.protected else "if all goes as forecast"
-    )
+    case = "in the worst case that it guards against" if run.protected else "at the nominal values"
     sentences = [f"It comes to {values}, {case}."]
     if len(result.points) > 1:
         best = [
@@ -59,15 +61,13 @@ def _outcome(run: Run) -> str:
             if _chosen(result, each) == result.metrics.get(f"ideal.{each.name}")
         ]
         how = f"the best in {listed(best)}" if best else "a compromise"
-        sentences.append(
-            f"It is {how} among {len(result.points):,} plans that trade the objectives differently."
-        )
+        sentences.append(f"It is {how} among {len(result.points):,} plans on the Pareto front.")
     return " ".join(sentences)
 
 
 def _price(run: Run) -> str:
     if not run.protected:
-        return "Nothing: this plan is not protected. It takes every parameter at its forecast."
+        return "Nothing: this plan is not protected. It takes every parameter at its nominal value."
     metrics, objectives, sentences = run.result.metrics, run.result.objectives, []
     for each in objectives:
         nominal, ideal = (metrics.get(f"{kind}.{each.name}") for kind in ("nominal", "ideal"))
@@ -76,33 +76,35 @@ def _price(run: Run) -> str:
         price = metrics.get(f"price_of_robustness.{each.name}")
         best = f"the {'lowest' if each.sense == 'min' else 'highest'} possible {each.name}"
         if rounded(nominal) == rounded(ideal):
-            sentences.append(f"leaves {best} at about {_amount(ideal, each)}.")
+            sentences.append(f"leaves {best} at about {_with_its_unit(ideal, each)}.")
         else:
             sentences.append(
                 f"{'raises' if ideal > nominal else 'lowers'} {best}"
                 + ("" if price is None else f" by {share(abs(price))},")
-                + f" from {rounded(nominal)} to {_amount(ideal, each)}."
+                + f" from {rounded(nominal)} to {_with_its_unit(ideal, each)}."
             )
     if not sentences:
         return "It is not known: the run has no unprotected plan to compare."
-    return f"Against planning for the forecast alone, it {' It '.join(sentences)}"
+    return f"Against the nominal plan, it {' It '.join(sentences)}"
 
 
 def _failures(run: Run) -> str:
-    record, sentences = run.result.evaluation, []
-    if record:
-        failed = round(record.violation_rate * record.samples)
-        often = f"{failed:,} of them ({share(record.violation_rate)})" if failed else "none of them"
+    evaluation, sentences = run.result.evaluation, []
+    if evaluation:
+        failed = round(evaluation.violation_rate * evaluation.samples)
+        often = (
+            f"{failed:,} of them ({share(evaluation.violation_rate)})" if failed else "none of them"
+        )
+        tried, bound = count(evaluation.samples, "test sample"), evaluation.violation_rate_upper
         sentences.append(
-            f"The plan was tried on {count(record.samples, 'test sample')}, and failed in {often}. "
-            f"With 95% confidence, it fails at most {share(record.violation_rate_upper)} of the "
-            "time on data like these. To fail is to break any requirement, by however little, or "
-            "to do worse than stated above."
+            f"The plan was tried on {tried}, and failed in {often}. With 95% confidence, it fails "
+            f"at most {share(bound)} of the time on data like these. To fail is to break any "
+            "constraint, by however little, or to do worse than stated above."
         )
     else:
         sentences.append("This was not measured, since the run had no test samples.")
     if run.guarantee:
-        risk, confidence = run.guarantee
+        risk, confidence = run.guarantee["risk"], run.guarantee["confidence"]
         sentences.append(
             f"The protection was sized to fail at most {100 * risk:g}% of the time, with "
             f"{100 * confidence:g}% confidence, if the future is drawn like the past."
@@ -114,5 +116,5 @@ def _chosen(result: Result, objective: Objective) -> float:
     return result.points[result.chosen or 0].objectives[objective.name]
 
 
-def _amount(value: float, objective: Objective) -> str:
+def _with_its_unit(value: float, objective: Objective) -> str:
     return f"{rounded(value)} {objective.unit}".strip()

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from hedgerow.framework import registry
-from hedgerow.framework.model.uncertain_model import Objective
+from hedgerow.framework import Objective, registry
 
+from ..formatting import capital, spoken
 from .saved import Entry
-from .words import capital, spoken
 
 
 @dataclass

@@ -6,14 +6,14 @@ import pandas as pd
 
 from hedgerow.framework import RollingResult
 
+from ..formatting import POLICIES, ROLLING_FIGURES, amount, capital, count, rounded, with_unit
 from .blocks import Block, Figure, Page, Section, Table, Text
 from .figures.style import BLACK, BLUE, ORANGE, axis, look, on_panel, once_in_legend, suffix
-from .words import capital, count, exact, rounded, with_unit
 
-_POLICIES = {  # each one's name, and its line
-    "rolling": ("planned again each period", {"color": BLUE}),
-    "once": ("planned once", {"color": ORANGE, "dash": "dash"}),
-    "hindsight": ("planned with hindsight", {"color": BLACK, "dash": "dot"}),
+_LINES = {
+    "rolling": {"color": BLUE},
+    "once": {"color": ORANGE, "dash": "dash"},
+    "hindsight": {"color": BLACK, "dash": "dot"},
 }
 _MOST_PATHS = 8  # that get sentences and figures; the table has them all
 _MOST_PARAMETERS = 8
@@ -32,25 +32,26 @@ def rolling_page(result: RollingResult) -> Page:
 def rolling_answer(result: RollingResult) -> list[Block | None]:
     summary = result.summary
     rows = [
-        [str(path), _POLICIES[policy][0], *map(exact, figures)]
+        [str(path), POLICIES[policy], *map(amount, figures)]
         for path, policy, *figures in summary[
-            ["path", "policy", "objective", "shortfall", "failed_periods", "fallbacks"]
+            ["path", "policy", "objective", *ROLLING_FIGURES]
         ].itertuples(index=False, name=None)
     ]
-    header = ["path", "policy", with_unit(result.objective), "shortfall", "periods that fail"]
+    header = ["path", "policy", with_unit(result.objective.name, result.objective.unit)]
     table = Table(
         "Each policy on each path",
-        [*header, "periods with less protection"],
+        [*header, *ROLLING_FIGURES.values()],
         rows,
         [False, False, *[True] * 4],
-        "A path is one way in which the future may unfold. The shortfall adds up the amounts by "
-        "which requirements were missed, in their own units. Hindsight knew the whole path from "
+        "A path is one way in which the future may unfold. The rolling plan is made again in each "
+        "period. The shortfall adds up the amounts by "
+        "which constraints were missed, in their own units. Hindsight knew the whole path from "
         "the start.",
     )
     return [
         Text(result.message, "warning", "The run ended early.") if result.message else None,
         *(
-            Text(_verdict(result, summary[summary["path"] == path]), "lead", f"Path {path}.")
+            Text(_totals(result, summary[summary["path"] == path]), "lead", f"Path {path}.")
             for path in _paths(result)
         ),
         table,
@@ -62,7 +63,7 @@ def _paths(result: RollingResult) -> list[str]:
     return list(dict.fromkeys(result.periods["path"]))[:_MOST_PATHS]
 
 
-def _verdict(result: RollingResult, summary: pd.DataFrame) -> str:
+def _totals(result: RollingResult, summary: pd.DataFrame) -> str:
     sentences = []
     for row in summary.dropna(subset="objective").itertuples():
         value = f"{rounded(row.objective)} {result.objective.unit}".strip()
@@ -70,8 +71,8 @@ def _verdict(result: RollingResult, summary: pd.DataFrame) -> str:
         if row.failed_periods:
             periods = count(int(row.failed_periods), "period")
             failed = f"the plan fails in {periods}, by {rounded(row.shortfall)} in all"
-        name = capital(_POLICIES[row.policy][0])
-        sentences.append(f"{name}, {result.objective.name} comes to {value}, and {failed}.")
+        name = capital(POLICIES[row.policy])
+        sentences.append(f"{name}: {result.objective.name} comes to {value}, and {failed}.")
     return " ".join(sentences)
 
 
@@ -88,10 +89,13 @@ def _figures(result: RollingResult, path: str) -> list[Block | None]:
 
     data = []
     layout: dict[str, Any] = {"grid": {"rows": 1, "columns": 2, "pattern": "independent"}}
-    titles = {"objective": with_unit(result.objective), "shortfall": "shortfall"}
+    titles = {
+        "objective": with_unit(result.objective.name, result.objective.unit),
+        "shortfall": "shortfall",
+    }
     for panel, (column, title) in enumerate(titles.items()):
         for policy, own in periods.groupby("policy", sort=False):
-            name, line = _POLICIES[policy]
+            name, line = POLICIES[policy], _LINES[policy]
             points = {"x": own["period"].tolist(), "y": own[column].cumsum().tolist()}
             data.append({"name": name, "mode": "lines", "line": line} | points | on_panel(panel))
         layout[f"xaxis{suffix(panel)}"] = across

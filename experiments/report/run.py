@@ -5,27 +5,25 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hedgerow.framework import registry
-
+from ..formatting import amount, capital, count, point_label, share, spoken, with_unit
+from ..run_folder import WORKBOOK
 from .answer import answer
 from .blocks import Block, Download, Figure, Page, Section, Table, Text
 from .figures.front import front_figure
 from .figures.sets import set_figure
 from .saved import Run
-from .words import capital, count, exact, share, spoken, with_unit
 
 _MOST_ROWS = 300  # of a table in the page; its file has them all
 
 
 def run_page(run: Run) -> Page:
     title = "A protected plan" if run.protected else "A plan without protection"
-    parts = [
-        run.plugin("uncertainty") and f"Uncertainty set: {spoken(run.plugin('uncertainty'))}",
-        f"Status: {spoken(run.result.status)}",
-    ]
+    subtitle = f"Status: {spoken(run.result.status)}"
+    if run.plugins:
+        subtitle = f"Uncertainty set: {spoken(run.plugins['uncertainty'])} · {subtitle}"
     return Page(
         title if run.result.points else "No plan was found",
-        " · ".join(filter(None, parts)),
+        subtitle,
         [section(run) for section in SECTIONS],
     )
 
@@ -41,7 +39,7 @@ def plan_blocks(run: Run) -> list[Block | None]:
         frame_table(capital(spoken(name)), table, "The workbook")
         for name, table in view.tables.items()
     ]
-    download = Download("Download these tables as a workbook", "plan.xlsx", run.workbook)
+    download = Download("Download these tables as a workbook", WORKBOOK, run.workbook)
     return [*figures, *tables, download if view.tables else None]
 
 
@@ -52,12 +50,14 @@ def frame_table(title: str, frame: pd.DataFrame, source: str) -> Table | None:
     numeric = [kind.kind in "iuf" for kind in frame.dtypes]
     rows = [
         [
-            "" if pd.isna(cell) is True else exact(cell) if number else str(cell)
+            "" if pd.isna(cell) is True else amount(cell) if number else str(cell)
             for cell, number in zip(row, numeric, strict=True)
         ]
         for row in frame.head(_MOST_ROWS).itertuples(index=False, name=None)
     ]
-    caption = f"The first {len(rows)} rows. {source} has them all." * (len(rows) < len(frame))
+    caption = (
+        f"The first {len(rows)} rows. {source} has them all." if len(rows) < len(frame) else ""
+    )
     title = f"{title} ({count(len(frame), 'row')})"
     return Table(title, list(map(str, frame.columns)), rows, numeric, caption, folded=True)
 
@@ -73,13 +73,13 @@ def _trade_off(run: Run) -> Section:
         return Section("The trade-off")
     rows = [
         [
-            f"{at}{' (chosen)' * (at == result.chosen)}",
-            *map(exact, point.objectives.values()),
+            point_label(at, at == result.chosen),
+            *map(amount, point.objectives.values()),
             share(point.gap) if point.proven else "not proven",
         ]
         for at, point in enumerate(result.points)
     ]
-    header = ["plan", *map(with_unit, result.objectives), "gap"]
+    header = ["plan", *(with_unit(each.name, each.unit) for each in result.objectives), "gap"]
     table = Table(
         f"All {len(rows):,} plans",
         header,
@@ -97,11 +97,11 @@ def _plan(run: Run) -> Section:
     if result.chosen is None:
         return Section("The plan")
     if len(rules := result.rules()):
-        waiting = (
-            "Some decisions wait for the uncertain values. They are shown at the forecast. By its "
-            "rule, each is the sum of its coefficients, each times the value of its parameter."
+        recourse = (
+            "Some decisions depend on the uncertain parameters, and are shown at the set's centre. "
+            "The affine rule of each is a constant, plus each coefficient times its parameter."
         )
-        blocks = [Text(waiting), *blocks, frame_table("Rules", rules, "The run's folder")]
+        blocks = [Text(recourse), *blocks, frame_table("Rules", rules, "The run's folder")]
     if not result.view.tables:
         plan = result.plan()
         table = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
@@ -113,41 +113,37 @@ def _protection(run: Run) -> Section:
     result, failures = run.result, None
     if result.evaluation and len(failed := result.evaluation.failures):
         rows = [
-            [str(row), share(rate), exact(mean), exact(most)]
+            [str(row), share(rate), amount(mean), amount(most)]
             for row, rate, mean, most in failed.head(10).itertuples(index=False, name=None)
         ]
         failures = Table(
             "Where the plan fails most often",
-            ["requirement", "fails in", "missed on average by", "missed at most by"],
+            ["constraint", "violation rate", "mean excess", "largest excess"],
             rows,
             [False, True, True, True],
-            f"In all, {count(len(failed), 'requirement')} failed in some test sample. Each is "
-            "named as in the model, and missed in its own units.",
+            f"In all, {count(len(failed), 'constraint')} failed in some test sample. Each is "
+            "named as in the model, and its excess is in its own units.",
         )
     return Section("The uncertainty", [set_figure(result), failures])
 
 
 def _method(run: Run) -> Section:
     rows = []
-    for kind in filter(run.plugin, registry.KINDS):
-        rows.append([kind, run.plugin(kind)])
+    for kind, plugin in run.plugins.items():
+        rows.append([kind, plugin])
         rows += [
             [f"{kind}.{key}", str(value)]
-            for key, value in run.config[kind].items()
+            for key, value in run.config.get(kind, {}).items()
             # A solver's own options may hold the key to its licence.
             if key != "_target_" and value is not None and not isinstance(value, dict)
         ]
     rows += [[f"version of {name}", str(version)] for name, version in run.versions.items()]
-    metrics = [[name, exact(value)] for name, value in run.result.metrics.items()]
-    return Section(
-        "How it was made",
-        [
-            Table("Settings", ["setting", "value"], rows, [False] * 2, folded=True)
-            if rows
-            else None,
-            Table("Metrics", ["metric", "value"], metrics, [False, True], folded=True),
-        ],
-    )
+    metrics = [[name, amount(value)] for name, value in run.result.metrics.items()]
+    tables = [
+        Table("Options", ["option", "value"], rows, [False, False], folded=True),
+        Table("Metrics", ["metric", "value"], metrics, [False, True], folded=True),
+    ]
+    return Section("How it was made", [table for table in tables if table.rows])
 
 
 SECTIONS: list[Callable[[Run], Section]] = [_answer, _trade_off, _plan, _protection, _method]

@@ -1,56 +1,37 @@
-"""Reading the folder of a run or a sweep. Its files are data: nothing that they name is run."""
+"""The saved runs and sweeps that a report shows. Nothing that their files name is run."""
 
 import csv
-import json
-import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from hedgerow.framework import DataError, HedgerowError, Result, RollingResult, registry
+from hedgerow.framework import Result, RollingResult
+from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
-SUMMARY, ROLLING, COMPARISON = "result.json", "rolling.json", "comparison.csv"
+from ..run_folder import FRONT, ROLLING, read_run
+
+COMPARISON = "comparison.csv"
 _NEEDED = ("job", "name", "group", "uncertainty", "status", "folder", "message")
-_DIVIDED = "conservatism_reduction."  # the one kind of metric that a job does not know by itself
+_REDUCTION = "conservatism_reduction."  # the one kind of metric that a job does not know by itself
 
 
 @dataclass
 class Run:
-    """A saved result. One that was saved from Python has no config and no versions."""
+    """A saved result. One that was saved from Python has only the first two fields."""
 
     folder: Path
     result: Result
-    config: dict[str, dict[str, Any]]  # the options of each kind of plugin
-    versions: dict[str, Any]
-
-    def plugin(self, kind: str) -> str:
-        """The plugin's name, such as `cutting_planes`, or nothing where it is unknown."""
-        name = str(self.config.get(kind, {}).get("_target_", "")).rpartition(".")[2]
-        return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    plugins: dict[str, str] = field(default_factory=dict)  # the name of each kind's plugin
+    config: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, Any] = field(default_factory=dict)
+    guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
 
     @property
     def protected(self) -> bool:
         return not self.result.uncertainty.canonical.is_point
-
-    @cached_property
-    def guarantee(self) -> tuple[float, float] | None:
-        """The risk and the confidence that the set was sized for, if it was."""
-        options = self.config.get("uncertainty", {})
-        risk, confidence = options.get("risk"), options.get("confidence")
-        if not self.protected or options.get("scale") is not None:
-            return None
-        if risk is None:
-            with suppress(HedgerowError):  # the plugin need not be installed here
-                risk = registry.load("uncertainty", self.plugin("uncertainty")).default_risk
-        if isinstance(risk, float) and isinstance(confidence, float):
-            return risk, confidence
-        return None
 
     @cached_property
     def workbook(self) -> bytes:
@@ -81,41 +62,32 @@ class Entry:
 
 
 def open_run(folder: Path) -> Run:
-    result = Result.open(folder)
-    _check(result, folder / SUMMARY)
-    config = _mappings(folder / "config.yaml", yaml.safe_load)
-    versions = _mappings(folder / "provenance.json", json.loads).get("versions", {})
-    return Run(folder, result, config, versions)
+    run = Run(folder, Result.open(folder))
+    with storage.reading(folder / FRONT):
+        _check_numbers(run.result)
+    if (folder / "job.json").exists():
+        job, outcome = read_run(folder)
+        run.plugins, run.config = job.plugins, job.config
+        run.versions = outcome.provenance["versions"]
+        run.guarantee = outcome.guarantee if run.protected else {}
+    return run
 
 
 def open_sweep(folder: Path) -> list[Entry]:
-    path = folder / COMPARISON
-    try:
-        rows = list(_rows(path))
+    with storage.reading(folder / COMPARISON):
+        rows = list(_rows(folder / COMPARISON))
         if not rows:
             raise ValueError("it has no jobs")
         return [_entry(folder, row) for row in rows]
-    except DataError:
-        raise
-    except (OSError, ValueError, csv.Error) as error:
-        raise _damaged(path, error, "run the sweep again into this folder") from None
 
 
-def _check(result: Result, path: Path) -> None:
-    """No checksum covers the summary itself, so an edit may have left anything in it."""
-    try:
-        names = [objective.name for objective in result.objectives]
-        numbers = [point.objectives[name] for point in result.points for name in names]
-        numbers += [value for value in result.metrics.values() if value is not None]
-        numbers += [point.gap or 0.0 for point in result.points]
-        numbers += result.evaluation.metrics.values() if result.evaluation else []
-        if not all(isinstance(number, int | float) for number in numbers):
-            raise ValueError("it has something else where a number belongs")
-        texts = [result.status, result.message, *names, *result.notes]
-        if not names or not all(isinstance(text, str) for text in texts):
-            raise ValueError("it lacks its status, its objectives' names or its notes")
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise _damaged(path, error, "solve again") from None
+def _check_numbers(result: Result) -> None:
+    """No checksum covers the summary, and `Result.open` takes these figures as they stand."""
+    numbers = [point.gap or 0.0 for point in result.points]
+    if result.evaluation:
+        numbers += result.evaluation.metrics.values()
+    if not all(isinstance(number, int | float) for number in numbers):
+        raise ValueError("a gap or a rate is not a number")
 
 
 def _rows(path: Path) -> Iterator[dict[str, str]]:
@@ -139,7 +111,9 @@ def _entry(folder: Path, row: dict[str, str]) -> Entry:
     elif row["folder"]:
         run = open_run(folder / row["folder"])
     metrics = dict(run.result.metrics) if run else {}
-    metrics |= {key: float(cell) for key, cell in row.items() if cell and key.startswith(_DIVIDED)}
+    for key, cell in row.items():
+        if cell and key.startswith(_REDUCTION):
+            metrics[key] = float(cell)
     described = list(row)[: list(row).index("status")]
     options = {
         key: row[key] for key in described if key not in ("job", "name", "group", "group_title")
@@ -156,21 +130,3 @@ def _entry(folder: Path, row: dict[str, str]) -> Entry:
         run=run,
         rolling=rolling,
     )
-
-
-def _mappings(path: Path, parse: Callable[[str], Any]) -> dict[str, dict[str, Any]]:
-    """Those entries of a file that are mappings themselves. The file may be absent."""
-    try:
-        content = parse(path.read_text(encoding="utf-8"))
-        if not isinstance(content, dict):
-            raise ValueError("it holds no mapping")
-    except FileNotFoundError:
-        return {}
-    except (OSError, ValueError, yaml.YAMLError) as error:
-        raise _damaged(path, error, "solve again") from None
-    return {key: value for key, value in content.items() if isinstance(value, dict)}
-
-
-def _damaged(path: Path, error: Exception, remedy: str) -> DataError:
-    cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
-    return DataError(f"{path} is damaged: {cause}. Restore it, or {remedy}.")

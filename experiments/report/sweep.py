@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
+from ..formatting import MISSING, count, listed, rounded, share, spoken, with_unit
+from ..run_folder import REPORT
 from .answer import answer
 from .blocks import Block, Link, Page, Section, Table, Text
 from .figures.comparison import objectives_figure, price_figure, violation_figure
@@ -13,17 +15,18 @@ from .group import Group, groups
 from .rolling import rolling_answer
 from .run import plan_blocks
 from .saved import Entry
-from .words import count, listed, rounded, share, spoken, with_unit
 
 _MOST_OVERLAID = 8  # fronts or sets in one figure
+_MOST_COLUMNS = 7  # of figures, in the table of jobs
 _TERMS = {
     "Set.": "The values of the uncertain parameters that a plan must withstand. Each job protects "
-    "against one, and is named after its shape. The nominal job plans for the forecast alone.",
-    "Price of protection.": "How much worse an objective's best value becomes when the plan must "
-    "withstand the set. It is also called the price of robustness.",
-    "Fails in.": "The share of test samples in which the plan breaks a requirement, or does worse "
-    "than it stated. It is also called the violation rate.",
-    "Front.": "The plans of which none can gain in one objective without losing in another.",
+    "against one, and is named after its shape. The nominal job plans for the nominal values.",
+    "Price of robustness.": "How much worse an objective's best value becomes when the plan must "
+    "withstand the set.",
+    "Violation rate.": "The share of test samples in which the plan breaks a constraint, or does "
+    "worse than it stated.",
+    "Reduction in conservatism.": "How much of the box's price of robustness a set saves.",
+    "Pareto front.": "The plans that cannot gain in one objective without losing in another.",
 }
 
 
@@ -95,13 +98,13 @@ def _unprotected(sweep: list[Entry]) -> Text | None:
     if not rates or len(rates) == sum(bool(entry.solved) for entry in sweep):
         return None
     often = " to ".join(dict.fromkeys(map(share, (min(rates), max(rates)))))
-    text = f"The plan made for the forecast alone fails in {often} of the test samples."
+    text = f"The nominal plan fails in {often} of the test samples."
     return Text(text, "lead", "Without protection.")
 
 
 def _kept_risk(entry: Entry) -> float | None:
-    """The risk that the job was sized for, unless the test samples belie it."""
-    risk = entry.run.guarantee[0] if entry.run and entry.run.guarantee else None
+    """The risk that the job was sized for, unless the test samples contradict it."""
+    risk = entry.run.guarantee.get("risk") if entry.run else None
     return risk if risk and entry.metrics.get("violation_rate", 0.0) <= risk else None
 
 
@@ -122,7 +125,7 @@ def _section(group: Group) -> Section:
 
 
 def _finding(group: Group) -> Text | None:
-    """The two ends of the group: its cheapest protection, and its dearest."""
+    """The two ends of the group: its lowest price of robustness, and its highest."""
     name = next((objective.name for objective in group.objectives), "")
     price = f"price_of_robustness.{name}"
     priced = sorted(
@@ -133,7 +136,7 @@ def _finding(group: Group) -> Text | None:
         return None
     ends = priced[0], priced[-1]
     low, high = (f"{share(entry.metrics[price])} ({group.label(entry)})" for entry in ends)
-    text = f"In {name}, the price of protection runs from {low} to {high}."
+    text = f"In {name}, the price of robustness runs from {low} to {high}."
     if all("violation_rate" in entry.metrics for entry in ends):
         rates = [share(entry.metrics["violation_rate"]) for entry in ends]
         text += f" The plans that those two chose fail in {listed(rates)} of the test samples."
@@ -144,20 +147,24 @@ def _table(group: Group) -> Table:
     objectives = group.objectives
     first = next((objective.name for objective in objectives), "")
     columns: list[tuple[str, str, Callable[[float], str]]] = [
-        *((with_unit(each), f"objective.{each.name}", rounded) for each in objectives),
-        *((f"best possible {first}", f"ideal.{first}", rounded) for _ in objectives[1:2]),
-        (f"price of protection, in {first}", f"price_of_robustness.{first}", share),
-        ("price saved against the box", f"conservatism_reduction.{first}.vs_box", share),
-        ("fails in", "violation_rate", share),
-        ("at most (95% bound)", "violation_rate_upper", share),
+        (with_unit(each.name, each.unit), f"objective.{each.name}", rounded) for each in objectives
+    ]
+    if len(objectives) > 1:
+        columns.append((f"{first} at its best", f"ideal.{first}", rounded))
+    columns += [
+        (f"price of robustness, in {first}", f"price_of_robustness.{first}", share),
+        ("reduction in conservatism, vs box", f"conservatism_reduction.{first}.vs_box", share),
+        ("violation rate", "violation_rate", share),
+        ("its 95% bound", "violation_rate_upper", share),
     ]
     columns = [each for each in columns if any(each[1] in e.metrics for e in group.entries)]
-    columns = [each for each in columns if len(columns) < 8 or "vs_box" not in each[1]]
+    if len(columns) > _MOST_COLUMNS:
+        columns = [each for each in columns if "vs_box" not in each[1]]
     rows = [
         [
             _name(group, entry),
             *(
-                show(entry.metrics[key]) if key in entry.metrics else "–"
+                show(entry.metrics[key]) if key in entry.metrics else MISSING
                 for _, key, show in columns
             ),
             spoken(entry.status),
@@ -169,12 +176,14 @@ def _table(group: Group) -> Table:
         caption += f" The price compares the best possible {first} with and without protection."
     header = ["job", *(title for title, *_ in columns), "status"]
     numeric = [False, *[True] * len(columns), False]
-    return Table("The jobs", header, rows, numeric, caption * bool(columns), folded=len(rows) > 12)
+    return Table(
+        "The jobs", header, rows, numeric, caption if columns else "", folded=len(rows) > 12
+    )
 
 
 def _name(group: Group, entry: Entry) -> str | Link:
-    if entry.run and (entry.run.folder / "report.html").exists():
-        return Link(group.label(entry), f"{entry.place}/report.html")
+    if entry.run and (entry.run.folder / REPORT).exists():
+        return Link(group.label(entry), f"{entry.place}/{REPORT}")
     return group.label(entry)
 
 

@@ -1,21 +1,22 @@
-"""How a plan fares on samples, and where it is tight, in a few lines. The CSV files hold all."""
+"""How a plan fares on samples, and which rows bind, in a few lines. The CSV files hold all."""
 
 import pandas as pd
 
 from hedgerow.framework import Evaluation, Result
 
-from .table import Row, amount, count, paragraph, share, table
+from ..formatting import compact, count, share
+from .table import Row, paragraph, table
 
 _MOST_ROWS = 5
 _MOST_PARAMETERS = 3
 
 
-def record(evaluation: Evaluation) -> str:
+def rates(evaluation: Evaluation) -> str:
     """The violation rate with its bound, and the coverage."""
     rows: list[Row] = [
         ["violation rate", share(evaluation.violation_rate)],
         ["its 95% bound", share(evaluation.violation_rate_upper)],
-        ["inside the set", share(evaluation.coverage)],
+        ["coverage", share(evaluation.coverage)],
     ]
     return table([[count(evaluation.samples, "sample")]], rows)
 
@@ -30,7 +31,7 @@ def failures(evaluation: Evaluation | None, everything: str) -> str:
     ]
     if (rest := len(evaluation.failures) - _MOST_ROWS) > 0:
         rows.append([f"  and {rest:,} more {everything}"])
-    headers = [["fails in"], ["mean excess"], ["largest"]]
+    headers = [["violation rate"], ["mean excess"], ["largest"]]
     return f"Rows that fail most, with the excess in their own units\n\n{table(headers, rows)}"
 
 
@@ -59,4 +60,4 @@ def _scenario(values: pd.Series, shifts: pd.Series) -> str:
 
 
 def _brief(value: float) -> str:
-    return amount(float(f"{value:.4g}"))
+    return compact(float(f"{value:.4g}"))

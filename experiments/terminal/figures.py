@@ -4,10 +4,11 @@ import re
 import textwrap
 from collections.abc import Callable, Sequence
 
+from ..formatting import MISSING, compact, share, spoken, with_unit
 from ..job import Job, Outcome
 from ..sweep.comparison import BASELINES
 from . import rolling
-from .table import WIDTH, Row, amount, share, table, with_unit
+from .table import WIDTH, Row, table
 
 _MOST_COLUMNS = 6
 
@@ -21,7 +22,9 @@ def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
             + (f"\n{rolling.policies(outcome)}" if outcome.paths else "")
             for job, outcome in zip(jobs, outcomes, strict=True)
         )
-    return (_in_columns if len(jobs) <= _MOST_COLUMNS else _in_lines)(jobs, outcomes)
+    if len(jobs) <= _MOST_COLUMNS:
+        return _in_columns(jobs, outcomes)
+    return _in_lines(jobs, outcomes)
 
 
 def _in_columns(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
@@ -34,7 +37,8 @@ def _in_columns(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
             for label, metric, show in figures
             if any(metric in own for own in known)
         ]
-        rows += [[heading], *found] if found else []
+        if found:
+            rows += [[heading], *found]
     rows.append(["Status", *(outcome.status for outcome in outcomes)])
     labels = [job.label() for job in jobs]
     wide = table(labels, rows)
@@ -54,22 +58,25 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
         ("risk at most", "risk", share),
         ("with confidence", "confidence", share),
         ("scale", "scale", _scale),
-        ("largest with a plan", "largest_feasible_scale", _scale),
+        ("largest feasible scale", "largest_feasible_scale", _scale),
     ]
     effort: list[Figure] = [
-        ("points", "points", amount),
+        ("points", "points", compact),
         ("largest gap" if several else "gap", "gap", share),
-        ("seconds", "seconds", lambda value: "-" if value is None else f"{value:,.1f}"),
+        ("seconds", "seconds", _seconds),
     ]
-    short = any("largest_feasible_scale" in outcome.metrics for outcome in outcomes)
+    infeasible = any("largest_feasible_scale" in outcome.metrics for outcome in outcomes)
     return {
-        "The set": sizes if resized or short else [],
+        "The set": sizes if resized or infeasible else [],
         "Chosen plan" if several else "Best plan": [
-            *((with_unit(o), f"objective.{name}", amount) for name, o in objectives.items()),
-            *((name.replace("_", " "), name, amount) for name in own),
+            *(
+                (with_unit(name, o["unit"]), f"objective.{name}", compact)
+                for name, o in objectives.items()
+            ),
+            *((spoken(name), name, compact) for name in own),
         ],
         "Each objective at its best": [
-            (f"{'least' if o['sense'] == 'min' else 'most'} {name}", f"ideal.{name}", amount)
+            (f"{'least' if o['sense'] == 'min' else 'most'} {name}", f"ideal.{name}", compact)
             for name, o in objectives.items()
             if several
         ],
@@ -77,7 +84,7 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
         "On the test samples": [
             ("violation rate", "violation_rate", share),
             ("its 95% bound", "violation_rate_upper", share),
-            ("inside the set", "coverage", share),
+            ("coverage", "coverage", share),
         ],
         f"Reduction in conservatism, in {first}": [
             (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
@@ -87,7 +94,11 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
 
 
 def _scale(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3g}"
+    return MISSING if value is None else f"{value:.3g}"
+
+
+def _seconds(value: float | None) -> str:
+    return MISSING if value is None else f"{value:,.1f}"
 
 
 def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
@@ -96,7 +107,10 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
     first = next(iter(objectives), "")
 
     def values(kind: str) -> list[Figure]:
-        return [(with_unit(o), f"{kind}.{name}", amount) for name, o in objectives.items()]
+        return [
+            (with_unit(name, o["unit"]), f"{kind}.{name}", compact)
+            for name, o in objectives.items()
+        ]
 
     price: Figure = ("price of robustness", f"price_of_robustness.{first}", share)
     reductions: list[Figure] = [

@@ -8,11 +8,12 @@ from collections.abc import Iterable, Sequence
 from hedgerow.framework import Result
 
 from ..config.study import Study
+from ..formatting import compact, count, point_label, with_unit
 from ..job import Job, Outcome
 from ..provenance import near
 from . import evaluation, rolling
 from .figures import side_by_side
-from .table import Row, amount, count, paragraph, table, with_unit
+from .table import Row, paragraph, table
 
 _MOST_NAMES = 4  # of the jobs that share a message
 _MOST_POINTS = 20  # of a front; front.csv has them all
@@ -73,10 +74,10 @@ def _front(outcome: Outcome) -> str:
     for index, point in enumerate(outcome.points):
         chosen = all(point[name] == outcome.metrics.get(f"objective.{name}") for name in names)
         if index < _MOST_POINTS or chosen:
-            rows.append([f"{index}{' (chosen)' * chosen}", *(amount(point[n]) for n in names)])
+            rows.append([point_label(index, chosen), *(compact(point[n]) for n in names)])
     if len(rows) < len(outcome.points):
         rows.append([f"and {len(outcome.points) - len(rows):,} more in front.csv"])
-    headers = [[with_unit(objective), objective["sense"]] for objective in outcome.objectives]
+    headers = [[with_unit(o["name"], o["unit"]), o["sense"]] for o in outcome.objectives]
     return f"The front\n\n{table(headers, rows)}"
 
 

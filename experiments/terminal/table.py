@@ -1,8 +1,9 @@
 """Text that fits 80 columns, and reads the same in a terminal, a log and a README."""
 
-import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+
+from ..formatting import count as count
 
 WIDTH = 80
 _SPACE = 2  # between columns
@@ -50,29 +51,3 @@ def paragraph(text: str, first: str = "", rest: str = "") -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
-
-
-def amount(value: float | None) -> str:
-    """A quantity, to about six figures or the nearest whole number. M stands for million."""
-    if value is None or math.isnan(value):
-        return "-"
-    if 1e7 <= abs(value) < 1e12:
-        return f"{value / 1e6:,.{max(0, 11 - int(math.log10(abs(value))))}f}M"
-    if 1e4 <= abs(value) < 1e7:
-        return f"{value:,.0f}"
-    return "0" if abs(value) < 1e-300 else f"{value:,.6g}"
-
-
-def share(value: float | None) -> str:
-    if value is None or math.isnan(value):
-        return "-"
-    # A small rate must not read as none at all.
-    return f"{value:z.2%}" if 5e-5 <= abs(value) < 0.01 else f"{value:z.1%}"
-
-
-def with_unit(objective: Mapping[str, str]) -> str:
-    return objective["name"] + (f" ({objective['unit']})" if objective["unit"] else "")
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

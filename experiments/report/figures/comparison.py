@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
+from ...formatting import share, with_unit
 from ..blocks import Figure
 from ..group import Group, number, option_name
 from ..saved import Entry
-from ..words import share, with_unit
 from .style import BLACK, GREY, Trace, axis, look, on_panel, once_in_legend, suffix
 
 _RISK = "uncertainty.risk"
-_FAILS = "fails in (% of test samples)"
+_VIOLATION_RATE = "violation rate (% of test samples)"
 _RATES = (0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1)
 _WHISKER = "A whisker reaches the rate's 95% upper bound."
 _PERCENT = {"tickformat": "~%", "hoverformat": ".2%", "rangemode": "tozero"}
@@ -26,7 +26,7 @@ def price_figure(group: Group) -> Figure | None:
         return None
     name = group.objectives[0].name
     price = f"price_of_robustness.{name}"
-    title = f"price of protection (% of unprotected {name})"
+    title = f"price of robustness (% of nominal {name})"
     priced = [entry for entry in group.solved if price in entry.metrics]
     if len(priced) < 2:
         return None
@@ -34,13 +34,13 @@ def price_figure(group: Group) -> Figure | None:
         return None if group.swept else _bars(group, priced, price, title)
     # An unprotected plan may fail a hundred times as often as the rest, and would squash them.
     most = max(entry.metrics.get("violation_rate_upper", 0.0) for entry in priced)
-    power, across = 1.0, axis(_FAILS, **_PERCENT)
+    power, across = 1.0, axis(_VIOLATION_RATE, **_PERCENT)
     if most > 0.1:
         ticks = {
             "tickvals": [rate**0.5 for rate in _RATES],
             "ticktext": [f"{100 * rate:g}%" for rate in _RATES],
         }
-        power, across = 0.5, across | axis(f"{_FAILS}, on a square-root scale", **ticks)
+        power, across = 0.5, across | axis(f"{_VIOLATION_RATE}, on a square-root scale", **ticks)
     data = []
     for label, line in group.lines().items():
         if known := [entry for entry in line if {price, "violation_rate"} <= entry.metrics.keys()]:
@@ -48,7 +48,8 @@ def price_figure(group: Group) -> Figure | None:
             trace = _line(group, label, known, [rate**power for rate in rates], price)
             trace["marker"] |= {"size": 9 if group.swept else 14}
             trace["hovertext"] = [
-                f"{group.label(entry)}\nprice {share(entry.metrics[price])}\nfails in {share(rate)}"
+                f"{group.label(entry)}\nprice of robustness {share(entry.metrics[price])}\n"
+                f"violation rate {share(rate)}"
                 for entry, rate in zip(known, rates, strict=True)
             ]
             whiskers = {} if group.swept else {"error_x": _bound(known, power)}
@@ -73,7 +74,7 @@ def objectives_figure(group: Group, kind: str) -> Figure | None:
         traces = _along(group, f"{kind}.{objective.name}")
         data += [trace | on_panel(panel) for trace in traces]
         layout[f"xaxis{suffix(panel)}"] = _swept_axis(group.swept)
-        layout[f"yaxis{suffix(panel)}"] = axis(with_unit(objective))
+        layout[f"yaxis{suffix(panel)}"] = axis(with_unit(objective.name, objective.unit))
     subject = "Each objective at its best" if kind == "ideal" else "The chosen plan"
     caption = "Each value is the worst over the job's own set."
     if kind == "objective" and len(objectives) > 1:
@@ -92,7 +93,7 @@ def violation_figure(group: Group) -> Figure | None:
         line = {"color": GREY, "dash": "dash"}
         data.append({"name": "the promise", "mode": "lines", "x": ends, "y": ends, "line": line})
         caption = f"A plan below the dashed line fails less often than was allowed. {caption}"
-    layout = {"xaxis": _swept_axis(group.swept), "yaxis": axis(_FAILS, **_PERCENT)}
+    layout = {"xaxis": _swept_axis(group.swept), "yaxis": axis(_VIOLATION_RATE, **_PERCENT)}
     title = f"How often the plan fails, by {option_name(group.swept)}"
     return Figure(title, data, _legend(layout), caption)
 

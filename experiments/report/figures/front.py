@@ -1,16 +1,14 @@
-"""The front: a scatter up to three objectives, and parallel coordinates beyond."""
+"""The Pareto front: a scatter up to three objectives, and parallel coordinates beyond."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from hedgerow.framework import Result
-from hedgerow.framework.arrays import Floats
-from hedgerow.framework.model.uncertain_model import Objective
+from hedgerow.framework import Floats, Objective, Result
 
+from ...formatting import amount, point_label, rounded, with_unit
 from ..blocks import Figure
-from ..words import exact, rounded, with_unit
 from .style import BLACK, BLUE, GREY, RED, Trace, axis, directed, look, once_in_legend
 
 _TITLE = "The front"
@@ -32,18 +30,19 @@ def fronts_figure(fronts: Sequence[tuple[str, int | None, Result]]) -> Figure:
         )
     caption = "Each mark is a plan, and the large ones are those chosen."
     if others:
-        caption += " A plan that looks beaten here may be better in an objective that is not drawn."
+        caption += (
+            " A plan that looks dominated here may be better in an objective that is not drawn."
+        )
     layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up)), "showlegend": True}
     return Figure("The fronts", data, layout, caption)
 
 
 def _by_conflict(result: Result) -> list[Objective]:
-    """The first objective, and then those that pull hardest against it: they get the axes."""
+    """The first objective, and then those that conflict most with it: they get the axes."""
     first, *others = result.objectives
-    losses = _losses(result) - _losses(result).mean(axis=0)
-    agreement = (
-        losses[:, 0] @ losses[:, 1:] / np.maximum(np.linalg.norm(losses[:, 1:], axis=0), 1e-300)
-    )
+    centred = _losses(result) - _losses(result).mean(axis=0)
+    lengths = np.maximum(np.linalg.norm(centred[:, 1:], axis=0), 1e-300)
+    agreement = centred[:, 0] @ centred[:, 1:] / lengths
     return [first, *(others[at] for at in np.argsort(agreement, kind="stable"))]
 
 
@@ -126,5 +125,8 @@ def _parallel(result: Result) -> Figure:
 
 def _hover(result: Result, at: int) -> str:
     values = result.points[at].objectives
-    lines = [f"{with_unit(each)}: {exact(values[each.name])}" for each in result.objectives]
-    return "\n".join([f"Plan {at}{' (chosen)' * (at == result.chosen)}", *lines])
+    lines = [
+        f"{with_unit(each.name, each.unit)}: {amount(values[each.name])}"
+        for each in result.objectives
+    ]
+    return "\n".join([f"Plan {point_label(at, at == result.chosen)}", *lines])

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from hedgerow.framework.arrays import Floats
-from hedgerow.framework.uncertainty.fitted import FittedSet
+from hedgerow.framework import FittedSet, Floats
 
 Pair = tuple[int, int]
 
@@ -22,8 +21,8 @@ def projections(fitted: FittedSet, pairs: Sequence[Pair]) -> list[Floats]:
     """
     widths = [fitted.widths[list(pair)] for pair in pairs]
 
-    def farthest(which: list[int], directions: Floats) -> Floats:
-        """Each direction's farthest point on its pair's plane, in units of the deviations."""
+    def support_points(which: list[int], directions: Floats) -> Floats:
+        """The point that maximises each direction on its pair's plane, in deviations."""
         rows, columns = np.arange(len(which))[:, None], np.array(pairs)[which]
         sizes = np.array(widths)[which]
         slopes = np.zeros((len(which), len(fitted.widths)))
@@ -32,22 +31,24 @@ def projections(fitted: FittedSet, pairs: Sequence[Pair]) -> list[Floats]:
         return np.asarray(shifts.toarray()[rows, columns] / sizes)
 
     compass = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
-    first = farthest(np.repeat(range(len(pairs)), 4).tolist(), np.tile(compass, (len(pairs), 1)))
+    first = support_points(
+        np.repeat(range(len(pairs)), 4).tolist(), np.tile(compass, (len(pairs), 1))
+    )
     # Each corner comes with whether the edge that leaves it is final.
     rings = [[(corner, False) for corner in four] for four in first.reshape(-1, 4, 2)]
     fine = _FINE * np.ptp(first.reshape(-1, 4, 2), axis=1).max(axis=1)
     for _ in range(_MOST_ROUNDS):
-        edges = [
-            (pair, at, step / length)
-            for pair, ring in enumerate(rings)
-            for at, (corner, final) in enumerate(ring)
-            if not final
-            and (length := np.hypot(*(step := ring[(at + 1) % len(ring)][0] - corner))) > fine[pair]
-        ]
+        edges = []
+        for pair, ring in enumerate(rings):
+            for at, (corner, final) in enumerate(ring):
+                step = ring[(at + 1) % len(ring)][0] - corner
+                length = np.hypot(*step)
+                if not final and length > fine[pair]:
+                    edges.append((pair, at, step / length))
         if not edges:
             break
         normals = np.array([[along[1], -along[0]] for *_, along in edges])
-        found = farthest([pair for pair, *_ in edges], normals)
+        found = support_points([pair for pair, *_ in edges], normals)
         for (pair, at, _), normal, point in reversed(list(zip(edges, normals, found, strict=True))):
             corner = rings[pair][at][0]
             if normal @ (point - corner) > fine[pair]:

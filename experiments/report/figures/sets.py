@@ -10,9 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from hedgerow.framework import Result
-from hedgerow.framework.arrays import Floats
-from hedgerow.framework.uncertainty.fitted import FittedSet
+from hedgerow.framework import FittedSet, Floats, Result
 
 from ..blocks import Figure
 from .projection import Pair, projections
@@ -21,6 +19,7 @@ from .style import suffix as panel_suffix
 
 _MOST_PARAMETERS = 5
 _MOST_SAMPLES = 1000
+_GUTTER = 0.012  # on each side of a panel that has a neighbour, as a share of the figure
 _MOST_PLANES = 64  # in a panel; more would hide the samples
 
 
@@ -32,7 +31,7 @@ def set_figure(result: Result) -> Figure | None:
     if not shown or (fitted.canonical.is_point and result.samples is None):
         return None
     panels = _Panels(result, shown)
-    caption = "The plan is made for the forecast alone."
+    caption = "The plan is made for the nominal values."
     if not fitted.canonical.is_point:
         caption = "The plan holds for every value in the blue set." if result.points else ""
         if uncut := _without_planes(fitted):
@@ -40,11 +39,11 @@ def set_figure(result: Result) -> Figure | None:
         panels.outline(fitted, "the set", {"color": BLUE}, "rgba(0,114,178,0.13)")
         panels.planes(fitted)
     marker = {"symbol": "cross", "color": BLACK, "size": 10}
-    panels.points(fitted.centre_values[None], "forecast", marker)
+    panels.points(fitted.centre_values[None], "centre", marker)
     if worst is not None and len(worst):
         marker = {"symbol": "diamond", "color": RED, "size": 9, "line": {"color": "white"}}
         panels.points(worst.to_numpy(), "worst scenarios", marker, list(worst.index))
-        caption += " A worst scenario takes some requirement of the plan to its limit."
+        caption += " A worst scenario takes some constraint of the plan to its limit."
     return panels.figure("What the plan is protected against", caption)
 
 
@@ -83,7 +82,7 @@ class _Panels:
                     places, return_index=True, return_counts=True, axis=0
                 )
                 trace["hovertext"] = [
-                    labels[at] + f" and {more - 1:,} more" * (more > 1)
+                    f"{labels[at]} and {more - 1:,} more" if more > 1 else labels[at]
                     for at, more in zip(first.tolist(), repeats.tolist(), strict=True)
                 ]
             self._add(panel, name, places, trace)
@@ -103,15 +102,15 @@ class _Panels:
 
     def planes(self, fitted: FittedSet) -> None:
         """Those planes that involve a panel's parameters and no other, and so are lines in it."""
-        body, varying = fitted.canonical, np.flatnonzero(fitted.varying)
-        plain = np.diff(body.auxiliary.indptr) == 0
-        normals, offsets = body.normals[plain].toarray(), body.offsets[plain]
+        canonical, varying = fitted.canonical, np.flatnonzero(fitted.varying)
+        plain = np.diff(canonical.auxiliary.indptr) == 0
+        normals, offsets = canonical.normals[plain].toarray(), canonical.offsets[plain]
         for panel, pair in enumerate([] if self._lone else self._pairs):
             own = normals[:, np.searchsorted(varying, pair)]
             within = own.any(axis=1) & (np.count_nonzero(own, 1) == np.count_nonzero(normals, 1))
             if not 0 < within.sum() <= _MOST_PLANES:
                 continue
-            origin, widths = fitted.centre_values[list(pair)], fitted.widths[list(pair)]
+            centre, widths = fitted.centre_values[list(pair)], fitted.widths[list(pair)]
             reach = 2 * max(np.ptp(self._seen[each]) / fitted.widths[each] for each in pair)
             ends = []
             for normal, offset in zip(own[within], offsets[within], strict=True):
@@ -119,7 +118,7 @@ class _Panels:
                 along = reach * np.array([-normal[1], normal[0]]) / np.hypot(*normal)
                 ends += [foot - along, foot + along, [math.nan, math.nan]]
             trace = {"mode": "lines", "line": {"color": ORANGE, "width": 1}, "hoverinfo": "skip"}
-            self._add(panel, "planes", origin + widths * np.array(ends), trace, framed=False)
+            self._add(panel, "planes", centre + widths * np.array(ends), trace, framed=False)
 
     def figure(self, title: str, caption: str) -> Figure:
         side, names = max(len(self._shown) - 1, 1), self._fitted.names
@@ -132,7 +131,7 @@ class _Panels:
         if self._lone:
             layout["yaxis"] = {"visible": False, "range": [-1.5, 1.5]}
         if len(names) > 2 and not self._lone:
-            caption += " Each panel shows the projection that is cast on two of the parameters."
+            caption += " Each panel shows the set's projection on two of the parameters."
         if len(self._shown) < (varying := int(self._fitted.varying.sum())):
             caption += f" {len(self._shown)} of the {varying:,} uncertain parameters are shown."
         if self._samples is not None and len(self._samples) > _MOST_SAMPLES:
@@ -143,9 +142,11 @@ class _Panels:
         low, high = min(self._seen[parameter]), max(self._seen[parameter])
         margin = 0.06 * (high - low or self._fitted.widths[parameter])
         name = self._fitted.names[parameter]
+        start = at / side + _GUTTER if at > 0 else 0.0
+        end = (at + 1) / side - _GUTTER if at + 1 < side else 1.0
         return axis(
             (name.replace("[", "\n[", 1) if side > 2 else name) if outer else "",
-            domain=[at / side + 0.012 * (at > 0), (at + 1) / side - 0.012 * (at + 1 < side)],
+            domain=[start, end],
             range=[low - margin, high + margin],
             anchor=anchor,
             showticklabels=outer,
@@ -156,7 +157,8 @@ class _Panels:
     ) -> None:
         pair = self._pairs[panel]
         if framed:
-            for parameter, values in zip(pair[: 2 - self._lone], places.T, strict=False):
+            drawn = pair[:1] if self._lone else pair
+            for parameter, values in zip(drawn, places.T, strict=False):
                 self._seen[parameter] += [values.min(), values.max()]
         x, y = (
             values.round(4 - math.floor(math.log10(self._fitted.widths[parameter])))

@@ -2,10 +2,9 @@
 
 from typing import Any, TypeAlias
 
-from hedgerow.framework import PlanView
-from hedgerow.framework.model.uncertain_model import Objective
+from hedgerow.framework import Objective, PlanView
 
-from ..words import with_unit
+from ...formatting import with_unit
 
 Trace: TypeAlias = dict[str, Any]
 
@@ -51,7 +50,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
 def directed(objective: Objective, between: str = ", ") -> str:
     """An objective's name, its unit, and which way is better."""
     better = "lower" if objective.sense == "min" else "higher"
-    return f"{with_unit(objective)}{between}{better} is better"
+    return f"{with_unit(objective.name, objective.unit)}{between}{better} is better"
 
 
 def suffix(panel: int) -> str:

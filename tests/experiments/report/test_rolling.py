@@ -21,7 +21,7 @@ def test_a_rolling_horizon_is_reported_alone_and_in_a_sweep(tmp_path, monkeypatc
     # Planned once, it makes 3 a period. Rolling makes the larger of the last two needs: 3, 4, 6.
     for folder in ("out", "out/0"):
         report = write_report(Path(folder))
-        assert "once, cost comes to 9, and the plan fails in 3 periods, by 6" in text_of(report)
+        assert "once: cost comes to 9, and the plan fails in 3 periods, by 6" in text_of(report)
     figure = figures_of(report)["How each policy fares on path up"]
-    cost, shortfall = traces(figure, "planned again each period")
+    cost, shortfall = traces(figure, "rolling plan")
     assert cost["y"] + shortfall["y"] == pytest.approx([3, 7, 13, 1, 3, 3])

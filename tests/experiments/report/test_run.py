@@ -36,14 +36,14 @@ def test_it_opens_with_the_plan_its_price_and_its_failures(hedgerow_on_shares):
         (["uncertainty=nominal"], "this plan is not protected"),
         (["uncertainty=box", "uncertainty.risk=0.1"], "sized to fail at most 10% of the time"),
         (["uncertainty=decision_cuts"], "sized to fail at most 5% of the time"),
-        (["uncertainty=box", "uncertainty.scale=1.9"], "No plan meets every requirement."),
+        (["uncertainty=box", "uncertainty.scale=1.9"], "No plan meets every constraint."),
     ],
 )
 def test_it_claims_only_what_the_run_has(hedgerow_on_shares, words, said):
     assert said in text_of(write_report(hedgerow_on_shares(*words)))
 
 
-def test_a_decision_that_waits_is_shown_with_its_rule(tmp_path):
+def test_an_adjustable_decision_is_shown_with_its_rule(tmp_path):
     m = small_model(lambda m: m.x == 3 * m.a)
     solved(m, adjustable=[(m.x, [m.a])]).save(tmp_path)
     text = text_of(write_report(tmp_path))
@@ -124,8 +124,10 @@ def test_a_damaged_file_is_named_and_the_old_report_is_kept(hedgerow_on_shares):
     folder = hedgerow_on_shares("uncertainty=box")
     before = write_report(folder).read_bytes()
     summary = json.loads((folder / "result.json").read_text())
+    points = [summary["points"][0] | {"gap": "small"}]
     edits = [{"metrics": {"gap": "small"}}, {"notes": 3}, {"objectives": [{"name": "other"}]}]
-    names = "result.json", "set.json", "plans.npz", "view.json", "config.yaml", "provenance.json"
+    edits.append({"points": points})
+    names = "result.json", "set.json", "plans.npz", "view.json", "job.json", "provenance.json"
     damages = [(name, content) for name in names for content in (b"", b"{[\xff")]
     damages += [("result.json", json.dumps(summary | edit).encode()) for edit in edits]
     for name, content in damages:

@@ -28,7 +28,7 @@ def test_each_set_is_a_line_along_the_swept_option(hedgerow_on_shares):
     assert box["y"] == pytest.approx([1 / 3, 1, 11 / 9])
 
     assert "“box, scale 1” gives the cheapest protection of those that failed least" in text
-    assert "forecast alone fails in 40.0% of the test samples" in text
+    assert "nominal plan fails in 40.0% of the test samples" in text
     assert "scale=1.9 infeasible" in text
 
 

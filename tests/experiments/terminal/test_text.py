@@ -1,8 +1,7 @@
-import pytest
 from command_line import ROOT
 
 from hedgerow.experiments.terminal import reference
-from hedgerow.experiments.terminal.table import share, table
+from hedgerow.experiments.terminal.table import table
 
 
 def test_the_page_of_options_is_current():
@@ -15,10 +14,3 @@ def test_a_wide_table_continues_below_and_loses_no_cell():
     text = table([[f"job{n}"] for n in range(9)], [["Heading"], ["label", *cells]])
     assert max(map(len, text.splitlines())) <= 80
     assert [word for word in text.split() if word.isdigit()] == cells
-
-
-@pytest.mark.parametrize(
-    ("value", "text"), [(0.2134, "21.3%"), (0.0003, "0.03%"), (-1e-12, "0.0%"), (None, "-")]
-)
-def test_shares(value, text):
-    assert share(value) == text

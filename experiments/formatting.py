@@ -1,0 +1,72 @@
+"""Numbers and names as text, alike in the terminal and in the report."""
+
+import math
+from collections.abc import Sequence
+
+MISSING = "-"
+POLICIES = {"rolling": "rolling plan", "once": "planned once", "hindsight": "with hindsight"}
+ROLLING_FIGURES = {
+    "shortfall": "shortfall",
+    "failed_periods": "failed periods",
+    "fallbacks": "fallbacks to a smaller set",
+}
+
+
+def amount(value: float | None) -> str:
+    """For a table: the nearest whole number, or six figures where that would be fewer."""
+    if value is None or math.isnan(value):
+        return MISSING
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:z,.6g}"
+
+
+def compact(value: float | None) -> str:
+    """For a narrow table: as `amount`, but large numbers keep six figures. M stands for million."""
+    if value is not None and 1e7 <= abs(value) < 1e12:
+        decimals = 11 - int(math.log10(abs(value)))
+        return f"{value / 1e6:,.{decimals}f}M"
+    if value is not None and abs(value) >= 1e12:
+        return f"{value:.6g}"
+    return amount(value)
+
+
+def rounded(value: float) -> str:
+    """For a sentence: about four figures."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1e12:
+            return f"{value / size:,.4g} {word}"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:z.4g}"
+
+
+def share(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    # A small rate must not read as none at all.
+    return f"{value:z.2%}" if 5e-5 <= abs(value) < 0.01 else f"{value:z.1%}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def point_label(index: int, chosen: bool) -> str:
+    return f"{index} (chosen)" if chosen else str(index)
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def spoken(name: str) -> str:
+    """One of our own names, such as `cutting_planes`. Those from a user's data stay as they are."""
+    return name.replace("_", " ")
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as `a, b and c`."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
