@@ -43,7 +43,7 @@ def run_hedgerow(words, slow):
     if {"--help", "--version", "--cfg"} & set(words):
         return hedgerow(*words)
     problems = [job["problem"] for job in yaml.safe_load_all(hedgerow(*words, "--cfg", "job"))]
-    if slow or any(p["_target_"].endswith(".Vaccine") and not p["data"] for p in problems):
+    if slow or any(p["_target_"].lower().endswith("vaccine") and not p["data"] for p in problems):
         return ""
     # Workers and the store have their own tests, and take seconds to start.
     in_turn = [] if any("launcher" in word for word in words) else ["hydra/launcher=basic"]
