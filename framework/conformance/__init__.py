@@ -4,13 +4,27 @@ test_my_set = conformance_tests(MySet())
 """
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, TypeAlias
 
 import pytest
 
-from .suite import Check, checks_for
+from .. import registry
+from ..errors import OptionError, PluginError
+from . import problems, scalarizers, sets, solvers
 
 __all__ = ["conformance_tests"]
+
+Check: TypeAlias = Callable[[Any], None]
+
+_OWN_CHECKS: dict[str, tuple[Check, ...]] = {
+    "problem": problems.CHECKS,
+    "uncertainty": sets.CHECKS,
+    "scalarizer": scalarizers.CHECKS,
+    "solver": solvers.CHECKS,
+}
+_SHARED_OPTION = {"uncertainty": "confidence", "scalarizer": "max_solves", "solver": "gap"}
 
 
 def conformance_tests(*plugins: object) -> Callable[..., None]:
@@ -32,3 +46,40 @@ def conformance_tests(*plugins: object) -> Callable[..., None]:
     pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")(test)
     pytest.mark.parametrize(("plugin", "check"), cases)(test)
     return test
+
+
+def checks_for(plugin: object) -> tuple[Check, ...]:
+    return (options_can_be_configured, *_OWN_CHECKS[_kind(plugin)])
+
+
+def options_can_be_configured(plugin: Any) -> None:
+    kind = _kind(plugin)
+    registry.check(kind, type(plugin), type(plugin).__name__)
+    for option in registry.options(type(plugin)):
+        assert _is_plain(option.default), (
+            f"A config cannot hold the default of {option.name}, {option.default!r}. "
+            "Use numbers, text, lists, dicts or None."
+        )
+    if kind in _SHARED_OPTION:
+        try:
+            replace(plugin, **{_SHARED_OPTION[kind]: -1})
+        except OptionError:
+            return
+        raise AssertionError(
+            f"{kind}.{_SHARED_OPTION[kind]}=-1 was accepted. Call super().__post_init__()."
+        )
+
+
+def _kind(plugin: object) -> str:
+    for kind in registry.KINDS:
+        if isinstance(plugin, registry.interface(kind)):
+            return kind
+    raise PluginError(f"{plugin!r} is not a plugin. Give an instance of one, such as MySet().")
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, dict):
+        return all(map(_is_plain, value.values()))
+    if isinstance(value, list | tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | float | str | PurePath)

@@ -1,4 +1,4 @@
-"""Checks of a problem plugin. Pyomo itself judges the plan, on the model as it was built."""
+"""Checks of a problem plugin. Pyomo itself verifies the plan, on the model as it was built."""
 
 import math
 from tempfile import TemporaryDirectory
@@ -54,7 +54,7 @@ def shows_a_plan_that_can_be_saved(source: ProblemSource) -> None:
     problem = _built(source)
     result = _solved(problem, "nominal")
     view = source.view(problem, result)
-    assert isinstance(view, PlanView), f"`view` gave a {type(view).__name__}, and no PlanView."
+    assert isinstance(view, PlanView), f"`view` gave a {type(view).__name__}, not a PlanView."
     with TemporaryDirectory() as folder:
         result.with_view(view).save(folder)
         assert Result.open(folder).view.tables.keys() == view.tables.keys(), "A table was lost."
@@ -71,7 +71,7 @@ CHECKS = (
 
 def _built(source: ProblemSource) -> Problem:
     problem = source.build()
-    assert isinstance(problem, Problem), f"`build` gave a {type(problem).__name__}, and no Problem."
+    assert isinstance(problem, Problem), f"`build` gave a {type(problem).__name__}, not a Problem."
     return problem
 
 

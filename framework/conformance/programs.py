@@ -1,4 +1,4 @@
-"""Small programs to give a solver, and ways to judge what it returns."""
+"""Small programs to give a solver, and ways to verify what it returns."""
 
 import math
 from collections.abc import Iterator
@@ -84,5 +84,5 @@ def assert_sound(
         np.maximum(program.lower - plan, plan - program.upper).max(),
         np.maximum(program.row_lower - activity, activity - program.row_upper).max(),
     )
-    assert excess <= 1e-4, f"The plan {plan} is not feasible, or not whole."
+    assert excess <= 1e-4, f"The plan {plan} is not feasible, or not integer."
     return float(costs @ plan + offset)

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from .. import registry
-from ..arrays import Floats, Indices, Sparse
 from ..errors import OptionError
 from ..front.base import ObjectiveScalarizer
 from ..result.result import Result
@@ -20,30 +20,48 @@ _TIME_OUTS = 8  # how many of a run's solver calls are each made to time out
 def points_are_feasible_and_nondominated(scalarizer: ObjectiveScalarizer) -> None:
     for objectives in _accepted_counts(scalarizer):
         for seed in range(2):
-            _verify_whole(Knapsack.drawn(seed, objectives), scalarizer, _Faltering(gap=0))
+            _verified_front(Knapsack.drawn(seed, objectives), scalarizer, _TimingOut(gap=0))
+
+
+def finds_a_point_of_its_own(scalarizer: ObjectiveScalarizer) -> None:
+    """The payoff table does not count, nor does the balanced plan of the default `preferred`."""
+    if scalarizer.has_budget:
+        pytest.skip("Its limit may end the work at the payoff table.")
+    payoff_table = registry.load("scalarizer", "epsilon_constraint")(grid=0)
+    for objectives in _accepted_counts(scalarizer):
+        knapsack = Knapsack.drawn(0, objectives)
+        with patch.object(ObjectiveScalarizer, "preferred", return_value=[]):
+            given = _values(knapsack.solved(payoff_table, _TimingOut(gap=0)))
+            found = _values(knapsack.solved(scalarizer, _TimingOut(gap=0)))
+        if set(found) - set(given):
+            return
+    raise AssertionError(
+        "It adds no point to the payoff table, on fronts that have more. Ask the gateway for "
+        "points in `trace`, or in a `preferred` of its own."
+    )
 
 
 def takes_objectives_that_do_not_conflict(scalarizer: ObjectiveScalarizer) -> None:
     """Every range is then 0, which nothing may be divided by."""
     knapsack = Knapsack.drawn(0, _accepted_counts(scalarizer)[0])
     alike = replace(knapsack, profits=knapsack.profits[:1].repeat(len(knapsack.profits), axis=0))
-    _verify_whole(alike, scalarizer, _Faltering(gap=0))
+    _verified_front(alike, scalarizer, _TimingOut(gap=0))
 
 
 def takes_or_refuses_one_objective(scalarizer: ObjectiveScalarizer) -> None:
     try:
-        _verify_whole(Knapsack.drawn(0, 1), scalarizer, _Faltering(gap=0))
+        _verified_front(Knapsack.drawn(0, 1), scalarizer, _TimingOut(gap=0))
     except OptionError as refusal:
         pytest.skip(str(refusal))
 
 
 def survives_time_outs(scalarizer: ObjectiveScalarizer) -> None:
     """An answer may lack a point, and then proves nothing."""
-    knapsack, counter = Knapsack.drawn(0, _accepted_counts(scalarizer)[0]), _Faltering(gap=0)
-    whole = _verify_whole(knapsack, scalarizer, counter)
+    knapsack, counter = Knapsack.drawn(0, _accepted_counts(scalarizer)[0]), _TimingOut(gap=0)
+    whole = _verified_front(knapsack, scalarizer, counter)
     for first in np.unique(np.linspace(1, counter.calls, _TIME_OUTS).round()).tolist():
         for last in (first, math.inf):
-            solver = _Faltering(gap=0, first=first, last=last, most_calls=100 + 20 * counter.calls)
+            solver = _TimingOut(gap=0, first=first, last=last, most_calls=100 + 20 * counter.calls)
             result = knapsack.solved(scalarizer, solver)
             knapsack.verify(result)
             assert result.status != "optimal" or _values(result) == _values(whole), (
@@ -54,12 +72,13 @@ def survives_time_outs(scalarizer: ObjectiveScalarizer) -> None:
 
 def repeats_its_front(scalarizer: ObjectiveScalarizer) -> None:
     knapsack = Knapsack.drawn(1, _accepted_counts(scalarizer)[-1])
-    first, second = (knapsack.solved(scalarizer, _Faltering(gap=0)) for _ in range(2))
+    first, second = (knapsack.solved(scalarizer, _TimingOut(gap=0)) for _ in range(2))
     assert _values(first) == _values(second), "Two runs differ. Make any seed an option."
 
 
 CHECKS = (
     points_are_feasible_and_nondominated,
+    finds_a_point_of_its_own,
     takes_objectives_that_do_not_conflict,
     takes_or_refuses_one_objective,
     survives_time_outs,
@@ -72,7 +91,7 @@ def _accepted_counts(scalarizer: ObjectiveScalarizer) -> list[int]:
     counts, refusals = [], []
     for count in (2, 3):
         try:
-            Knapsack.drawn(0, count).solved(replace(scalarizer, max_solves=1), _Faltering())
+            Knapsack.drawn(0, count).solved(replace(scalarizer, max_solves=1), _TimingOut())
             counts.append(count)
         except OptionError as refusal:
             refusals.append(str(refusal))
@@ -80,7 +99,7 @@ def _accepted_counts(scalarizer: ObjectiveScalarizer) -> list[int]:
     return counts
 
 
-def _verify_whole(knapsack: Knapsack, scalarizer: ObjectiveScalarizer, solver: Solver) -> Result:
+def _verified_front(knapsack: Knapsack, scalarizer: ObjectiveScalarizer, solver: Solver) -> Result:
     result = knapsack.solved(scalarizer, solver)
     has_plan = result.status == "optimal" or (scalarizer.has_budget and result.points)
     assert has_plan, f"The front is {result.status}. {result.message}"
@@ -93,7 +112,7 @@ def _values(result: Result) -> list[tuple[float, ...]]:
 
 
 @dataclass(kw_only=True)
-class _Faltering(Solver):
+class _TimingOut(Solver):
     """HiGHS, but its calls from the `first` to the `last` time out with nothing found."""
 
     threads: int | None = 1
@@ -103,33 +122,15 @@ class _Faltering(Solver):
     calls: int = 0
 
     def load(self, program: Program) -> SolverSession:
-        return _Session(self, registry.load("solver", "highs")().load(program))
+        session: SolverSession = registry.load("solver", "highs")().load(program)
+        solve = session.solve
 
+        def solve_or_time_out(request: Request) -> Solution:
+            self.calls += 1
+            assert self.calls <= self.most_calls, "It asks again without end after a time-out."
+            if self.first <= self.calls <= self.last:
+                return Solution(Status.TIME_LIMIT)
+            return solve(request)
 
-@dataclass
-class _Session(SolverSession):
-    solver: _Faltering
-    real: SolverSession
-
-    def set_costs(self, costs: Floats, offset: float) -> None:
-        self.real.set_costs(costs, offset)
-
-    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self.real.set_bounds(columns, lower, upper)
-
-    def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
-        self.real.set_row_bounds(rows, lower, upper)
-
-    def add_rows(self, matrix: Sparse, lower: Floats, upper: Floats) -> None:
-        self.real.add_rows(matrix, lower, upper)
-
-    def solve(self, request: Request) -> Solution:
-        solver = self.solver
-        solver.calls += 1
-        assert solver.calls <= solver.most_calls, "It asks again without end after a time-out."
-        if solver.first <= solver.calls <= solver.last:
-            return Solution(Status.TIME_LIMIT)
-        return self.real.solve(request)
-
-    def close(self) -> None:
-        self.real.close()
+        session.solve = solve_or_time_out  # type: ignore[method-assign]
+        return session

@@ -24,7 +24,14 @@ _DIRECTIONS = np.vstack([np.eye(3), -np.eye(3), np.random.default_rng(0).normal(
 
 def worst_case_agrees_with_membership(uncertainty: UncertaintySet) -> None:
     fitted = _solved(uncertainty, _samples(0)).uncertainty
-    _assert_worst_cases_are_extreme(fitted, _samples(1, 100))
+    centre, others = fitted.centre.to_numpy(), _samples(1, 100)
+    support, shifts = fitted.worst_case(_DIRECTIONS)
+    shifts = shifts.toarray()
+    inward = shifts + 1e-4 * (shifts.mean(axis=0) - shifts)
+    assert fitted.contains(centre + inward).all(), "A worst case lies outside the set."
+    members = np.vstack([shifts, others[fitted.contains(others)] - centre])
+    beyond = (members @ _DIRECTIONS.T - support).max()
+    assert beyond <= 1e-5, f"A member of the set is worse than the worst case, by {beyond:g}."
 
 
 def counterpart_agrees_with_worst_case(uncertainty: UncertaintySet) -> None:
@@ -33,22 +40,25 @@ def counterpart_agrees_with_worst_case(uncertainty: UncertaintySet) -> None:
     amounts = np.arange(_LEAST, _MOST + 1.0)
     plans = np.stack(np.meshgrid(amounts, amounts, amounts), axis=-1).reshape(-1, 3)
     reported = result.points[0].objectives["profit"]
-    rivals = plans[plans @ _PROFITS > reported + 1e-6]
-    fitting = rivals[_worst_load(result.uncertainty, rivals) < _CAPACITY * (1 - 1e-6)]
+    better = plans[plans @ _PROFITS > reported + 1e-6]
+    fitting = better[_worst_load(result.uncertainty, better) < _CAPACITY * (1 - 1e-6)]
     assert not len(fitting), f"The plan {fitting[0]} is robust, and beats the optimum {reported}."
     _assert_fills_its_row(_solved(uncertainty, _samples(0)))
 
 
 def grows_with_scale(uncertainty: UncertaintySet) -> None:
-    """Its reach from the centre, in any direction, is in proportion to `scale`."""
+    """Its support function, in any direction, is in proportion to `scale`."""
     _require_protection(uncertainty)
-    reach = {
-        scale: _reach(replace(uncertainty, scale=scale, risk=None)) for scale in (0.5, 1.0, 2.0)
+    support = {
+        scale: _support_function(replace(uncertainty, scale=scale, risk=None))
+        for scale in (0.5, 1.0, 2.0)
     }
-    assert reach[1.0].min() >= -1e-7, "The centre is outside the set, so a larger one is no safer."
-    assert reach[1.0].max() > 1e-7, "The set is its centre alone."
-    for scale, found in reach.items():
-        assert np.allclose(found, scale * reach[1.0], rtol=1e-5, atol=1e-7), (
+    assert support[1.0].min() >= -1e-7, (
+        "The centre is outside the set, so a larger one is no safer."
+    )
+    assert support[1.0].max() > 1e-7, "The set is its centre alone."
+    for scale, found in support.items():
+        assert np.allclose(found, scale * support[1.0], rtol=1e-5, atol=1e-7), (
             f"At scale {scale:g} it is not {scale:g} times as large. Hedgerow applies the scale, "
             "so `region` must not."
         )
@@ -70,7 +80,7 @@ def keeps_its_risk(uncertainty: UncertaintySet) -> None:
 
 
 def repeats_its_region(uncertainty: UncertaintySet) -> None:
-    first, second = _reach(uncertainty), _reach(uncertainty)
+    first, second = _support_function(uncertainty), _support_function(uncertainty)
     assert np.allclose(first, second), "Two fits differ. Draw random numbers from `self.seed`."
 
 
@@ -137,7 +147,7 @@ def _worst_load(fitted: FittedSet, plans: Floats) -> Floats:
     return np.asarray(plans @ fitted.centre.to_numpy() + shifts)
 
 
-def _reach(uncertainty: UncertaintySet) -> Floats:
+def _support_function(uncertainty: UncertaintySet) -> Floats:
     return _solved(uncertainty, _samples(0)).uncertainty.worst_case(_DIRECTIONS)[0]
 
 
@@ -147,17 +157,6 @@ def _assert_fills_its_row(result: Result) -> None:
     assert np.isclose(load, _CAPACITY, rtol=1e-5) or np.allclose(plan, _MOST), (
         f"The best plan's worst load is only {load}, of {_CAPACITY}: the counterpart is too tight."
     )
-
-
-def _assert_worst_cases_are_extreme(fitted: FittedSet, others: Floats) -> None:
-    centre = fitted.centre.to_numpy()
-    reach, shifts = fitted.worst_case(_DIRECTIONS)
-    shifts = shifts.toarray()
-    inward = shifts + 1e-4 * (shifts.mean(axis=0) - shifts)
-    assert fitted.contains(centre + inward).all(), "A worst case lies outside the set."
-    members = np.vstack([shifts, others[fitted.contains(others)] - centre])
-    beyond = (members @ _DIRECTIONS.T - reach).max()
-    assert beyond <= 1e-5, f"A member of the set is worse than the worst case, by {beyond:g}."
 
 
 def _require_protection(uncertainty: UncertaintySet) -> None:

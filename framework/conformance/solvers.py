@@ -13,7 +13,7 @@ from .knapsack import Knapsack
 from .programs import assert_sound, enumerated, expect, loaded, packing, program_of
 
 _INF = math.inf
-_PATIENCE = 20.0  # seconds, for a solve that was given a twentieth of one
+_MOST_SECONDS = 20.0  # for a solve whose limit is 0.05
 
 
 def solves_a_linear_program(solver: Solver) -> None:
@@ -97,7 +97,7 @@ def stops_at_the_time_limit(solver: Solver) -> None:
     with loaded(solver, program, costs) as session:
         started = time.monotonic()
         found = session.solve(Request(time_limit=0.05))
-        assert time.monotonic() - started < _PATIENCE, "It does not keep Request.time_limit."
+        assert time.monotonic() - started < _MOST_SECONDS, "It does not keep Request.time_limit."
         assert found.status == Status.TIME_LIMIT, f"A time-out is called {found.status}."
         assert_sound(found, program, costs, 0, float(costs @ planted))
         session.set_bounds(np.arange(34), planted, planted)

@@ -12,7 +12,7 @@ from .region import Region
 
 @dataclass(kw_only=True)
 class UncertaintySet(ABC):
-    """Describes the region of ξ that a plan must withstand.
+    """An uncertainty set: the region of ξ that a plan must withstand.
 
     A subclass is a dataclass whose fields are its options, with one method: `region`. Hedgerow
     scales the region, cuts it to the support, and derives everything else from it.
@@ -30,7 +30,7 @@ class UncertaintySet(ABC):
     )
     confidence: float = option(0.95, "The probability, over the samples, that risk is kept.")
     split: str = option(
-        "random", "How risk parts the samples: random, or ordered to fit on the earliest."
+        "random", "How risk splits the samples: random, or ordered to fit on the earliest."
     )
     seed: int = option(0, "The seed of the random split.")
 

@@ -1,8 +1,8 @@
 """Sizing a set so that it keeps a stated risk (Hong, Huang and Lam 2021).
 
-The shape is fitted on one part of the samples. Each of the n others is scored by the least scale
-that holds it. The r-th smallest score lies above the scores' 1 − ε quantile with probability
-BinomialCDF(r − 1; n, 1 − ε), whatever their distribution.
+The shape is fitted on one part of the samples. Each of the n others is scored by its gauge, the
+least scale that holds it. The r-th smallest score lies above the scores' 1 − ε quantile with
+probability BinomialCDF(r − 1; n, 1 − ε), whatever their distribution.
 """
 
 import math
@@ -23,8 +23,8 @@ def order_statistic(count: int, risk: float, confidence: float) -> int:
     from scipy.special import bdtr
 
     # Where the two are equal, round-off must not ask for a sample more than `split` keeps.
-    chances = bdtr(np.arange(count), count, 1 - risk)
-    return int(np.searchsorted(chances, confidence * (1 - 1e-12))) + 1
+    cdf = bdtr(np.arange(count), count, 1 - risk)
+    return int(np.searchsorted(cdf, confidence * (1 - 1e-12))) + 1
 
 
 def split(samples: Floats, uncertainty: UncertaintySet, risk: float) -> tuple[Floats, Floats]:
@@ -52,7 +52,7 @@ def warn_of_autocorrelation(samples: Floats, names: Sequence[str]) -> None:
     if abs(lagged[worst]) > max(0.2, 4 / math.sqrt(len(samples))):
         warnings.warn(
             f"The samples of {names[worst]} are autocorrelated ({lagged[worst]:.2f} at lag 1), and "
-            "the guarantee assumes independent ones. Thin them, or judge the plan on later "
+            "the guarantee assumes independent ones. Thin them, or evaluate the plan on later "
             "test samples.",
             HedgerowWarning,
             stacklevel=2,

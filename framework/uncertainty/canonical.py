@@ -1,4 +1,4 @@
-"""One standard form for every region, which the counterpart and the geometry both read."""
+"""The canonical form of a region, which the counterpart, support function and gauge all read."""
 
 import math
 from dataclasses import dataclass, replace
@@ -48,11 +48,11 @@ class CanonicalSet:
 
     @classmethod
     def of(cls, region: Region, dimension: int) -> "CanonicalSet":
-        """The standard form of a region. A malformed one raises ValueError."""
+        """The canonical form of a region. A malformed one raises ValueError."""
         lower, upper = np.full(dimension, -math.inf), np.full(dimension, math.inf)
         budget, ellipsoids, sums = math.inf, [], []
         planes = [HalfSpaces(np.zeros((0, dimension)), np.zeros(0), None)]
-        for piece in (part for whole in region.pieces for part in _simple(whole, dimension)):
+        for piece in (part for whole in region.pieces for part in _simplified(whole, dimension)):
             if isinstance(piece, Bounds):
                 lower, upper = np.maximum(lower, piece.lower), np.minimum(upper, piece.upper)
             elif isinstance(piece, HalfSpaces):
@@ -64,12 +64,12 @@ class CanonicalSet:
             else:
                 transform = np.eye(dimension) if piece.transform is None else piece.transform
                 ellipsoids.append(Ellipsoid(transform, piece.radius))
-        # A bound that shuts out the origin is an ordinary half-space.
+        # A bound that excludes the origin is an ordinary half-space.
         for sign, ends in ((1.0, lower), (-1.0, upper)):
-            shut = np.flatnonzero(sign * ends > 0)
-            normals = np.zeros((len(shut), dimension))
-            normals[np.arange(len(shut)), shut] = sign
-            planes.append(HalfSpaces(normals, -sign * ends[shut], None))
+            excluding = np.flatnonzero(sign * ends > 0)
+            normals = np.zeros((len(excluding), dimension))
+            normals[np.arange(len(excluding)), excluding] = sign
+            planes.append(HalfSpaces(normals, -sign * ends[excluding], None))
         lifted = [
             sparse.csr_array(
                 (len(p.offsets), 0) if p.auxiliary is None else p.auxiliary, dtype=float
@@ -110,8 +110,8 @@ class CanonicalSet:
     @property
     def is_point(self) -> bool:
         """Whether it is the origin alone."""
-        closed = self.budget == 0 or not (self.lower.any() or self.upper.any())
-        return closed or any(e.radius == 0 and e.is_bounded for e in self.ellipsoids)
+        collapsed = self.budget == 0 or not (self.lower.any() or self.upper.any())
+        return collapsed or any(e.radius == 0 and e.is_bounded for e in self.ellipsoids)
 
     def scaled(self, factor: float) -> "CanonicalSet":
         if factor == 0:
@@ -147,7 +147,7 @@ class CanonicalSet:
         )
 
 
-def _simple(piece: Piece, dimension: int) -> list[Piece]:
+def _simplified(piece: Piece, dimension: int) -> list[Piece]:
     """Rewrite a ball as other pieces, unless it is a budget or an ellipsoid."""
     _check(piece, dimension)
     if not isinstance(piece, Ball) or piece.norm == 2:

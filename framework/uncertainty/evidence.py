@@ -21,14 +21,14 @@ WorstScenarios: TypeAlias = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class PilotPlan:
-    """How the best plan of the LP relaxation, for one objective, is uncertain_rows to ξ.
+    """The optimum of the LP relaxation for one objective, and its sensitivity to ξ.
 
     Attributes:
         value: That objective's value, turned to be minimised.
         directions: y(x) for each uncertain row, and for the objective if it is uncertain. A row
             gets worse by y · ξ.
-        prices: How much `value` rises for each unit by which that row gets worse. It is 0 where
-            the row does not bind.
+        prices: The duals: how much `value` rises for each unit by which that row gets worse. A
+            row that does not bind has 0.
     """
 
     value: float
@@ -38,7 +38,7 @@ class PilotPlan:
 
 @dataclass(frozen=True)
 class Evidence:
-    """The argument of `UncertaintySet.region`.
+    """The fitting data: the argument of `UncertaintySet.region`.
 
     Attributes:
         names: The parameters that vary, in the order of ξ.
@@ -62,7 +62,7 @@ class Evidence:
         return len(self.names)
 
     def radius(self, norm: float, transform: Floats | None = None) -> float:
-        """The least radius of a ball that holds every sample; √dimension if none spreads."""
+        """The least radius of a ball that holds every sample; √dimension if none varies."""
         if not self.samples.any():
             return math.sqrt(self.dimension)
         points = self.samples if transform is None else self.samples @ transform.T
@@ -82,7 +82,7 @@ class Evidence:
             )
         if not self.samples.any():
             return np.eye(self.dimension), np.ones(self.dimension)
-        # Calibration judges the shape on other samples, and so suffers from an overfitted one.
+        # Calibration tests the shape on other samples, and so suffers from an overfitted one.
         enough = self.dimension * (1 if self.risk is None else _SAMPLES_PER_PARAMETER)
         axes, spreads = principal_axes(self.samples, cross_validate=len(self.samples) <= enough)
         return tidy(axes), spreads

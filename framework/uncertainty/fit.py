@@ -1,4 +1,4 @@
-"""Placing, shaping and sizing a set."""
+"""Fitting a set: its centre and deviations, its shape, and its scale."""
 
 import math
 import traceback
@@ -62,8 +62,8 @@ def fit(
         centre, deviation = _observed(parameters, fitting, samples)
 
     varying = deviation > 0
-    origin = CanonicalSet.of(Region.box(0.0), int(varying.sum()))
-    placed = FittedSet(parameters, centre, deviation, origin, 1.0)
+    point = CanonicalSet.of(Region.box(0.0), int(varying.sum()))
+    placed = FittedSet(parameters, centre, deviation, point, 1.0)
     if not uncertainty.protects:
         return replace(placed, scale=0.0)
     if not varying.any():
@@ -113,7 +113,7 @@ def _observed(parameters: Parameters, fitting: Floats, samples: Floats) -> tuple
     flat = np.ptp(fitting, axis=0) == 0
     centre = np.where(flat, fitting[0], fitting.mean(axis=0))
     deviation = np.abs(fitting - centre).max(axis=0)
-    # Calling such a column certain would void the guarantee.
+    # Calling such a column deterministic would void the guarantee.
     for at in np.flatnonzero(flat & (np.ptp(samples, axis=0) > 0)).tolist():
         if not parameters.deviation[at] > 0:
             raise DataError(
@@ -130,11 +130,8 @@ def _label(uncertainty: UncertaintySet) -> str:
     kind = type(uncertainty)
     source = kind.__module__
     for entry in entry_points(group="hedgerow.uncertainty"):
-        if (
-            entry.dist
-            and entry.attr == kind.__name__
-            and f"{source}.".startswith(f"{entry.module}.")
-        ):
+        exports_it = entry.attr == kind.__name__ and f"{source}.".startswith(f"{entry.module}.")
+        if exports_it and entry.dist:
             return f"{kind.__name__} (from {entry.dist.name} {entry.dist.version})"
     return f"{kind.__name__} (from {source})"
 
@@ -166,9 +163,9 @@ def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> CanonicalSet:
             f"The set {_label(uncertainty)} is empty, so it would protect against nothing. "
             "Move or remove the planes or bounds that contradict each other."
         )
-    if (loose := _unbounded_coordinate(shape)) is not None:
+    if (unbounded := _unbounded_coordinate(shape)) is not None:
         raise PluginError(
-            f"The set {_label(uncertainty)} is unbounded in {evidence.names[loose]}. "
+            f"The set {_label(uncertainty)} is unbounded in {evidence.names[unbounded]}. "
             "Intersect its region with a box or a ball."
         )
     return shape
@@ -177,16 +174,13 @@ def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> CanonicalSet:
 def _is_empty(canonical: CanonicalSet) -> bool:
     if canonical.is_separable or contains(canonical, np.zeros((1, canonical.dimension)))[0]:
         return False
-    return bool(
-        support_function(canonical, sparse.csr_array((1, canonical.dimension)))[0][0] == -math.inf
-    )
+    values, _ = support_function(canonical, sparse.csr_array((1, canonical.dimension)))
+    return bool(values[0] == -math.inf)
 
 
 def _unbounded_coordinate(canonical: CanonicalSet) -> int | None:
-    closed = [e.is_bounded for e in canonical.ellipsoids] + [
-        total.is_bounded for total in canonical.sums
-    ]
-    if math.isfinite(canonical.budget) or any(closed):
+    bounded = any(e.is_bounded for e in canonical.ellipsoids)
+    if bounded or math.isfinite(canonical.budget) or any(s.is_bounded for s in canonical.sums):
         return None
     unlimited = np.flatnonzero(np.isinf(canonical.upper - canonical.lower))
     axes = sparse.eye_array(canonical.dimension, format="csr")[unlimited]

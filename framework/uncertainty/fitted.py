@@ -17,9 +17,10 @@ from .support_function import support_function
 
 @dataclass(frozen=True)
 class FittedSet:
-    """The values u = centre + scale · deviation ∘ ξ, for ξ in the set's region, within the support.
+    """A fitted uncertainty set: u = centre + scale · deviation ∘ ξ, for ξ in its region.
 
-    `names`, `centre`, `deviation`, `scale`, `contains` and `worst_case` are public.
+    It is cut to the support. `names`, `centre`, `deviation`, `scale`, `contains` and
+    `worst_case` are public.
     """
 
     parameters: Parameters
@@ -61,13 +62,12 @@ class FittedSet:
 
     def contains(self, values: Floats) -> Mask:
         """Which rows of parameter values lie in the set."""
-        certain = np.isclose(values, self.centre_values, rtol=1e-12, atol=0)[:, ~self.varying].all(
-            axis=1
-        )
-        return np.asarray(certain & contains(self.canonical, self.standardised(values)))
+        at_centre = np.isclose(values, self.centre_values, rtol=1e-12, atol=0)
+        inside = contains(self.canonical, self.standardised(values))
+        return np.asarray(inside & at_centre[:, ~self.varying].all(axis=1))
 
     def worst_case(self, slopes: Sparse) -> tuple[Floats, Sparse]:
-        """For each row y of `slopes`: max y · (u − centre) over the set, and that u − centre."""
+        """The support function: max y · (u − centre) for each row y, and that u − centre."""
         stretch = sparse.diags_array(self.widths, format="csr")[:, np.flatnonzero(self.varying)]
         values, points = support_function(self.canonical, sparse.csr_array(slopes) @ stretch)
         return values, points @ stretch.T

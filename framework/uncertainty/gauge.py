@@ -1,4 +1,4 @@
-"""Whether a set holds a point, and how far it must grow to hold it."""
+"""Membership of a set, and its gauge: how far the set must grow to hold a point."""
 
 import math
 
@@ -17,15 +17,14 @@ def contains(canonical: CanonicalSet, points: Floats) -> Mask:
     inside: Mask = _norm_gauge(canonical, points, _SLACK) <= 1 + _SLACK
     for total in canonical.sums:
         inside[inside] = total.excess(points[inside]) <= _SLACK * (1 + abs(total.limit))
-    inside[inside] = (
-        _least_step(canonical, points[inside], canonical.offsets, np.ones(len(canonical.offsets)))
-        <= _SLACK
-    )
+    offsets = canonical.offsets
+    violation = _least_step(canonical, points[inside], offsets, np.ones(len(offsets)))
+    inside[inside] = violation <= _SLACK
     return inside
 
 
 def gauge(canonical: CanonicalSet, points: Floats) -> Floats:
-    """For each point z, the least s ≥ 0 with z in s · canonical. The set must hold the origin."""
+    """For each point z, the least s ≥ 0 with z in s times the set, which must hold the origin."""
     planes = _least_step(canonical, points, np.zeros(len(canonical.offsets)), canonical.offsets)
     sums = [total.gauge(points) for total in canonical.sums]
     return np.asarray(np.max([_norm_gauge(canonical, points, 0.0), planes, *sums], axis=0))
@@ -43,9 +42,9 @@ def _norm_gauge(canonical: CanonicalSet, points: Floats, slack: float) -> Floats
     return np.asarray(np.max(ratios, axis=0))
 
 
-def _ratio(reach: Floats, room: Floats | float) -> Floats:
+def _ratio(distance: Floats, limit: Floats | float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(reach > 0, reach / np.abs(room), 0.0)
+        return np.where(distance > 0, distance / np.abs(limit), 0.0)
 
 
 def _least_step(canonical: CanonicalSet, points: Floats, offsets: Floats, step: Floats) -> Floats:
@@ -59,6 +58,6 @@ def _least_step(canonical: CanonicalSet, points: Floats, offsets: Floats, step: 
     program = SmallLp(rows, offsets, lower, np.full(count + 1, math.inf))
     least = np.empty(len(points))
     for index, point in enumerate(points):
-        program.move(canonical.normals @ point + offsets)
+        program.set_offsets(canonical.normals @ point + offsets)
         least[index] = -program.maximise(np.array([-1.0]))[0]
     return least

@@ -20,7 +20,7 @@ class PiecewiseSum:
 
     @property
     def is_bounded(self) -> bool:
-        """True where that is plain to see: every function rises both ways, and η settles z."""
+        """True where that is evident: every function rises both ways, and η determines z."""
         rising = (self.slopes.max(axis=1) > 0) & (self.slopes.min(axis=1) < 0)
         return bool(
             rising.all() and np.linalg.matrix_rank(self.transform) == self.transform.shape[1]
@@ -30,7 +30,7 @@ class PiecewiseSum:
         return replace(self, intercepts=factor * self.intercepts, limit=factor * self.limit)
 
     def excess(self, points: Floats) -> Floats:
-        """By how much the sum passes its limit at each point."""
+        """By how much the sum exceeds its limit at each point."""
         rise, level = self._tangents(points @ self.transform.T, np.ones(len(points)))
         return rise + level - self.limit
 
@@ -41,24 +41,24 @@ class PiecewiseSum:
         outermost piece, reaches the limit exactly in a few steps.
         """
         heights = points @ self.transform.T
-        scores, moving = np.zeros(len(points)), np.arange(len(points))
+        gauges, moving = np.zeros(len(points)), np.arange(len(points))
         while len(moving):
-            rise, level = self._tangents(heights[moving], scores[moving])
+            rise, level = self._tangents(heights[moving], gauges[moving])
             with np.errstate(divide="ignore", invalid="ignore"):
                 better = np.where(rise > 0, rise / np.maximum(self.limit - level, 0.0), 0.0)
-            # On a flat piece, round-off alone would seem to pass the limit.
-            beyond = rise + scores[moving] * (level - self.limit)
+            # On a flat piece, round-off alone would seem to exceed the limit.
+            beyond = rise + gauges[moving] * (level - self.limit)
             outside = beyond > 1e-13 * np.abs(heights[moving]).sum(axis=1)
-            improved = outside & (better > scores[moving])
-            scores[moving[improved]] = better[improved]
+            improved = outside & (better > gauges[moving])
+            gauges[moving[improved]] = better[improved]
             moving = moving[improved & np.isfinite(better)]
-        return scores
+        return gauges
 
-    def _tangents(self, heights: Floats, scores: Floats) -> tuple[Floats, Floats]:
-        """The sums of slope · η and of the intercepts, over the pieces in force at η / score."""
+    def _tangents(self, heights: Floats, gauges: Floats) -> tuple[Floats, Floats]:
+        """The sums of slope · η and of the intercepts, over the pieces in force at η / gauge."""
         rise, level = np.zeros((2, len(heights)))
         for height, slopes, intercepts in zip(heights.T, self.slopes, self.intercepts, strict=True):
-            piece = (np.column_stack([height, scores]) @ [slopes, intercepts]).argmax(axis=1)
+            piece = (np.column_stack([height, gauges]) @ [slopes, intercepts]).argmax(axis=1)
             rise += slopes[piece] * height
             level += intercepts[piece]
         return rise, level

@@ -1,4 +1,4 @@
-"""The language in which a set says what it is."""
+"""Regions: the convex sets from which an uncertainty set is built."""
 
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -66,9 +66,8 @@ class Region:
         normals · ξ + auxiliary · w + offsets ≥ 0. Each call has a w of its own.
         """
         rows = np.atleast_2d(np.asarray(normals, dtype=float))
-        return Region(
-            (HalfSpaces(rows, np.atleast_1d(np.asarray(offsets, dtype=float)), auxiliary),)
-        )
+        constants = np.atleast_1d(np.asarray(offsets, dtype=float))
+        return Region((HalfSpaces(rows, constants, auxiliary),))
 
     @staticmethod
     def piecewise(
@@ -77,7 +76,7 @@ class Region:
         """Σⱼ maxₖ (slopes[j, k] · ηⱼ + intercepts[j, k]) ≤ limit, where η = transform · ξ.
 
         It limits a sum of convex functions, one for each row of `transform`. `intercepts` may be
-        one number. `halfspaces` can say the same, but then takes an LP to judge each sample.
+        one number. `halfspaces` can say the same, but then takes an LP to test each sample.
         """
         mapping, rates = (np.array(part, dtype=float, ndmin=2) for part in (transform, slopes))
         levels = np.asarray(intercepts, dtype=float)

@@ -1,6 +1,6 @@
 """Small linear programs about a set's geometry.
 
-They do not go through the solver plugin, so that the check of a plan is independent of it.
+They do not go through the solver plugin, so that verification is independent of it.
 """
 
 import math
@@ -31,11 +31,11 @@ class SmallLp:
             len(offsets), -offsets, self._open, rows.nnz, rows.indptr, rows.indices, rows.data
         )
 
-    def move(self, offsets: Floats) -> None:
+    def set_offsets(self, offsets: Floats) -> None:
         self._highs.changeRowsBounds(len(self._rows), self._rows, -offsets, self._open)
 
     def maximise(self, cost: Floats) -> tuple[float, Floats]:
-        """The optimum and its point. It is −∞ where there is no point, and +∞ where no limit.
+        """The optimum and its point. It is −∞ if infeasible, and +∞ if unbounded.
 
         `cost` may cover only the first columns; the others then cost nothing.
         """
@@ -47,9 +47,8 @@ class SmallLp:
                 point = np.array(self._highs.getSolution().col_value[: len(cost)])
                 return float(cost @ point), point
             if status in (_STATUS.kInfeasible, _STATUS.kUnbounded):
-                return (math.inf if status == _STATUS.kUnbounded else -math.inf), np.zeros(
-                    len(cost)
-                )
+                value = math.inf if status == _STATUS.kUnbounded else -math.inf
+                return value, np.zeros(len(cost))
             self._highs.clearSolver()
         raise SolverError(
             f"The worst case over the set could not be found ({status.name}). "

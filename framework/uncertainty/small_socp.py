@@ -13,7 +13,7 @@ from .canonical import Ellipsoid
 
 
 class SmallSocp:
-    """As `SmallLp`, with the first columns also held in each of `ellipsoids`."""
+    """As `SmallLp`, with the first columns also confined to each of `ellipsoids`."""
 
     def __init__(
         self,
@@ -24,9 +24,9 @@ class SmallSocp:
         ellipsoids: Sequence[Ellipsoid],
     ) -> None:
         same = sparse.eye_array(len(lower), format="csr")
-        room = np.concatenate([offsets, -lower, upper])
-        limited = np.flatnonzero(np.isfinite(room))
-        blocks, limits = [stack([-rows, -same, same])[limited]], [room[limited]]
+        right_sides = np.concatenate([offsets, -lower, upper])
+        limited = np.flatnonzero(np.isfinite(right_sides))
+        blocks, limits = [stack([-rows, -same, same])[limited]], [right_sides[limited]]
         self._cones = [clarabel.NonnegativeConeT(len(limited))]
         for ellipsoid in ellipsoids:
             height, width = ellipsoid.transform.shape

@@ -1,4 +1,4 @@
-"""The point of a set that lies farthest in a direction, found without any duality."""
+"""A set's support function, computed without duality, and so apart from the counterpart."""
 
 import math
 from collections.abc import Callable
@@ -20,17 +20,17 @@ def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Float
     lengths = np.abs(dense).max(axis=1, initial=0.0)
     units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
     distinct, which = np.unique(units.round(12), axis=0, return_inverse=True)
-    points, settled = _on_ellipsoid(canonical, distinct)
+    points, solved = _on_ellipsoid(canonical, distinct)
     values = (points * distinct).sum(axis=1)
-    if not settled.all():
+    if not solved.all():
         maximise = _maximiser(canonical)
-        for at in np.flatnonzero(~settled):
+        for at in np.flatnonzero(~solved):
             values[at], points[at] = maximise(distinct[at])
     return values[which] * np.where(lengths > 0, lengths, 1.0), sparse.csr_array(points[which])
 
 
 def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, Mask]:
-    """The farthest points of the set's ellipsoid, and which of them the rest of it allows."""
+    """The maximisers over the set's ellipsoid, and which of them lie in the whole set."""
     if not (canonical.ellipsoids and canonical.ellipsoids[0].is_bounded):
         return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
     root = canonical.ellipsoids[0].root()
@@ -41,7 +41,7 @@ def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, 
 
 
 def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
-    linear = linear_part(canonical.lifted())
+    linear = _linear_part(canonical.lifted())
     if not canonical.ellipsoids:
         return SmallLp(*linear).maximise
     from .small_socp import SmallSocp
@@ -54,9 +54,8 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
     rows = row_of_entries(directions)
     order = np.lexsort((-np.abs(directions.data), rows))
     slopes, columns = directions.data[order], directions.indices[order]
-    steps = np.minimum(
-        np.where(slopes > 0, canonical.upper[columns], -canonical.lower[columns]), canonical.budget
-    )
+    bounds = np.where(slopes > 0, canonical.upper[columns], -canonical.lower[columns])
+    steps = np.minimum(bounds, canonical.budget)
     if math.isfinite(canonical.budget):
         before = np.cumsum(steps) - steps
         steps = np.clip(canonical.budget - (before - before[directions.indptr[rows]]), 0.0, steps)
@@ -64,7 +63,7 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
     return values.astype(float), matrix(np.sign(slopes) * steps, rows, columns, directions.shape)
 
 
-def linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
+def _linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
     """All but the ellipsoids, as rows, offsets and bounds over z, w and perhaps |z|."""
     rows = sparse.hstack([canonical.normals, canonical.auxiliary], format="csr")
     offsets, count = canonical.offsets, canonical.dimension

@@ -7,7 +7,7 @@ from hedgerow.framework import Candidate, Floats, Gateway, ObjectiveScalarizer, 
 
 @dataclass(kw_only=True)
 class Chebyshev(ObjectiveScalarizer):
-    """The plan that comes nearest to what you hope for in each objective.
+    """Chebyshev scalarization: the plan that comes nearest to a reference point.
 
     It minimises the largest wₖ · (fₖ − rₖ) / rangeₖ for the reference point r, and breaks ties by
     the sum (Wierzbicki 1980). Where r can be reached, the plan beats it as evenly as it can. It

@@ -18,12 +18,12 @@ from .grids import coarse_to_fine
 from .search_region import SearchRegion
 
 _COARSE_CELLS = 64
-_LARGEST_VALUE = 1e8  # past this, one weighted solve cannot tell two whole numbers apart
+_LARGEST_VALUE = 1e8  # past this, one weighted solve cannot tell two integers apart
 
 
 @dataclass(kw_only=True)
 class Exact(ObjectiveScalarizer):
-    """Every nondominated point, where the objectives take only whole values.
+    """The exact Pareto front: every nondominated point, for integer-valued objectives.
 
     The search region is a union of zones {f < u}, which each new point splits (Klamroth, Lacour
     and Vanderpooten 2015). A zone is explored by minimising one objective with the others below u.
@@ -39,7 +39,7 @@ class Exact(ObjectiveScalarizer):
                 raise OptionError(
                     f"scalarizer=exact needs integer-valued objectives, and {objective.name} is "
                     "not: it has a continuous variable, or a coefficient or worst case that is not "
-                    "whole. Use scalarizer=epsilon_constraint, or multiply it up to whole numbers."
+                    "an integer. Use scalarizer=epsilon_constraint, or multiply it up to integers."
                 )
 
     def preferred(self, gateway: Gateway) -> list[Candidate]:
@@ -84,17 +84,14 @@ def _project(gateway: Gateway, task: tuple[Floats, int]) -> Answer:
     """The least value of one objective with the others in the zone, and then the least sum."""
     zone, axis = task
     table = gateway.payoff_table()
-    caps, others = _with(zone - gateway.steps, axis, math.inf), _with(np.ones(len(zone)), axis, 0.0)
+    bounds = _with(zone - gateway.steps, axis, math.inf)
+    others = _with(np.ones(len(zone)), axis, 0.0)
     # One step along the axis outweighs all that the others can change, so one solve does both.
-    weight = (
-        math.floor(
-            min(np.delete(caps - table.ideal, axis).sum() / gateway.steps[axis], _LARGEST_VALUE)
-        )
-        + 1
-    )
+    most_change = np.delete(bounds - table.ideal, axis).sum()
+    weight = math.floor(min(most_change / gateway.steps[axis], _LARGEST_VALUE)) + 1
     if weight * np.abs(table.values).max() < _LARGEST_VALUE:
-        return gateway.lexicographic([_with(others, axis, weight)], caps)
-    return gateway.lexicographic([axis, others], caps)
+        return gateway.lexicographic([_with(others, axis, weight)], bounds)
+    return gateway.lexicographic([axis, others], bounds)
 
 
 def _with(vector: Floats, axis: int, value: float) -> Floats:

@@ -6,14 +6,14 @@ import numpy as np
 
 from hedgerow.framework import Floats, OptionError
 
-MOST_CELLS = 100_000
+_MOST_CELLS = 100_000
 
 
 def check_cells(cells: int) -> None:
-    if cells > MOST_CELLS:
+    if cells > _MOST_CELLS:
         raise OptionError(
             f"scalarizer.grid gives {cells:,} cells for these objectives, and the limit is "
-            f"{MOST_CELLS:,}. Lower it."
+            f"{_MOST_CELLS:,}. Lower it."
         )
 
 

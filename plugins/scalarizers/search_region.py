@@ -12,14 +12,12 @@ class SearchRegion:
 
     def __init__(self, ideal: Floats, steps: Floats) -> None:
         self.zones: Floats = np.full((1, len(ideal)), math.inf)
-        self._ideal, self._slack = (
-            ideal,
-            steps / 2,
-        )  # values on a lattice compare safely at half steps
+        self._ideal = ideal
+        self._slack = steps / 2  # values on a lattice compare safely at half steps
         self._empty: Floats = np.where(np.eye(len(ideal), dtype=bool), ideal, math.inf)
 
     def split(self, point: Floats) -> None:
-        """Take out what the point matches or beats: a zone around it becomes one for each axis."""
+        """Take out what the point weakly dominates: a zone around it becomes one for each axis."""
         around = (point < self.zones - self._slack).all(axis=1)
         axes = np.eye(len(point), dtype=bool)
         pieces = np.where(axes, point, self.zones[around, None, :]).reshape(-1, len(point))
@@ -36,15 +34,13 @@ class SearchRegion:
         self.zones = self.zones[~(self.zones <= corner + self._slack).all(axis=1)]
 
     def largest(self, count: int) -> list[tuple[Floats, int]]:
-        """Zones, each with an axis to minimise along: those that cast the largest shadows."""
+        """Zones, each with an axis to minimise along: those with the largest projections."""
         sides = np.log(np.minimum(self.zones - self._ideal, 1e30))
-        shadows = np.where(
-            np.isfinite(self.zones), sides.sum(axis=1, keepdims=True) - sides, -math.inf
-        )
+        volumes = sides.sum(axis=1, keepdims=True) - sides  # as logarithms
+        volumes[np.isinf(self.zones)] = -math.inf
         # A zone's second axis is used only where there are too few zones.
-        shadows -= 1e6 * (np.arange(shadows.shape[1]) != shadows.argmax(axis=1)[:, None])
-        best = np.argsort(-shadows, axis=None, kind="stable")[
-            : min(count, np.isfinite(shadows).sum())
-        ]
-        zones, axes = np.unravel_index(best, shadows.shape)
+        volumes[np.arange(volumes.shape[1]) != volumes.argmax(axis=1)[:, None]] -= 1e6
+        order = np.argsort(-volumes, axis=None, kind="stable")
+        best = order[: min(count, np.isfinite(volumes).sum())]
+        zones, axes = np.unravel_index(best, volumes.shape)
         return [(self.zones[zone], int(axis)) for zone, axis in zip(zones, axes, strict=True)]

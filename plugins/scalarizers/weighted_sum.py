@@ -22,7 +22,7 @@ _DEFAULT_GRID = 4
 
 @dataclass(kw_only=True)
 class WeightedSum(ObjectiveScalarizer):
-    """Minimise weighted sums of the objectives, each scaled by its range.
+    """The weighted-sum method, with each objective scaled by its range.
 
     It finds only supported points, those on the convex hull of the front. With two objectives
     and neither weights nor a grid, a dichotomic search finds every corner of that hull.
@@ -89,23 +89,22 @@ def _dichotomic(gateway: Gateway) -> None:
     """
     table = gateway.payoff_table()
     segments = [(table.values[0], table.values[-1])] if table.ranges.all() else []
-    whole = bool(gateway.steps.all())
+    integral = bool(gateway.steps.all())
     flat = max(gateway.gap, 1e-7)  # of the ranges; a curved front has corners without end
     while segments:
         segments.sort(key=lambda ends: float(np.linalg.norm((ends[0] - ends[1]) / table.scales)))
         batch = [segments.pop() for _ in segments[: gateway.workers]]
         normals = [np.abs(left - right)[::-1] for left, right in batch]
-        normals = [np.round(normal) if whole else normal for normal in normals]
+        normals = [np.round(normal) if integral else normal for normal in normals]
         answers = gateway.side_by_side(Gateway.weighted, normals)
         for (left, right), normal, answer in zip(batch, normals, answers, strict=True):
             if answer.point is None:
                 continue
             middle = answer.point.values
-            round_off = (
-                0.5 if whole else 1e-9 * normal @ np.abs(middle) + flat * normal @ table.scales
-            )
+            round_off = 1e-9 * normal @ np.abs(middle) + flat * normal @ table.scales
+            least_gain = 0.5 if integral else round_off
             between = left[0] < middle[0] < right[0] and right[1] < middle[1] < left[1]
-            if between and normal @ (left - middle) > round_off:
+            if between and normal @ (left - middle) > least_gain:
                 segments += [(left, middle), (middle, right)]
 
 

@@ -5,7 +5,7 @@ from hedgerow.framework import Evidence, Region, UncertaintySet
 
 @dataclass(kw_only=True)
 class Box(UncertaintySet):
-    """Every parameter may be at its worst at once.
+    """The box: every parameter may be at its worst at once.
 
     U = {ξ : ‖ξ‖∞ ≤ 1} (Soyster 1973).
     """

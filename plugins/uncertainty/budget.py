@@ -7,7 +7,7 @@ from .polyhedral import Polyhedral
 
 @dataclass(kw_only=True)
 class Budget(Polyhedral):
-    """At most Γ parameters are at their worst at once.
+    """The budget set: at most Γ parameters are at their worst at once.
 
     U = {ξ : ‖ξ‖∞ ≤ 1, ‖ξ‖₁ ≤ Γ} (Bertsimas and Sim 2004).
     """

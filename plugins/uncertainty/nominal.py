@@ -5,7 +5,7 @@ from hedgerow.framework import Evidence, Region, UncertaintySet
 
 @dataclass(kw_only=True)
 class Nominal(UncertaintySet):
-    """No protection: the parameters stay at their centre.
+    """The nominal model: no protection, and the parameters stay at their centre.
 
     U = {0}. It ignores `scale` and `risk`, so that a sweep can cross them with it.
     """

@@ -5,7 +5,7 @@ from hedgerow.framework import Evidence, Region, UncertaintySet, check_number, o
 
 @dataclass(kw_only=True)
 class Polyhedral(UncertaintySet):
-    """The deviations share one total, which a single parameter may use up.
+    """The 1-norm ball: the deviations share one total, which a single parameter may use up.
 
     U = {ξ : ‖ξ‖₁ ≤ Γ}, equation 65 of Gilani and Sahebi (2022).
     """

@@ -44,12 +44,12 @@ class Svc(UncertaintySet):
         points, most = evidence.samples @ whitening, 1 / (self.nu * len(evidence.samples))
         weights = _cluster(points, most)
         slopes, intercepts = _pieces(points[weights > 0], weights[weights > 0])
-        held = points[weights < most]  # the farthest of these is on the boundary
+        inside = points[weights < most]  # the farthest of these is on the boundary
         if evidence.risk is not None:
             steps = _LEAST_ROOM * np.eye(evidence.dimension)
-            held = np.vstack([held, steps, -steps])
-        limit = max((point[:, None] * slopes + intercepts).max(axis=1).sum() for point in held)
-        return Region.piecewise(whitening, slopes, intercepts, limit * (abs(limit) > 1e-9))
+            inside = np.vstack([inside, steps, -steps])
+        limit = max((point[:, None] * slopes + intercepts).max(axis=1).sum() for point in inside)
+        return Region.piecewise(whitening, slopes, intercepts, limit if abs(limit) > 1e-9 else 0.0)
 
 
 def _cluster(points: Floats, most: float) -> Floats:
@@ -70,16 +70,16 @@ def _cluster(points: Floats, most: float) -> Floats:
     for at in np.flatnonzero(weights).tolist():
         sums += weights[at] * distances(at)
     for _ in range(_MOST_STEPS):
-        taker = int(np.argmax(np.where(weights < most, sums, -np.inf)))
-        leads = np.where(weights > 0, sums[taker] - sums, 0.0).clip(min=0)
-        if leads.max() <= 1e-9 * sums[taker]:
+        up = int(np.argmax(np.where(weights < most, sums, -np.inf)))
+        leads = np.where(weights > 0, sums[up] - sums, 0.0).clip(min=0)
+        if leads.max() <= 1e-9 * sums[up]:
             break
-        apart = np.maximum(distances(taker), 1e-12)
-        giver = int(np.argmax(leads**2 / apart))
-        step = min(leads[giver] / (2 * apart[giver]), weights[giver], most - weights[taker])
-        weights[taker] = most if step == most - weights[taker] else weights[taker] + step
-        weights[giver] -= step
-        sums += step * (distances(taker) - distances(giver))
+        apart = np.maximum(distances(up), 1e-12)
+        down = int(np.argmax(leads**2 / apart))
+        step = min(leads[down] / (2 * apart[down]), weights[down], most - weights[up])
+        weights[up] = most if step == most - weights[up] else weights[up] + step
+        weights[down] -= step
+        sums += step * (distances(up) - distances(down))
     return np.where(weights > _NEGLIGIBLE * min(most, 1), weights, 0.0)
 
 
@@ -90,4 +90,5 @@ def _pieces(vectors: Floats, weights: Floats) -> tuple[Floats, Floats]:
     passed, moment = (np.pad(x.cumsum(axis=1), ((0, 0), (1, 0))) for x in (masses, masses * knots))
     slopes, intercepts = 2 * passed - passed[:, -1:], -2 * moment
     intercepts -= intercepts.max(axis=1, keepdims=True)
-    return slopes * (np.abs(slopes) > _NEGLIGIBLE), intercepts * (intercepts < -1e-9)
+    slopes[np.abs(slopes) <= _NEGLIGIBLE] = 0.0
+    return slopes, np.where(intercepts < -1e-9, intercepts, 0.0)

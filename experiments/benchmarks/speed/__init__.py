@@ -11,7 +11,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from . import commands, fronts, knapsacks, matrices
-from .bench import Bench, Case, SideFailed, usable_cores
+from .bench import Bench, Case, ContenderFailed, usable_cores
 from .peers import peer_python
 from .report import Report
 
@@ -21,7 +21,7 @@ _AT_ONCE = 2
 
 
 def main(parts: Sequence[str], build: Path = Path("build")) -> int:
-    """Run the cases that `parts` select. The status is 1 if answers disagree or a side fails."""
+    """Run the cases that `parts` select. The status is 1 if answers differ or a run fails."""
     words = [part for part in parts if part != _WITHOUT_PEERS]
     with_peers = _WITHOUT_PEERS not in parts
     for word in words:
@@ -33,8 +33,8 @@ def main(parts: Sequence[str], build: Path = Path("build")) -> int:
     try:
         needed = with_peers and any(case.needs_peers for case in cases)
         peers = peer_python(build.resolve() / "peers") if needed else None
-    except SideFailed as fault:
-        print(fault, file=sys.stderr)
+    except ContenderFailed as error:
+        print(error, file=sys.stderr)
         return 1
 
     cores = usable_cores()[:_AT_ONCE]
@@ -47,8 +47,8 @@ def main(parts: Sequence[str], build: Path = Path("build")) -> int:
         try:
             for row in case.rows(Bench(report.folder / case.name, on, with_peers, peers)):
                 report.add(row)
-        except SideFailed as fault:
-            report.fail(case.name, str(fault))
+        except ContenderFailed as error:
+            report.fail(case.name, str(error))
 
     def run_on_a_free_core(case: Case) -> None:
         core = free.get()
@@ -63,4 +63,4 @@ def main(parts: Sequence[str], build: Path = Path("build")) -> int:
     with ThreadPoolExecutor(len(cores)) as pool:
         list(pool.map(run_on_a_free_core, [case for case in cases if not case.alone]))
     print(f"Saved in {os.path.relpath(report.folder)}.")
-    return 1 if report.has_faults else 0
+    return 1 if report.has_errors else 0

@@ -1,4 +1,4 @@
-"""Running one side of a comparison in a process of its own, and measuring it."""
+"""Running one contender of a comparison in a process of its own, and measuring it."""
 
 import json
 import os
@@ -16,8 +16,8 @@ _STOPWATCH = Path(__file__).with_name("stopwatch.py")
 _LINES_OF_LOG = 12
 
 
-class SideFailed(Exception):
-    """A side gave no answer."""
+class ContenderFailed(Exception):
+    """A contender gave no answer."""
 
 
 def usable_cores() -> list[int]:
@@ -28,7 +28,7 @@ def usable_cores() -> list[int]:
 
 @dataclass(frozen=True)
 class Bench:
-    """Where one case runs. Each side's input, answer and log stay in `folder`."""
+    """Where one case runs. Each contender's input, answer and log stay in `folder`."""
 
     folder: Path
     cores: Sequence[int]
@@ -53,10 +53,10 @@ class Bench:
             ).returncode
         if status:
             last = "\n".join(log.read_text().splitlines()[-_LINES_OF_LOG:])
-            raise SideFailed(f"{name} ended with status {status}. The end of {log}:\n{last}")
+            raise ContenderFailed(f"{name} ended with status {status}. The end of {log}:\n{last}")
         return Usage(**json.loads(usage.read_text()))
 
-    def side(self, script: str, task: Any, *, peer: bool = False) -> tuple[Usage, Any]:
+    def contender(self, script: str, task: Any, *, peer: bool = False) -> tuple[Usage, Any]:
         """Run a script of `contenders/` on a task, with the peers' Python if it is a `peer`."""
         self.folder.mkdir(parents=True, exist_ok=True)
         given, answer = self.folder / f"{script}.task.json", self.folder / f"{script}.answer.json"
@@ -75,8 +75,8 @@ class Case:
 
     Attributes:
         name: A part selects it if the name holds that word.
-        rows: Runs the sides, and gives each row as soon as it is measured.
-        needs_peers: Whether a side runs in the peers' environment.
+        rows: Runs the contenders, and gives each row as soon as it is measured.
+        needs_peers: Whether a contender runs in the peers' environment.
         alone: Whether it needs the machine to itself.
         extra: A small case, to try the benchmark on. Only its whole name selects it.
     """

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .bench import Bench, Case
-from .report import Goal, Row, Usage
+from .report import Row, Target, Usage
 
 _HEDGEROW = (sys.executable, "-m", "hedgerow.experiments")
 _EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -16,8 +16,8 @@ _REPEATS = 5
 _SECONDS_FOR_COMPARISON = 180.0
 
 
-def _at_most(ratio: float) -> Goal:
-    return Goal(ratio, ("wall",), less=False)
+def _at_most(ratio: float) -> Target:
+    return Target(ratio, ("wall",), less=False)
 
 
 def _startup(bench: Bench) -> Iterator[Row]:

@@ -1,8 +1,8 @@
 """A 3×3 front at a 0.5% gap on one thread, beside the textbook loop.
 
-Each side is a whole process that starts from the tables. Hedgerow's is a plain `solve`, so it also
-finds the balanced plan and the nominal optima, which the loop is spared. The Iran case is under
-`cutting_planes`, and the synthetic networks, which have no samples, under `box`.
+Each contender is a whole process that starts from the tables. Hedgerow's is a plain `solve`, so it
+also finds the balanced plan and the nominal optima, which the loop is spared. The Iran case is
+under `cutting_planes`, and the synthetic networks, which have no samples, under `box`.
 """
 
 import math
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .bench import Bench, Case
-from .report import Goal, Row
+from .report import Row, Target
 
 _TERMS = {"grid": 3, "gap": 0.005, "time_limit": 90.0}
 _SMALL_NETWORK = Path(__file__).parents[2] / "examples" / "small_network"
@@ -26,18 +26,18 @@ def shortfalls(points: Sequence[Sequence[float]], answers: Sequence[Any]) -> dic
     """By what share the best of `points` is worse than each of the loop's answers.
 
     An answer has the `weights` and `caps` of one of Hedgerow's subproblems, and the `values` of the
-    loop's plan. A later stage of the payoff table holds what each side itself has reached, so the
-    loop's plan counts there only if it meets Hedgerow's caps too.
+    loop's plan. A later level of the payoff table fixes what each contender itself has reached, so
+    the loop's plan counts there only if it meets Hedgerow's ε-bounds too.
     """
     front, found = np.array(points), {}
     for answer in answers:
         if answer["values"] is None:
             continue
-        weights, caps, theirs = (np.array(answer[key]) for key in ("weights", "caps", "values"))
-        caps = caps + _ROUND_OFF * np.abs(caps)
-        if (theirs > caps).any():
+        weights, bounds, theirs = (np.array(answer[key]) for key in ("weights", "caps", "values"))
+        bounds = bounds + _ROUND_OFF * np.abs(bounds)
+        if (theirs > bounds).any():
             continue
-        eligible = front[(front <= caps).all(axis=1)]
+        eligible = front[(front <= bounds).all(axis=1)]
         if not len(eligible):
             found[answer["name"]] = math.inf
             continue
@@ -47,33 +47,35 @@ def shortfalls(points: Sequence[Sequence[float]], answers: Sequence[Any]) -> dic
     return found
 
 
-def _rows(label: str, network: dict[str, Any], bench: Bench, goal: float = 10) -> Iterator[Row]:
+def _rows(label: str, network: dict[str, Any], bench: Bench, target: float = 10) -> Iterator[Row]:
     work, task = f"3×3 front, {label}", _TERMS | {"network": network}
-    ours, front = bench.side("hedgerow_front", task)
-    stages = ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in front["stages"].items())
-    notes = [f"{len(front['points'])} points in {front['solves']} solves. CPU seconds: {stages}."]
-    faults = [] if front["status"] == "optimal" else [f"The front is {front['status']}."]
-    if faults or not bench.with_peers:
-        yield Row(work, ours, notes=notes, faults=faults)
+    ours, front = bench.contender("hedgerow_front", task)
+    steps = ", ".join(f"{step} {seconds:.1f}" for step, seconds in front["stages"].items())
+    notes = [f"{len(front['points'])} points in {front['solves']} solves. CPU seconds: {steps}."]
+    errors = [] if front["status"] == "optimal" else [f"The front is {front['status']}."]
+    if errors or not bench.with_peers:
+        yield Row(work, ours, notes=notes, errors=errors)
         return
 
-    theirs, answers = bench.side("textbook_front", task | {"payoff_table": front["payoff_table"]})
+    theirs, answers = bench.contender(
+        "textbook_front", task | {"payoff_table": front["payoff_table"]}
+    )
     worse = shortfalls(front["points"], answers)
-    faults = [
+    errors = [
         f"Hedgerow has no plan for {name}."
         if math.isinf(share)
         else f"Hedgerow is {share:.2%} worse in {name}."
         for name, share in worse.items()
         if share > _TERMS["gap"] + _ROUND_OFF
     ]
-    faults += [] if worse else ["The loop found no plan to compare."]
+    errors += [] if worse else ["The loop found no plan to compare."]
     notes.append(
         f"The loop solved {len(answers)} MIPs, and stopped "
         f"{sum(answer['timed_out'] for answer in answers)} at {_TERMS['time_limit']:g} s. Over the "
         f"{len(worse)} with a plan to compare, Hedgerow's excess is at most "
         f"{max(worse.values(), default=math.nan):+.2%}."
     )
-    yield Row(work, ours, "the textbook loop", theirs, Goal(goal), notes, faults)
+    yield Row(work, ours, "the textbook loop", theirs, Target(target), notes, errors)
 
 
 CASES = (
@@ -89,7 +91,7 @@ CASES = (
                 _rows,
                 f"small synthetic network {seed}, wide LP gap",
                 _WIDE | {"seed": seed},
-                goal=1,
+                target=1,
             ),
         )
         for seed in (4, 5)

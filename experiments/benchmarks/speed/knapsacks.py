@@ -1,6 +1,6 @@
 """Exact fronts of published knapsacks on one thread, beside pyaugmecon with HiGHS.
 
-Each side is a whole process that builds the same Pyomo model.
+Each contender is a whole process that builds the same Pyomo model.
 """
 
 import json
@@ -10,17 +10,17 @@ from typing import Any
 
 from ..common import reference_file
 from .bench import Bench, Case
-from .report import Goal, Row
+from .report import Row, Target
 
 Points = Sequence[Sequence[float]]
 
 
-def differences(side: str, found: Points, published: Points) -> list[str]:
+def differences(contender: str, found: Points, published: Points) -> list[str]:
     ours, theirs = ({tuple(round(v, 3) for v in p) for p in each} for each in (found, published))
     if ours == theirs:
         return []
     return [
-        f"{side} lacks {len(theirs - ours)} of the {len(theirs)} published points, and has "
+        f"{contender} lacks {len(theirs - ours)} of the {len(theirs)} published points, and has "
         f"{len(ours - theirs)} others."
     ]
 
@@ -36,19 +36,19 @@ def _rows(name: str, bench: Bench) -> Iterator[Row]:
     instance = json.loads(file.read_text())
     published = instance["front"]
     task = {key: instance[key] for key in ("objectives", "weights", "capacities")}
-    ours, answer = bench.side("hedgerow_knapsack", task)
-    faults = differences("Hedgerow", answer["points"], published)
+    ours, answer = bench.contender("hedgerow_knapsack", task)
+    errors = differences("Hedgerow", answer["points"], published)
     notes = [f"Hedgerow: {_work(answer)}"]
     theirs = None
     if bench.with_peers:
         nadir = [min(values) for values in zip(*published, strict=True)]
-        theirs, answer = bench.side("pyaugmecon_knapsack", task | {"nadir": nadir}, peer=True)
-        faults += differences("pyaugmecon", answer["points"], published)
+        theirs, answer = bench.contender("pyaugmecon_knapsack", task | {"nadir": nadir}, peer=True)
+        errors += differences("pyaugmecon", answer["points"], published)
         notes.append(
             "pyaugmecon, in one process with its exact grid, and given the true nadir: "
             + _work(answer)
         )
-    yield Row(f"exact front, {name}", ours, "pyaugmecon", theirs, Goal(4), notes, faults)
+    yield Row(f"exact front, {name}", ours, "pyaugmecon", theirs, Target(4), notes, errors)
 
 
 CASES = (

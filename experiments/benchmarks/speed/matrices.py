@@ -2,7 +2,7 @@
 
 The model is synthetic: maximise p · x over 0 ≤ x ≤ 1, subject to Σⱼ aᵢⱼ uⱼ xⱼ ≤ bᵢ, where each row
 has ten terms and u lies in one budget set. These steps take less time than the imports, so each
-side times itself after them, from the arrays on; see `contenders/section.py`.
+contender times itself after them, from the arrays on; see `contenders/section.py`.
 """
 
 import math
@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from .bench import Bench, Case
-from .report import Goal, Row, Usage
+from .report import Row, Target, Usage
 
 _ROWS, _PARAMETERS, _TERMS, _GAMMA = 100, 400, 10, 3.0
 _CLINICS = 31
 _FORMS = {
-    "same_set": ("RSOME with the same set", Goal(20)),
-    "set_for_each_row": ("RSOME with a small set for each row", Goal(2)),
+    "same_set": ("RSOME with the same set", Target(20)),
+    "set_for_each_row": ("RSOME with a small set for each row", Target(2)),
     "one_small_set": ("RSOME with one small set that all rows reuse, as arrays", None),
 }
-_LINEAR = Goal(12, ("cpu", "memory"), less=False)
+_LINEAR = Target(12, ("cpu", "memory"), less=False)
 
 
 def packing_model(rows: int, parameters: int) -> dict[str, Any]:
@@ -43,18 +43,18 @@ def packing_model(rows: int, parameters: int) -> dict[str, Any]:
 def _beside_rsome(bench: Bench) -> Iterator[Row]:
     work = f"to matrices, {_ROWS} rows and {_PARAMETERS} parameters"
     model = packing_model(_ROWS, _PARAMETERS)
-    _, ours = bench.side("hedgerow_matrices", {"packing": model, "solve": True})
+    _, ours = bench.contender("hedgerow_matrices", {"packing": model, "solve": True})
     if not bench.with_peers:
         yield Row(work, Usage(**ours["usage"]), notes=[f"Optimum {ours['optimum']:.6f}."])
         return
-    for form, (beside, goal) in _FORMS.items():
-        _, theirs = bench.side("rsome_matrices", model | {"form": form}, peer=True)
+    for form, (beside, target) in _FORMS.items():
+        _, theirs = bench.contender("rsome_matrices", model | {"form": form}, peer=True)
         optima = f"The optima are {ours['optimum']:.6f} and {theirs['optimum']:.6f}."
         agree = math.isclose(ours["optimum"], theirs["optimum"], rel_tol=1e-6)
         sizes = f"The matrices have {ours['entries']:,} and {theirs['entries']:,} entries."
-        notes, faults = ([optima, sizes], []) if agree else ([sizes], [optima])
+        notes, errors = ([optima, sizes], []) if agree else ([sizes], [optima])
         yield Row(
-            work, Usage(**ours["usage"]), beside, Usage(**theirs["usage"]), goal, notes, faults
+            work, Usage(**ours["usage"]), beside, Usage(**theirs["usage"]), target, notes, errors
         )
 
 
@@ -68,7 +68,9 @@ def _growth(bench: Bench) -> Iterator[Row]:
         ],
     }
     for work, tasks in sizes.items():
-        small, large = (bench.side("hedgerow_matrices", t | {"traced": True})[1] for t in tasks)
+        small, large = (
+            bench.contender("hedgerow_matrices", t | {"traced": True})[1] for t in tasks
+        )
         notes = [f"The solver is given {large['entries']:,} and {small['entries']:,} entries."]
         notes.append("The memory is what the step allocates.")
         yield Row(

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from .bench import SideFailed
+from .bench import ContenderFailed
 
 _PINS = Path(__file__).with_name("peers.txt")
 _VARIABLE = "HEDGEROW_PEER_PYTHON"
@@ -21,7 +21,7 @@ def peer_python(folder: Path) -> Path:
         return python
     base = next(filter(_is_new_enough, _interpreters()), None)
     if base is None:
-        raise SideFailed(
+        raise ContenderFailed(
             f"The peers need Python 3.12 or later. Name such an interpreter in {_VARIABLE}, or "
             "leave the peers out with the part hedgerow-only."
         )
@@ -32,7 +32,7 @@ def peer_python(folder: Path) -> Path:
     ):
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode:
-            raise SideFailed(f"The peers could not be installed:\n{done.stderr[-2000:]}")
+            raise ContenderFailed(f"The peers could not be installed:\n{done.stderr[-2000:]}")
     shutil.copyfile(_PINS, installed)
     return python
 

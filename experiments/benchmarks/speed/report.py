@@ -17,7 +17,7 @@ _MEASURES = {"cpu": "CPU time", "wall": "wall time", "memory": "peak memory"}
 
 @dataclass(frozen=True)
 class Usage:
-    """Seconds and bytes. None where a side has no such figure."""
+    """Seconds and bytes. None where a contender has no such figure."""
 
     cpu: float | None = None
     wall: float | None = None
@@ -29,9 +29,12 @@ class Usage:
 
 
 @dataclass(frozen=True)
-class Goal:
-    """In each of `measures`: at least `ratio` times `less` than the other side, or else at most
-    `ratio` times as much."""
+class Target:
+    """A ratio to reach in each of `measures`.
+
+    With `less`, Hedgerow is to use at least `ratio` times less than the other contender. Without
+    it, at most `ratio` times as much.
+    """
 
     ratio: float
     measures: tuple[str, ...] = ("cpu",)
@@ -46,35 +49,35 @@ class Goal:
 
 @dataclass(frozen=True)
 class Row:
-    """Hedgerow's usage beside another's. `faults` lists each way in which answers disagree."""
+    """Hedgerow's usage beside another's. `errors` lists each way in which answers disagree."""
 
     work: str
     ours: Usage
     beside: str = ""
     theirs: Usage | None = None
-    goal: Goal | None = None
+    target: Target | None = None
     notes: Sequence[str] = ()
-    faults: Sequence[str] = ()
+    errors: Sequence[str] = ()
 
     @property
     def less(self) -> bool:
-        return self.goal is None or self.goal.less
+        return self.target is None or self.target.less
 
     def ratio(self, measure: str) -> float | None:
-        """Turned as the goal is: theirs over ours where ours should be less."""
+        """Turned as the target is: theirs over ours where ours should be less."""
         ours, theirs = getattr(self.ours, measure), getattr(self.theirs, measure, None)
         if not (ours and theirs):
             return None
         return float(theirs / ours if self.less else ours / theirs)
 
     @property
-    def verdict(self) -> str:
-        if self.faults:
+    def result(self) -> str:
+        if self.errors:
             return "ANSWERS DISAGREE"
-        if self.goal is None or self.theirs is None:
+        if self.target is None or self.theirs is None:
             return ""
-        goal, ratios = self.goal.ratio, [self.ratio(name) for name in self.goal.measures]
-        met = all(ratio and (ratio >= goal if self.less else ratio <= goal) for ratio in ratios)
+        target, ratios = self.target.ratio, [self.ratio(name) for name in self.target.measures]
+        met = all(ratio and (ratio >= target if self.less else ratio <= target) for ratio in ratios)
         return "met" if met else "missed"
 
     def cell(self, measure: str) -> str:
@@ -93,9 +96,9 @@ class Report:
     def __init__(self, parent: Path, at_once: int) -> None:
         self.folder = parent / f"{datetime.now():%Y-%m-%d-%H-%M-%S-%f}"
         self.folder.mkdir(parents=True)
-        self.has_faults = False
+        self.has_errors = False
         self._lock = threading.Lock()
-        header = ["work", "beside", *_MEASURES.values(), "goal", "result", "notes"]
+        header = ["work", "beside", *_MEASURES.values(), "target", "result", "notes"]
         self._write(
             f"{_hardware()}\n"
             f"Single-threaded cases run up to {at_once} at a time, each on a core of its own. CPU "
@@ -106,17 +109,17 @@ class Report:
     def add(self, row: Row) -> None:
         compared = row.theirs is not None
         cells = [row.work, row.beside if compared else "", *map(row.cell, _MEASURES)]
-        cells += [str(row.goal or "") if compared else "", row.verdict]
+        cells += [str(row.target or "") if compared else "", row.result]
         record = asdict(row) | {"ratios": {name: row.ratio(name) for name in _MEASURES}}
         with self._lock:
-            self.has_faults |= bool(row.faults)
-            self._write(_line([*cells, " ".join([*row.faults, *row.notes])]))
+            self.has_errors |= bool(row.errors)
+            self._write(_line([*cells, " ".join([*row.errors, *row.notes])]))
             with (self.folder / "rows.jsonl").open("a") as rows:
-                print(json.dumps(record | {"result": row.verdict}), file=rows)
+                print(json.dumps(record | {"result": row.result}), file=rows)
 
     def fail(self, case: str, cause: str) -> None:
         with self._lock:
-            self.has_faults = True
+            self.has_errors = True
             self._write(f"\n{case} FAILED: {cause}\n")
 
     def _write(self, text: str) -> None:

@@ -1,6 +1,6 @@
 """The vaccine supply network of Gilani and Sahebi (2022), Omega 110:102637.
 
-tables (schema, rules, reading) ─▶ network ─▶ model ─▶ views
+tables (schema, wildcards, reading) ─▶ network ─▶ model ─▶ views
 """
 
 from .iran import draw_accessibility

@@ -50,6 +50,5 @@ def read_accessibility(
     fitting = read(samples_schema(SAMPLES, network.vaccines, uncertain))
     if fitting is not None and not fitting.columns.empty:
         uncertain = list(fitting.columns)
-    return Accessibility(
-        uncertain, fitting, read(samples_schema(TEST_SAMPLES, uncertain, uncertain))
-    )
+    testing = read(samples_schema(TEST_SAMPLES, uncertain, uncertain))
+    return Accessibility(uncertain, fitting, testing)

@@ -5,7 +5,7 @@ a period has the period as its last index.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
@@ -58,7 +58,9 @@ def _add_variables(m: Any, network: Network) -> None:
 def _add_design(m: Any, network: Network) -> None:
     """What is built, and how large."""
     facilities = network.facilities
-    choices = _grouped((site, m.open[site, technology]) for site, technology in network.openings)
+    choices = defaultdict(list)
+    for site, technology in network.openings:
+        choices[site].append(m.open[site, technology])
 
     def is_open(f: tuple[str, str, str, int]) -> Any:
         return m.open[f[:2]] if f[:2] in network.openings else 1
@@ -149,13 +151,6 @@ def _previous(variable: Any, f: tuple[str, str, str, int]) -> Any:
     """A facility's variable in the period before. The network is new, so it starts from 0."""
     *facility, t = f
     return variable[*facility, t - 1] if t > 1 else 0
-
-
-def _grouped(pairs: Iterable[tuple[str, Any]]) -> dict[str, list[Any]]:
-    groups = defaultdict(list)
-    for key, item in pairs:
-        groups[key].append(item)
-    return groups
 
 
 def _rows(relations: dict[Any, Any]) -> Any:

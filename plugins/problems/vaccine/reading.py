@@ -8,14 +8,14 @@ from hedgerow.framework import Faults, HedgerowWarning, TableSet
 
 from .network import UNNAMED, Facility, Lane, Mode, Network, Opening, Product, Role, Settings, Site
 from .references import CheckedTables
-from .rules import Rules
 from .schema import MOST_ENTRIES, NETWORK
+from .wildcards import WildcardTable
 
 
 def read_network(tables: TableSet, faults: Faults) -> Network:
     """Read, check and resolve the tables. The network is of use only if no error is added.
 
-    A faulty cell or name does not end the reading, so that all faults come in one go.
+    A wrong cell or name does not end the reading, so that all errors are reported together.
     """
     return _Reading(tables, faults).network()
 
@@ -26,7 +26,7 @@ class _Reading:
         self.tables = dict(zip(names, source.read(*NETWORK, faults=faults), strict=True))
         self.faults = faults
         self.checked = CheckedTables(self.tables, faults)
-        self.rows, self.whole = self.checked.rows, self.checked.whole
+        self.rows, self.is_complete = self.checked.rows, self.checked.is_complete
         self.periods = range(1, max(self.checked.last_period, 1) + 1)
 
     def network(self) -> Network:
@@ -73,12 +73,14 @@ class _Reading:
         for row in self.rows["vaccines"]:
             if row.cells.get("conversion") == 0:
                 self.faults.add(row.place("conversion"), "it is 0. Give a number above 0.")
-        return self._steady("vaccines", "vaccine", Product, varying="material_max")
+        return self._constant_over_periods("vaccines", "vaccine", Product, varying="material_max")
 
     def modes(self, settings: Settings) -> tuple[dict[str, Mode], dict[tuple[str, int], float]]:
-        modes, capacity = self._steady("modes", "mode", Mode, varying="vehicle_capacity")
-        sound = self.whole("modes", "vehicle_capacity", "vehicle_price")
-        for row in self.rows["modes"] if sound else ():
+        modes, capacity = self._constant_over_periods(
+            "modes", "mode", Mode, varying="vehicle_capacity"
+        )
+        complete = self.is_complete("modes", "vehicle_capacity", "vehicle_price")
+        for row in self.rows["modes"] if complete else ():
             name = row.cells["mode"]
             gaps = [t for t in self.periods if (name, t) not in capacity]
             if "vehicle_capacity" in row.cells and gaps:
@@ -88,7 +90,7 @@ class _Reading:
                     "periods or for none.",
                 )
             resale = modes[name].resale_value * settings.discount(self.periods[-1])
-            pays = resale > modes[name].vehicle_price and self.whole("settings", "value")
+            pays = resale > modes[name].vehicle_price and self.is_complete("settings", "value")
             if "resale_value" in row.cells and not gaps and pays:
                 self.faults.add(
                     row.place("resale_value"),
@@ -100,27 +102,26 @@ class _Reading:
     def facilities(
         self, openings: Iterable[tuple[str, str]]
     ) -> dict[tuple[str, str, str, int], Facility]:
-        rules = self._rules("facilities", "site", "technology", "vaccine", "period")
+        lookup = self._lookup("facilities", "site", "technology", "vaccine", "period")
         technologies: dict[str, list[str]] = {}
         for site, technology in openings:
             technologies.setdefault(site, []).append(technology)
         keys = dict.fromkeys(
             (site, each, vaccine)
-            for site, technology, vaccine, _ in rules.rows
+            for site, technology, vaccine, _ in lookup.rows
             for each in ([technology] if technology else technologies.get(site, [UNNAMED]))
         )
         self._check_size("facilities", len(keys))
-        sound = self.whole("facilities", "capacity_max") and self.whole("openings")
+        complete = self.is_complete("facilities", "capacity_max") and self.is_complete("openings")
 
         facilities = {}
         for site, technology, vaccine in keys:
             name = f"{vaccine!r} at {site!r}"
             name += "" if technology == UNNAMED else f" with {technology!r}"
-            matches = {t: rules.matching(site, technology, vaccine, t) for t in self.periods}
-            if gaps := [
-                t for t, rows in matches.items() if "capacity_max" not in rules.cells(rows)
-            ]:
-                if sound:
+            matches = {t: lookup.matching(site, technology, vaccine, t) for t in self.periods}
+            gaps = [t for t, rows in matches.items() if "capacity_max" not in lookup.cells(rows)]
+            if gaps:
+                if complete:
                     self.faults.add(
                         next(rows[0] for rows in matches.values() if rows).place("capacity_max"),
                         f"{name} has no capacity_max in {_periods(gaps)}. Give it in a row with "
@@ -129,7 +130,7 @@ class _Reading:
                 continue
             floor = 0.0
             for t, rows in matches.items():
-                facility = facilities[site, technology, vaccine, t] = Facility(**rules.cells(rows))
+                facility = facilities[site, technology, vaccine, t] = Facility(**lookup.cells(rows))
                 floor = max(floor, facility.capacity_min)
                 if floor > facility.capacity_max:
                     row = next(row for row in rows if "capacity_max" in row.cells)
@@ -147,9 +148,9 @@ class _Reading:
         clinics = (name for name, site in sites.items() if site.role is Role.CLINIC)
         handles |= {(clinic, vaccine) for clinic in clinics for vaccine in vaccines}
 
-        rules = self._rules("lanes", "origin", "destination", "mode", "vaccine", "period")
+        lookup = self._lookup("lanes", "origin", "destination", "mode", "vaccine", "period")
         routes: dict[tuple[str, str, str, str], bool] = {}  # does any row name a period?
-        for (origin, destination, mode, vaccine, period), (row, *_) in rules.rows.items():
+        for (origin, destination, mode, vaccine, period), (row, *_) in lookup.rows.items():
             carried = [
                 each
                 for each in ([vaccine] if vaccine else vaccines)
@@ -158,7 +159,7 @@ class _Reading:
             for each in carried:
                 route = (origin, destination, mode, each)
                 routes[route] = routes.get(route, False) or period is not None
-            if carried or not all(map(self.whole, ("sites", "vaccines", "facilities"))):
+            if carried or not all(map(self.is_complete, ("sites", "vaccines", "facilities"))):
                 continue
             if vaccine:
                 site = destination if (origin, vaccine) in handles else origin
@@ -176,8 +177,8 @@ class _Reading:
         for route, varies in routes.items():
             # Most lanes are the same in every period, and are resolved once.
             for span in [[t] for t in self.periods] if varies else [list(self.periods)]:
-                if rows := rules.matching(*route, span[0]):
-                    lane = Lane(**rules.cells(rows))
+                if rows := lookup.matching(*route, span[0]):
+                    lane = Lane(**lookup.cells(rows))
                     for t in span:
                         lanes[*route, t] = lane
         return lanes
@@ -185,33 +186,33 @@ class _Reading:
     def demand(
         self, lanes: Iterable[tuple[str, str, str, str, int]]
     ) -> dict[tuple[str, int], float]:
-        rules = self._rules("demand", "site", "period")
+        lookup = self._lookup("demand", "site", "period")
         reached = {(destination, t) for _, destination, _, _, t in lanes}
-        clinics = dict.fromkeys(site for site, _ in rules.rows)
+        clinics = dict.fromkeys(site for site, _ in lookup.rows)
         self._check_size("demand", len(clinics))
-        sound = all(map(self.whole, ("sites", "vaccines", "facilities", "lanes")))
+        complete = all(map(self.is_complete, ("sites", "vaccines", "facilities", "lanes")))
         ends_known = "destination" not in self.tables["lanes"].faulty
         demand = {}
         for clinic in clinics:
             unreached = {}
             for t in self.periods:
-                rows = rules.matching(clinic, t)
-                if doses := rules.cells(rows).get("doses"):
+                rows = lookup.matching(clinic, t)
+                if doses := lookup.cells(rows).get("doses"):
                     demand[clinic, t] = doses
                     if (clinic, t) not in reached:
                         unreached[t] = rows[0]
-            if unreached and (sound or (ends_known and clinic not in self.checked.destinations)):
+            if unreached and (complete or (ends_known and clinic not in self.checked.destinations)):
                 self.faults.add(
                     unreached[min(unreached)].place("site"),
                     f"no lane reaches {clinic!r} in {_periods(list(unreached))}, yet it needs "
                     "doses then. Add a lane to it.",
                 )
-        if not demand and self.checked.last_period and self.whole("demand", "doses"):
+        if not demand and self.checked.last_period and self.is_complete("demand", "doses"):
             self.faults.add(self.tables["demand"].place, "all demand is 0. Give some doses.")
         return demand
 
-    def _rules(self, table: str, *keys: str) -> Rules:
-        return Rules(self.rows[table], keys, self.faults)
+    def _lookup(self, table: str, *keys: str) -> WildcardTable:
+        return WildcardTable(self.rows[table], keys, self.faults)
 
     def _check_size(self, table: str, count: int) -> None:
         """Stop before the table's `count` entries are laid out over all periods."""
@@ -226,28 +227,28 @@ class _Reading:
 
     def _plain(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[str, Any]]:
         """The cells of a table that has no wildcards, by key."""
-        rules = self._rules(table, *keys)
-        return {key: rules.cells(tuple(rows)) for key, rows in rules.rows.items()}
+        lookup = self._lookup(table, *keys)
+        return {key: lookup.cells(tuple(rows)) for key, rows in lookup.rows.items()}
 
-    def _steady(
+    def _constant_over_periods(
         self, table: str, key: str, record: type, *, varying: str
     ) -> tuple[dict[str, Any], dict[tuple[str, int], float]]:
         """A record for each name, and apart from it the one column that may vary by period."""
-        rules = self._rules(table, key, "period")
+        lookup = self._lookup(table, key, "period")
         records: dict[str, Any] = {}
         by_period = {}
-        names = dict.fromkeys(name for name, _ in rules.rows)
+        names = dict.fromkeys(name for name, _ in lookup.rows)
         self._check_size(table, len(names))
         for name in names:
             for t in self.periods:
-                rows = rules.matching(name, t)
-                cells = dict(rules.cells(rows))
+                rows = lookup.matching(name, t)
+                cells = dict(lookup.cells(rows))
                 if varying in cells:
                     by_period[name, t] = cells.pop(varying)
                 this = record(**cells)
                 for column, first in vars(records.setdefault(name, this)).items():
-                    if getattr(this, column) != first and self.whole(table, column):
-                        row = next(r for r in rows + rules.matching(name, 1) if column in r.cells)
+                    if getattr(this, column) != first and self.is_complete(table, column):
+                        row = next(r for r in rows + lookup.matching(name, 1) if column in r.cells)
                         self.faults.add(
                             row.place(column),
                             f"it differs between the periods of {name!r}, and only {varying} may. "

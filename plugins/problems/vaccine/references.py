@@ -8,30 +8,29 @@ from hedgerow.framework import Faults, Row, Table, fold_name
 from .network import SENDS_TO, Role, Settings
 from .schema import NETWORK
 
-# The columns that say what a row is about. A row with an error in one of them is set aside.
+# The columns that say what a row is about. A row with an error in one of them is left out.
 _KEYS = {
     schema.name: {column.name for column in schema.columns if column.kind is not float}
     for schema in NETWORK
 }
 # The table that defines each kind of name, in the column called after that kind
-_HOMES = {"site": "sites", "vaccine": "vaccines", "mode": "modes"}
-_KINDS = {"origin": "site", "destination": "site"} | {kind: kind for kind in _HOMES}
+_DEFINED_IN = {"site": "sites", "vaccine": "vaccines", "mode": "modes"}
+_KINDS = {"origin": "site", "destination": "site"} | {kind: kind for kind in _DEFINED_IN}
 
 
 class CheckedTables:
-    """The tables with each name spelt as it is defined, and their faults of naming recorded.
+    """The tables with each name spelt as it is defined, and their errors of naming recorded.
 
     Attributes:
-        tables: As they were read.
         rows: Each table's rows, less those whose names or period are wrong.
         last_period: That of `demand`.
-        destinations: The sites that any lane names as its end, sound or not.
+        destinations: The sites that any lane names as its end, valid or not.
     """
 
     def __init__(self, tables: Mapping[str, Table], faults: Faults) -> None:
-        self.tables, self._faults = tables, faults
+        self._tables, self._faults = tables, faults
         self._all = {name: list(table) for name, table in tables.items()}
-        self._aside = {
+        self._invalid = {
             row for name, rows in self._all.items() for row in rows if row.faulty & _KEYS[name]
         }
         self._check_names()
@@ -41,32 +40,32 @@ class CheckedTables:
             (row.cells.get("period", 0) for row in self._all["demand"]), default=0
         )
         self._check_periods()
-        self.rows = {name: self._sound(name) for name in tables}
+        self.rows = {name: self._valid(name) for name in tables}
         self.destinations = {row.cells.get("destination") for row in self._all["lanes"]}
 
-    def whole(self, table: str, *columns: str) -> bool:
+    def is_complete(self, table: str, *columns: str) -> bool:
         """Whether the table has all its rows, and all of these columns.
 
-        If not, what seems to be missing from it may be only the echo of another error.
+        If not, what seems to be missing from it may be only a consequence of another error.
         """
-        lost = self.tables[table].faulty & {*_KEYS[table], *columns}
+        lost = self._tables[table].faulty & {*_KEYS[table], *columns}
         return not lost and len(self.rows[table]) == len(self._all[table])
 
-    def _sound(self, table: str) -> list[Row]:
-        return [row for row in self._all[table] if row not in self._aside]
+    def _valid(self, table: str) -> list[Row]:
+        return [row for row in self._all[table] if row not in self._invalid]
 
     def _refuse(self, row: Row, column: str | None, message: str) -> None:
         self._faults.add(row.place(column), message)
-        self._aside.add(row)
+        self._invalid.add(row)
 
     def _check_names(self) -> None:
         self._respell("settings", "name", "setting", [field.name for field in fields(Settings)])
         self._respell("sites", "role", "role", [role.value for role in Role])
         for schema in NETWORK:
             for column in (column.name for column in schema.columns if column.name in _KINDS):
-                home = _HOMES[kind := _KINDS[column]]
+                home = _DEFINED_IN[kind := _KINDS[column]]
                 defined = [row.cells[kind] for row in self._all[home] if kind in row.cells]
-                complete = kind not in self.tables[home].faulty
+                complete = kind not in self._tables[home].faulty
                 self._respell(schema.name, column, kind, defined, report=complete)
 
     def _respell(
@@ -79,12 +78,12 @@ class CheckedTables:
             if fold_name(name) in spelling:
                 row.cells[column] = spelling[fold_name(name)]
             else:
-                self._aside.add(row)
+                self._invalid.add(row)
                 if report:
                     self._faults.add_unknown(row.place(column), what, name, spelling.values())
 
     def _check_roles(self) -> None:
-        roles = {row.cells["site"]: Role(row.cells["role"]) for row in self._sound("sites")}
+        roles = {row.cells["site"]: Role(row.cells["role"]) for row in self._valid("sites")}
         for row in self._all["openings"] + self._all["facilities"]:
             if roles.get(site := row.cells.get("site")) is Role.CLINIC:
                 message = f"{site!r} is a clinic, which only receives doses. Remove the row."
@@ -105,8 +104,8 @@ class CheckedTables:
                 )
 
     def _check_technologies(self) -> None:
-        openings = self._sound("openings")
-        lost = self.tables["openings"].faulty & _KEYS["openings"]
+        openings = self._valid("openings")
+        lost = self._tables["openings"].faulty & _KEYS["openings"]
         complete = not lost and len(openings) == len(self._all["openings"])
         named: dict[str, dict[str, str]] = {}
         for row in openings:
@@ -118,7 +117,7 @@ class CheckedTables:
                 message = f"it is blank, but other rows name technologies of {site!r}. Name it too."
                 self._refuse(row, "technology", message)
 
-        for row in self._sound("facilities"):
+        for row in self._valid("facilities"):
             site, name = row.cells["site"], row.cells.get("technology")
             spelling = named.get(site, {})
             if name is None:
@@ -126,7 +125,7 @@ class CheckedTables:
             if fold_name(name) in spelling:
                 row.cells["technology"] = spelling[fold_name(name)]
                 continue
-            self._aside.add(row)
+            self._invalid.add(row)
             if complete and spelling:
                 known = spelling.values()
                 self._faults.add_unknown(row.place("technology"), "technology", name, known)
@@ -138,13 +137,13 @@ class CheckedTables:
                 )
 
     def _check_periods(self) -> None:
-        demand, last = self.tables["demand"], self.last_period
+        demand, last = self._tables["demand"], self.last_period
         known = "period" not in demand.faulty
         if known and not last:
             self._faults.add(demand.place, "no row names a period. Give at least the last one.")
         for row in (row for rows in self._all.values() for row in rows):
             if row.cells.get("period", 0) > last:
-                self._aside.add(row)
+                self._invalid.add(row)
                 if known and last:
                     self._faults.add(
                         row.place("period"),

@@ -6,7 +6,7 @@ from hedgerow.framework import Column, Schema
 
 from .network import Role
 
-# More periods than this are taken for a slip, such as a date in the column of periods.
+# More periods than this are taken for a mistake, such as a date in the column of periods.
 _MOST_PERIODS = 10_000
 # Wildcards let a few rows stand for more lanes or facilities, over all periods, than memory holds.
 MOST_ENTRIES = 5_000_000

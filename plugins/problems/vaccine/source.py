@@ -40,7 +40,7 @@ class Vaccine(ProblemSource):
         None, "A file of observed shares, a column per vaccine. Default: the table accessibility."
     )
     test_samples: Any = option(
-        None, "Shares that only judge the plan. Default: the table accessibility_test."
+        None, "Shares that only test the plan. Default: the table accessibility_test."
     )
     objectives: Any = option(
         None, "Any of cost, emissions and social, in order of priority. Default: all three."
@@ -72,7 +72,7 @@ class Vaccine(ProblemSource):
             support=(0.0, 1.0) if uncertain else None,
             objectives=[model.component(name) for name in self._objective_names()],
             timeline=build_timeline(network, shares),
-            tie_breaker=model.cost,  # only cost sees the fleet and idle capacity
+            tie_breaker=model.cost,  # only cost sees the fleet and unused capacity
             units=iran.UNITS if self.data is None else {},
             notes=self._notes(),
             read_options=self.read_options(),

@@ -24,7 +24,7 @@ _LEAST_OFFSET = 0.1  # standard deviations: calibration needs the centre strictl
 
 @dataclass(kw_only=True)
 class CuttingPlanes(Polyhedral):
-    """A classical set, trimmed by planes that touch the samples.
+    """A classical set, trimmed by cutting planes that touch the samples.
 
     U = {ξ in the base set : Qξ + d ≥ 0}, equation 68 of Gilani and Sahebi (2022). Unless planes
     are given, equation 75 fits one for each pattern of signs of the normal.
@@ -57,11 +57,9 @@ class CuttingPlanes(Polyhedral):
     def _given(self, evidence: Evidence) -> Region:
         listed = len(evidence.varying)
         try:
-            planes = (
-                np.array(self.planes, dtype=float, ndmin=2)
-                if len(self.planes)
-                else np.zeros((0, listed + 1))
-            )
+            planes = np.zeros((0, listed + 1))
+            if len(self.planes):
+                planes = np.array(self.planes, dtype=float, ndmin=2)
         except (ValueError, TypeError):
             planes = np.zeros((0, 0))
         if planes.shape[1:] == (listed + 1,):
@@ -88,10 +86,9 @@ class CuttingPlanes(Polyhedral):
                 f"{'' if every_orthant else ', those that the rows face,'} by a local method. "
                 "Raise uncertainty.max_planes for more, or try uncertainty=decision_cuts."
             )
-        found = [nearest_normal(samples, guess, exact) for guess in guesses]
-        normals = np.array([normal for normal in found if normal is not None]).reshape(
-            -1, dimension
-        )
+        tried = (nearest_normal(samples, guess, exact) for guess in guesses)
+        found = [normal for normal in tried if normal is not None]
+        normals = np.array(found).reshape(-1, dimension)
         if len(normals) < len(guesses):
             _warn(
                 f"cutting_planes skipped {len(guesses) - len(normals)} of {len(guesses)} orthants, "
@@ -107,7 +104,7 @@ class CuttingPlanes(Polyhedral):
         return Region.halfspaces(normals, offsets)
 
     def _faced(self, evidence: Evidence) -> Floats:
-        """One direction −y(x) in each orthant that a row faces, the dearest rows first."""
+        """One direction −y(x) in each orthant that a row faces, the largest duals first."""
         faced: dict[bytes, Floats] = {}
         for plan in evidence.pilot(None):
             weight = plan.prices * np.linalg.norm(plan.directions, axis=1)

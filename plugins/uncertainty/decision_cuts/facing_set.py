@@ -19,22 +19,22 @@ from .tails import Tails
 _DEFAULT_RISK = 0.05
 _NEAR, _FAR = 1.5, 10.0  # the box's sides, in deviations
 _LEAST_SIZE = 0.1  # with rare spikes a quantile can lie below the mean, which must stay inside
-_LIKENESS = (0.999, 0.98, 0.9, 0.5)  # the correlations above which planes may merge
+_CORRELATIONS = (0.999, 0.98, 0.9, 0.5)  # above which planes may merge
 
 
 @dataclass(kw_only=True)
 class DecisionCuts(UncertaintySet):
-    """Planes only where the plan is exposed, calibrated for `risk` (0.05 unless `scale` is given).
+    """Cutting planes that face the binding rows, sized for `risk` (0.05 unless `scale` is given).
 
     A pilot plan, protected in CVaR on the fitting samples, shows the directions y in which its
     binding rows get worse. U is a wide box cut by a plane y · ξ ≤ CVaR(y · ξ) for each, after the
-    reconstruction step of Hong, Huang and Lam (2021). Each plane spends part of the risk, so like
-    directions are merged as far as that makes the pilot cheaper.
+    reconstruction step of Hong, Huang and Lam (2021). Each plane spends part of the risk, so
+    similar directions are merged as far as that makes the pilot cheaper.
     """
 
     default_risk = _DEFAULT_RISK
 
-    max_planes: int = option(64, "The most planes; the rows that cost most get them first.")
+    max_planes: int = option(64, "The most planes; the rows with the largest duals come first.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -49,7 +49,7 @@ class DecisionCuts(UncertaintySet):
             )
         tails = Tails(samples, 2 * risk)
         plans = evidence.pilot(tails.scenarios) or evidence.pilot(None)
-        normals, weights = _exposures(plans, tails)
+        normals, weights = _row_directions(plans, tails)
         if not len(normals):
             return Region.box()
         lower, upper = _box(samples, normals, risk)
@@ -59,17 +59,15 @@ class DecisionCuts(UncertaintySet):
             offsets = tails.heights(planes)
             ratios = np.hstack([samples @ planes.T / offsets, samples / lower, samples / upper])
             size = max(size_of(ratios.max(axis=1)), _LEAST_SIZE)
-            return Region.bounds(size * lower, size * upper) & Region.halfspaces(
-                -planes, size * offsets
-            )
+            box = Region.bounds(size * lower, size * upper)
+            return box & Region.halfspaces(-planes, size * offsets)
 
         binding = weights > 0 if weights.any() else np.ones(len(weights), dtype=bool)
-        trials = [(binding, likeness) for likeness in _LIKENESS] + [
-            (np.ones_like(binding), _LIKENESS[1])
-        ]
+        trials = [(binding, correlation) for correlation in _CORRELATIONS]
+        trials.append((np.ones_like(binding), _CORRELATIONS[1]))
         merged = [
-            _merged(normals[rows], weights[rows], tails, likeness, self.max_planes)
-            for rows, likeness in trials
+            _merged(normals[rows], weights[rows], tails, correlation, self.max_planes)
+            for rows, correlation in trials
         ]
         choices = list({planes.round(6).tobytes(): planes for planes in merged}.values())
         best = 0
@@ -79,22 +77,22 @@ class DecisionCuts(UncertaintySet):
         return cut(choices[best], lambda scores: float(np.quantile(scores, 1 - risk)))
 
 
-def _exposures(plans: list[PilotPlan], tails: Tails) -> tuple[Floats, Floats]:
-    """Each row's direction, of standard deviation 1, and its share of the price of protection."""
+def _row_directions(plans: list[PilotPlan], tails: Tails) -> tuple[Floats, Floats]:
+    """Each row's direction, of standard deviation 1, and its share of the price of robustness."""
     normals, weights = [np.zeros((0, len(tails.covariance)))], [np.zeros(0)]
     for plan in plans:
         spreads = tails.spreads(plan.directions)
-        exposed = spreads > max(1e-12 * spreads.max(initial=0.0), 1e-100)
-        prices = (plan.prices * spreads)[exposed]
-        shares = prices / (prices.sum() or 1.0)
-        normals.append(plan.directions[exposed] / spreads[exposed, None])
+        uncertain = spreads > max(1e-12 * spreads.max(initial=0.0), 1e-100)
+        duals = (plan.prices * spreads)[uncertain]
+        shares = duals / (duals.sum() or 1.0)
+        normals.append(plan.directions[uncertain] / spreads[uncertain, None])
         weights.append(np.where(shares > 1e-9, shares, 0.0))
     return np.vstack(normals), np.concatenate(weights)
 
 
 def _box(samples: Floats, normals: Floats, risk: float) -> tuple[Floats, Floats]:
     """Sides that spend next to none of the risk, and lie far out where every row gains."""
-    # A new sample passes the box about as far as the outermost one passes the next.
+    # A new sample exceeds the box about as far as the outermost one exceeds the next.
     sizes = np.sort(np.abs(samples), axis=0)
     overshoot = (np.abs(samples) / np.maximum(sizes[-2], 1 / _FAR)).max(axis=1)
     near = max(_NEAR, float(np.quantile(overshoot, 1 - risk / 10)))
@@ -102,12 +100,14 @@ def _box(samples: Floats, normals: Floats, risk: float) -> tuple[Floats, Floats]
     return -np.where(rises & ~falls, _FAR, near), np.where(falls & ~rises, _FAR, near)
 
 
-def _merged(normals: Floats, weights: Floats, tails: Tails, likeness: float, most: int) -> Floats:
-    """Let the dearest direction left absorb those that correlate with it, until none is left."""
+def _merged(
+    normals: Floats, weights: Floats, tails: Tails, correlation: float, most: int
+) -> Floats:
+    """Merge the heaviest direction left with those that correlate with it, until none is left."""
     planes: list[Floats] = []
     left = np.argsort(-weights, kind="stable")
     while len(left) and len(planes) < most:
-        alike = normals[left] @ (tails.covariance @ normals[left[0]]) >= likeness
+        alike = normals[left] @ (tails.covariance @ normals[left[0]]) >= correlation
         mean = (weights[left[alike]] + 1e-12) @ normals[left[alike]]
         planes.append(mean / np.linalg.norm(mean))
         left = left[~alike]

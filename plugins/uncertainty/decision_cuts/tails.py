@@ -1,4 +1,4 @@
-"""An estimate of how bad the worst share of outcomes is, in any direction."""
+"""An estimate of CVaR, the mean of the worst share of outcomes, in any direction."""
 
 import math
 from statistics import NormalDist
@@ -26,10 +26,8 @@ class Tails:
 
     def scenarios(self, directions: Floats) -> Floats:
         """The mean ξ of the worst share, for each row of `directions`."""
-        worst = np.argpartition(-directions @ self._samples.T, self._count - 1, axis=1)[
-            :, : self._count
-        ]
-        observed = self._samples[worst].mean(axis=1)
+        order = np.argpartition(-directions @ self._samples.T, self._count - 1, axis=1)
+        observed = self._samples[order[:, : self._count]].mean(axis=1)
         modelled = self._depth * directions @ self.covariance / self.spreads(directions)[:, None]
         return np.asarray((1 - self._smooth) * observed + self._smooth * modelled)
 

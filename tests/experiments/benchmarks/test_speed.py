@@ -8,10 +8,10 @@ import pytest
 from knapsacks import feasible_values, maximal, random_knapsack
 
 from hedgerow.experiments.benchmarks import speed
-from hedgerow.experiments.benchmarks.speed.bench import Bench, SideFailed, usable_cores
+from hedgerow.experiments.benchmarks.speed.bench import Bench, ContenderFailed, usable_cores
 from hedgerow.experiments.benchmarks.speed.fronts import shortfalls
 from hedgerow.experiments.benchmarks.speed.peers import peer_python
-from hedgerow.experiments.benchmarks.speed.report import Goal, Row, Usage
+from hedgerow.experiments.benchmarks.speed.report import Row, Target, Usage
 
 
 @pytest.fixture
@@ -32,8 +32,8 @@ def test_usage_counts_children_and_not_the_caller(bench):
     assert bench.command("idle", [sys.executable, "-c", ""]).memory < 5e7
 
 
-def test_a_side_that_fails_shows_its_log(bench):
-    with pytest.raises(SideFailed, match=r"(?s)status 1.*ZeroDivisionError"):
+def test_a_contender_that_fails_shows_its_log(bench):
+    with pytest.raises(ContenderFailed, match=r"(?s)status 1.*ZeroDivisionError"):
         bench.command("broken", [sys.executable, "-c", "1 / 0"])
 
 
@@ -49,7 +49,7 @@ def test_a_front_unlike_the_published_one_fails(tmp_path, monkeypatch, capsys, l
 
     assert speed.main(["2kp50", "hedgerow-only"], tmp_path) == status
     (row,) = saved_rows(tmp_path)
-    assert row["theirs"] is None and bool(row["faults"]) == bool(lost)
+    assert row["theirs"] is None and bool(row["errors"]) == bool(lost)
     assert ("ANSWERS DISAGREE" in capsys.readouterr().out) == bool(lost)
     assert not (tmp_path / "peers").exists()
 
@@ -76,16 +76,16 @@ def test_a_point_is_held_to_the_answer_under_the_same_caps():
 
 
 @pytest.mark.parametrize(
-    ("goal", "verdict"),
+    ("target", "result"),
     [
-        (Goal(4), "met"),
-        (Goal(4.1), "missed"),
-        (Goal(3, ("cpu", "memory"), less=False), "met"),
-        (Goal(2.9, ("cpu", "memory"), less=False), "missed"),
+        (Target(4), "met"),
+        (Target(4.1), "missed"),
+        (Target(3, ("cpu", "memory"), less=False), "met"),
+        (Target(2.9, ("cpu", "memory"), less=False), "missed"),
     ],
 )
-def test_goals_are_judged_in_their_own_direction(goal, verdict):
-    assert Row("", Usage(1, 1, 30), "", Usage(4, 4, 10), goal).verdict == verdict
+def test_targets_are_judged_in_their_own_direction(target, result):
+    assert Row("", Usage(1, 1, 30), "", Usage(4, 4, 10), target).result == result
 
 
 def test_an_unknown_part_lists_the_cases(tmp_path, capsys):
@@ -95,5 +95,5 @@ def test_an_unknown_part_lists_the_cases(tmp_path, capsys):
 
 def test_a_missing_interpreter_is_explained(tmp_path, monkeypatch):
     monkeypatch.setenv("HEDGEROW_PEER_PYTHON", str(tmp_path / "absent"))
-    with pytest.raises(SideFailed, match=r"Python 3\.12"):
+    with pytest.raises(ContenderFailed, match=r"Python 3\.12"):
         peer_python(tmp_path / "peers")

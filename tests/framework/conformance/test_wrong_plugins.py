@@ -15,8 +15,7 @@ from hedgerow.framework import (
     Status,
     UncertaintySet,
 )
-from hedgerow.framework.conformance import conformance_tests
-from hedgerow.framework.conformance.suite import checks_for
+from hedgerow.framework.conformance import checks_for, conformance_tests
 from hedgerow.framework.uncertainty.fitted import FittedSet
 from hedgerow.plugins.problems import PyomoModel
 from hedgerow.plugins.solvers import Highs
@@ -67,6 +66,21 @@ class LeavesTies(ObjectiveScalarizer):
         for share in (0.2, 0.4, 0.6, 0.8):
             caps = np.append(np.inf, (table.worst - share * table.ranges)[1:])
             gateway.lexicographic([0], caps)
+
+
+class TracesNothing(ObjectiveScalarizer):
+    def trace(self, gateway):
+        pass
+
+
+class PrefersTheDefault(TracesNothing):
+    def preferred(self, gateway):
+        return super().preferred(gateway)
+
+
+class RepeatsThePayoffTable(ObjectiveScalarizer):
+    def trace(self, gateway):
+        gateway.lexicographic(range(len(gateway.objectives)))
 
 
 class TwoObjectives(ObjectiveScalarizer):
@@ -141,6 +155,9 @@ WRONG = [
     (SizesItself(), "options_can_be_configured", "__post_init__"),
     (ArrayDefault(), "options_can_be_configured", "cannot hold the default of widths"),
     (LeavesTies(), "points_are_feasible_and_nondominated", "is dominated by"),
+    (TracesNothing(), "finds_a_point_of_its_own", "adds no point"),
+    (PrefersTheDefault(), "finds_a_point_of_its_own", "adds no point"),
+    (RepeatsThePayoffTable(), "finds_a_point_of_its_own", "adds no point"),
     (AsksUntilAnswered(), "survives_time_outs", "without end"),
     (tampered("set_costs", lambda real, c, _: real(c, 0.0)), "solves_a_linear_program", "offset"),
     (tampered("add_rows", lambda *_: None), "takes_warm_changes", "After add_rows"),
@@ -160,7 +177,7 @@ WRONG = [
         "proves_its_bound_within_a_gap",
         "A bound must be proven",
     ),
-    (GivesAModel(file=DRUG), "solves_without_protection", "ConcreteModel, and no Problem"),
+    (GivesAModel(file=DRUG), "solves_without_protection", "ConcreteModel, not a Problem"),
     (Impossible(file=DRUG), "solves_without_protection", "is infeasible"),
 ]
 

@@ -1,6 +1,6 @@
 """The programs that are measured. Each has `run(task)`, which takes and gives JSON's types.
 
-A peer's side runs where Hedgerow is not installed, so the files here import each other relatively.
+A peer runs where Hedgerow is not installed, so the files here import each other relatively.
 """
 
 import json
@@ -11,5 +11,5 @@ from pathlib import Path
 
 def main() -> None:
     script, task, answer = sys.argv[1:]
-    side = import_module(f"{__name__}.{script}")
-    Path(answer).write_text(json.dumps(side.run(json.loads(Path(task).read_text()))))
+    contender = import_module(f"{__name__}.{script}")
+    Path(answer).write_text(json.dumps(contender.run(json.loads(Path(task).read_text()))))

@@ -75,8 +75,8 @@ class _Maps:
         self._marks(canvas, roles)
         named = [name for name, site in sites.items() if site.role is not Role.CLINIC]
         canvas.label([name for name in named if name in self._in_use], weight=700)
-        idle = [name for name in named if name not in self._in_use]
-        canvas.label([name for name in idle if sites[name].role is Role.PACKAGING], size=11)
+        unused = [name for name in named if name not in self._in_use]
+        canvas.label([name for name in unused if sites[name].role is Role.PACKAGING], size=11)
         return canvas.figure(
             f"A line's width shows its doses over all periods: the widest carries {busiest:,.0f}. "
             f"Hollow marks are sites that the plan does not use.{self._unplaced(roles)}"

@@ -1,6 +1,6 @@
 """The seeded script behind the shipped tables: published figures, and the case's own assumptions.
 
-The assumptions that it shares with the synthetic networks are in `design.py`.
+The assumptions that it shares with the synthetic networks are in `generate.py`.
 """
 
 from pathlib import Path
@@ -27,7 +27,7 @@ PHASES = {
 
 
 def make_tables() -> dict[str, pd.DataFrame]:
-    return tabulate(_blueprint(), np.random.default_rng(0)) | {
+    return tabulate(_design(), np.random.default_rng(0)) | {
         SAMPLES: draw_accessibility(600, seed=1).round(4),
         TEST_SAMPLES: draw_accessibility(5000, seed=2).round(4),
     }
@@ -39,7 +39,7 @@ def write_tables(folder: Path) -> None:
         table.to_csv(folder / f"{name}.csv", index=False, float_format="%.10g", lineterminator="\n")
 
 
-def _blueprint() -> NetworkDesign:
+def _design() -> NetworkDesign:
     def at(city: str, name: str) -> Place:
         return Place(name, *published.CITIES[city])
 

@@ -1,4 +1,4 @@
-"""Tables as rules: a blank key matches everything, and the more specific row wins each cell."""
+"""Wildcards: a blank key matches everything, and the more specific row wins each cell."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,7 +8,7 @@ from hedgerow.framework import Faults, Row
 Key = tuple[Any, ...]
 
 
-class Rules:
+class WildcardTable:
     """The rows of a table, looked up by their keys in constant time.
 
     Attributes:
@@ -65,7 +65,7 @@ class Rules:
         self._resolve(rows)  # rows with the same keys must agree, even where another overrides them
         for row in rows[1:]:
             first, this = rows[0].cells.items(), row.cells.items()
-            if this <= first or first <= this:  # it may be a slip, or be meant to add up
+            if this <= first or first <= this:  # it may be a mistake, or be meant to add up
                 self._faults.add(
                     row.place(),
                     f"it is a duplicate of row {rows[0].label}. Remove one, or if they are about "
