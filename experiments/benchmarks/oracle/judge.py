@@ -170,18 +170,17 @@ class Judge:
         for the solver's noise at the rate of that trade-off.
         """
 
-        def least(give: Fraction) -> Value:
-            caps = {
-                other: objective.at(plan) + give * _size(objective, plan)
-                for other, objective in enumerate(self._model.objectives)
-                if other != k
-            }
+        others = [(j, o) for j, o in enumerate(self._model.objectives) if j != k]
+
+        def least(share_of_noise: Fraction) -> Value:
+            caps = {j: o.at(plan) + share_of_noise * self._noise(o, plan) for j, o in others}
             return self._reference.least(k, caps)
 
-        if (found := least(ROUND_OFF)) >= to_beat:
+        give = ROUND_OFF / NOISE
+        if (found := least(give)) >= to_beat:
             return None
-        rate = (found - least(2 * ROUND_OFF)) / ROUND_OFF
-        return found if found + rate * NOISE < to_beat else None
+        charge = (found - least(2 * give)) / give
+        return found if found + charge < to_beat else None
 
     def _missing_points(self, plans: list[Values]) -> Iterator[Fault]:
         objectives = self._model.objectives
@@ -194,27 +193,24 @@ class Judge:
     def _margin(self, objective: Objective, value: Fraction, plan: Values) -> Fraction:
         """How far from `value` the plan's objective may be without being another number."""
         piece = max(objective.pieces, key=lambda piece: piece.at(plan))
-        residues = Fraction()
-        for name, a in piece.terms.items():
-            if (residue := self._residues.get(name)) and abs(plan[name]) <= residue:
-                residues += abs(a * plan[name])
         # An optimum of 0 has no size, so it counts as 1 plain unit of its cheapest variable.
         rates = [abs(a) * self._plain_units.get(name, 1) for name, a in piece.terms.items()]
         size = max(abs(value - piece.constant), min(rates, default=Fraction()))
-        sums = NOISE * _size(objective, plan) + ROUND_OFF * abs(piece.constant)
-        return TOLERANCE * size + sums + residues
+        return TOLERANCE * size + ROUND_OFF * abs(piece.constant) + self._noise(objective, plan)
+
+    def _noise(self, objective: Objective, plan: Values) -> Fraction:
+        """What noise in the plan can add to the objective. A variable at exactly 0 adds none."""
+        piece = max(objective.pieces, key=lambda piece: piece.at(plan))
+        noise = Fraction()
+        for name, a in piece.terms.items():
+            amount = abs(plan[name])
+            noise += abs(a) * (NOISE * amount + min(amount, self._residues.get(name, Fraction())))
+        return noise
 
     def _gap_at(self, objective: Objective, *values: Fraction) -> Fraction:
         """The gap in the objective's units, whether or not a solver counts the constant in it."""
         constants = [Fraction(), *(piece.constant for piece in objective.pieces)]
         return self._gap * max(abs(value - constant) for value in values for constant in constants)
-
-
-def _size(objective: Objective, plan: Values) -> Fraction:
-    return max(
-        sum((abs(a * plan[name]) for name, a in piece.terms.items()), Fraction())
-        for piece in objective.pieces
-    )
 
 
 def _shown(objective: Objective, value: Value) -> str:

@@ -3,13 +3,14 @@
 import itertools
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
+from pyomo.repn import generate_standard_repn
 from scipy.optimize import linprog
 
 from hedgerow.experiments.benchmarks import oracle
@@ -199,6 +200,73 @@ def test_the_simplex_agrees_with_another_on_degenerate_programs():
         assert found == pytest.approx({0: other.fun, 2: math.inf, 3: -math.inf}[other.status])
         endings.add(other.status)
     assert endings == {0, 2, 3}
+
+
+def by_floats(case):
+    """The first objective's best value and plan, from Pyomo's own rows and an LP in floats.
+
+    The integers are fixed first and the units are plain, so that the LP is an easy one.
+    """
+    model = case.problem.model
+    variables = list(model.component_data_objects(pyo.Var))
+    integers = [v for v in variables if v.is_integer()]
+    amounts = [v for v in variables if not v.is_integer()]
+    units = np.array([case.units.get(v.name, 1) for v in amounts])
+    objective = next(model.component_data_objects(pyo.Objective))
+
+    def linear(expression):
+        form = generate_standard_repn(expression)
+        terms = dict(zip(map(id, form.linear_vars), form.linear_coefs, strict=True))
+        return [*(terms.get(id(v), 0) for v in amounts + integers), form.constant]
+
+    rows, pieces = [], []
+    for scenario in case.scenarios:
+        for name, value in scenario.items():
+            model.component(name).set_value(float(value))
+        pieces.append(linear(int(objective.sense) * objective.expr))
+        for row in model.component_data_objects(pyo.Constraint):
+            small, large = row.expr.args
+            rows += [linear(small - large), *[linear(large - small)] * row.equality]
+    rows, pieces, n = np.array(rows, float), np.array(pieces, float), len(amounts)
+    rows[:, :n] /= units
+    pieces[:, :n] /= units
+    sizes = np.abs(rows[:, :n]).max(axis=1, keepdims=True)
+    rows /= np.where(sizes, sizes, 1)
+    unit = np.abs(pieces[:, :-1][pieces[:, :-1] != 0]).min()
+    pieces[:, -1] -= (constant := pieces[0, -1])
+    table = np.vstack([rows, pieces / unit])
+    worst = np.append(np.zeros(len(rows)), -np.ones(len(pieces)))
+    bounds = [
+        [None if bound is None or abs(bound) >= 1e9 else bound * u for bound in v.bounds]
+        for v, u in zip(amounts, units, strict=True)
+    ]
+    best, plan = math.inf, None
+    for whole in itertools.product(*[range(v.ub + 1) for v in integers]):
+        matrix, limits = np.column_stack([table[:, :n], worst]), -table[:, n:] @ [*whole, 1]
+        lp = linprog([0] * n + [1], matrix, limits, bounds=[*bounds, (None, None)])
+        if lp.status == 3:
+            return -math.inf, None
+        if lp.status == 0 and lp.fun < best:
+            best, values = lp.fun, [*lp.x[:n] / units, *whole]
+            plan = {v.name: float(x) for v, x in zip(amounts + integers, values, strict=True)}
+    return best * unit + constant, plan
+
+
+def disagreement(case):
+    reference = reference_of(case.problem.model, case.scenarios)
+    best, plan = by_floats(case)
+    if plan is None:
+        return reference.ideal != [best]
+    (objective,) = reference.model.objectives
+    point = Point({objective.name: objective.sign * best}, 0.0, 0.0)
+    closed = replace(case, solver=Highs(gap=0))
+    return Judge(closed, reference).faults(Claim("optimal", [plan], [point]))
+
+
+@pytest.mark.parametrize("family", ALL_FAMILIES)
+def test_reference_and_judge_agree_with_enumeration_in_floats(family):
+    for seed in range(6):
+        assert not disagreement(make_case("model", seed, family))
 
 
 @dataclass
