@@ -32,7 +32,11 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     for at, kind in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(at, safe.iloc[:, at].astype(object).map(as_text))
-    return str(safe.to_csv(index=False, lineterminator="\n")).encode()
+    # The writer quotes only the line breaks that its terminator has, so it is given both. Those
+    # outside quotes then end the rows.
+    parts = safe.to_csv(index=False, lineterminator="\r\n").split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    return '"'.join(parts).encode()
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
