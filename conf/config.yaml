@@ -1,14 +1,15 @@
 # The choices of problem, uncertainty, scalarizer and solver are the installed plugins. Their
-# options and defaults come from their dataclasses: see `hedgerow plugins`.
+# options and defaults come from their dataclasses: see `hedgerow plugins`. Any other config that
+# lacks one of these groups, such as a saved one, takes the choice made here.
 defaults:
   - run_options
+  - default_launcher
   - problem: vaccine
   - uncertainty: cutting_planes
   - scalarizer: epsilon_constraint
   - solver: highs
   - case: null
   - _self_
-  - override hydra/launcher: joblib
 
 # A run whose config has all the values listed under a name takes the settings in case/<name>.yaml.
 # An experiment and the command line both override those.

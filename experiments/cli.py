@@ -5,12 +5,14 @@ import atexit
 import gc
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
-INTERRUPTED = 130  # the shell's status for Ctrl-C
+from . import redaction, stopping
+
 _format_warning = warnings.formatwarning
 
 _GUIDE = """\
@@ -47,11 +49,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     warnings.formatwarning = _as_note
     words = list(sys.argv[1:] if argv is None else argv)
     command = _COMMANDS[words.pop(0)] if words and words[0] in _COMMANDS else _solve
+    redaction.forget()
+    for word in words:
+        redaction.remember_override(word)
+    with stopping.listening():
+        return _run(command, words)
+
+
+def _run(command: Callable[[list[str]], int], words: list[str]) -> int:
     try:
-        return command(words)
+        with stopping.interruptible():
+            return command(words)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
-        return INTERRUPTED
+        return stopping.exit_status()
     except BrokenPipeError:
         # The reader, such as `head`, has gone. Python would complain again as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -59,21 +70,30 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         from hedgerow.framework import HedgerowError
 
-        if not isinstance(error, HedgerowError):
+        if isinstance(error, HedgerowError):
+            print(redaction.redact_message(f"Error: {error}"), file=sys.stderr)
+            return 1
+        trace = traceback.format_exc()
+        if not redaction.holds_secret(trace):
             raise
-        print(f"Error: {error}", file=sys.stderr)
+        print(redaction.redact_message(trace), end="", file=sys.stderr)
         return 1
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(redaction.redact_message(message))
 
 
 def _as_note(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> str:
     """Our own warnings are for the user, and so come without a place in the source."""
     if category.__name__ == "HedgerowWarning":
-        return f"Note: {message}\n"
-    return _format_warning(message, category, *rest, **named)
+        return redaction.redact_message(f"Note: {message}\n")
+    return redaction.redact_message(_format_warning(message, category, *rest, **named))
 
 
 def _solve(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow",
         usage="hedgerow [-m] [KEY=VALUE ...]\n       hedgerow {" + ",".join(_COMMANDS) + "} ...",
         description="Robust multi-objective optimisation from your data, for Pyomo models.",
@@ -117,14 +137,14 @@ def _solve(words: list[str]) -> int:
     else:
         from .single import run_single
 
-        outcomes = [run_single(study)]
+        outcomes = [run_single(study, composer)]
     if any(outcome.interrupted for outcome in outcomes):
-        return INTERRUPTED
+        return stopping.exit_status() if stopping.received() else 1
     return 0 if all(outcome.has_plan or outcome.skipped for outcome in outcomes) else 1
 
 
 def _evaluate(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow evaluate",
         description="Judge a saved plan on new samples, without solving or changing the run.",
     )
@@ -148,7 +168,7 @@ def _evaluate(words: list[str]) -> int:
 
 
 def _report(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow report", description="Build report.html again from saved results."
     )
     parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run or a sweep")
@@ -161,7 +181,7 @@ def _report(words: list[str]) -> int:
 
 
 def _log(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow log",
         description="Record a saved run or sweep in MLflow. What is there already is not repeated.",
     )
@@ -182,7 +202,7 @@ def _log(words: list[str]) -> int:
 
 
 def _template(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow template",
         description="Write the Iran case as a workbook and as CSV files, each column explained.",
     )
@@ -196,7 +216,7 @@ def _template(words: list[str]) -> int:
 
 
 def _new_plugin(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow new-plugin",
         description="Write an installable plugin package, with its tests, in the current folder.",
     )
@@ -212,7 +232,7 @@ def _new_plugin(words: list[str]) -> int:
 
 
 def _plugins(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow plugins", description="List the installed plugins, with their options."
     )
     parser.add_argument("--markdown", action="store_true", help="print the reference page")
@@ -225,7 +245,7 @@ def _plugins(words: list[str]) -> int:
 
 
 def _ui(words: list[str]) -> int:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="hedgerow ui", description="Serve MLflow's UI on the tracked runs, on loopback only."
     )
     parser.add_argument(

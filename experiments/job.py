@@ -4,7 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -12,6 +12,8 @@ from uuid import uuid4
 from omegaconf import OmegaConf
 
 from hedgerow.framework import registry
+
+from .redaction import redact_config, redact_message, redact_override
 
 
 @dataclass
@@ -27,20 +29,45 @@ class Job:
     group: str = ""
     swept: dict[str, str] = field(default_factory=dict)  # what tells it apart within its group
     optional: bool = False  # skipped, and not failed, where its set needs samples and has none
-    digest: str = ""  # of the config as it was asked for, less its tracking
+    digest: str = ""  # of the config as it was asked for, less its tracking and its secrets
+    origin: Path = field(default_factory=Path.cwd)  # where the config's relative paths start
 
     def __post_init__(self) -> None:
         if not self.digest:
-            asked = json.dumps(self.config | {"tracking": None}, default=str)
+            asked = json.dumps(redact_config(self.config) | {"tracking": None}, default=str)
             self.digest = hashlib.sha256(asked.encode()).hexdigest()
 
     def to_json(self) -> dict[str, Any]:
-        """All but the folder, which may be moved."""
-        return {key: value for key, value in asdict(self).items() if key != "folder"}
+        """The job as job.json and sweep.json hold it: without folders, which may be moved."""
+        return {
+            "config": redact_config(self.config),
+            "plugins": self.plugins,
+            "overrides": self.redacted_overrides(),
+            "name": self.name,
+            "number": self.number,
+            "group": self.group,
+            "swept": self.swept,
+            "optional": self.optional,
+            "digest": self.digest,
+        }
 
     @staticmethod
     def from_json(data: Mapping[str, Any], folder: Path) -> "Job":
-        return Job(**{**data, "overrides": tuple(data["overrides"]), "folder": folder})
+        return Job(
+            config=dict(data["config"]),
+            plugins=dict(data["plugins"]),
+            overrides=tuple(data["overrides"]),
+            name=data["name"],
+            folder=folder,
+            number=data["number"],
+            group=data["group"],
+            swept=dict(data["swept"]),
+            optional=data["optional"],
+            digest=data["digest"],
+        )
+
+    def redacted_overrides(self) -> list[str]:
+        return [redact_override(line) for line in self.overrides]
 
     def label(self) -> list[str]:
         """A few words that tell the job apart, such as `box` and `scale=0.5`."""
@@ -53,11 +80,11 @@ class Job:
 
     def params(self) -> dict[str, Any]:
         """The config, flat, under the keys that override it on the command line."""
-        flat = {key: value for key, value in _flatten(self.config) if not key.endswith("_target_")}
-        return self.plugins | flat
+        flat = _flatten(redact_config(self.config))
+        return self.plugins | {key: value for key, value in flat if not key.endswith("_target_")}
 
     def yaml(self) -> str:
-        return OmegaConf.to_yaml(self.config)
+        return OmegaConf.to_yaml(redact_config(self.config))
 
 
 @dataclass
@@ -82,6 +109,31 @@ class Outcome:
     guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
     summary: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.message = redact_message(self.message)
+
+    def to_json(self) -> dict[str, Any]:
+        """What sweep.json holds of a job that left no result."""
+        return {
+            "status": self.status,
+            "message": self.message,
+            "interrupted": self.interrupted,
+            "id": self.id,
+            "started": self.started,
+            "ended": self.ended,
+        }
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> "Outcome":
+        return Outcome(
+            status=data["status"],
+            message=data["message"],
+            interrupted=data["interrupted"],
+            id=data["id"],
+            started=data["started"],
+            ended=data["ended"],
+        )
 
     @staticmethod
     def stopped() -> "Outcome":

@@ -8,13 +8,14 @@ from hedgerow.framework import DataError, HedgerowError, OptionError
 
 from .config.composer import Composer
 from .config.schema import TrackingOptions, tracking_options
+from .formatting import count
 from .job import Job
-from .run_folder import FRONT, ROLLING, read_run
+from .redaction import MASK, redact_override
+from .run_folder import FRONT, ROLLING, read_whole_run
 from .sweep.comparison import add_reductions
 from .sweep.record import RECORD, Sweep
 from .sweep.shared_state import abandoned_states
 from .terminal.paths import print_store
-from .terminal.table import count
 from .tracking.tracker import Tracker
 
 
@@ -28,17 +29,21 @@ def log_saved(folder: Path, overrides: Sequence[str]) -> None:
         with Tracker(_options(sweep.jobs[0], overrides), sweep) as tracker:
             tracker.end_sweep(outcomes)
     elif (folder / FRONT).exists() or (folder / ROLLING).exists():
-        job, outcome = read_run(folder)
+        job, outcome = read_whole_run(folder)
         outcomes, tracker = [outcome], Tracker(_options(job, overrides))
         tracker.log_job(job, outcome)
     else:
         raise DataError(
             f"{folder} holds neither {FRONT} nor {RECORD}. Give the folder of a run or a sweep."
         )
-    if tracker.fault:
-        raise HedgerowError(f"{tracker.fault} Try again later, or give another tracking.uri.")
+    if tracker.failure:
+        remedy = "Try again later, or give another tracking.uri."
+        if MASK in (tracker.options.uri or ""):
+            remedy += " Its password was not saved: give it in MLFLOW_TRACKING_PASSWORD."
+        raise HedgerowError(f"{tracker.failure} {remedy}")
     known = sum(outcome.ran for outcome in outcomes) - tracker.added
-    print(f"Logged {count(tracker.added, 'job')}." + f" Already there: {known:,}." * bool(known))
+    already = f" Already there: {known:,}." if known else ""
+    print(f"Logged {count(tracker.added, 'job')}.{already}")
     print_store(tracker)
 
 
@@ -47,7 +52,10 @@ def _options(job: Job, overrides: Sequence[str]) -> TrackingOptions:
     for line in overrides:
         key = line.lstrip("+").partition("=")[0]
         if key not in ("tracking.uri", "tracking.experiment"):
-            raise OptionError(f"{line} does not apply. Give tracking.uri= or tracking.experiment=.")
+            raise OptionError(
+                f"{redact_override(line)} does not apply. "
+                "Give tracking.uri= or tracking.experiment=."
+            )
         names.append(key.removeprefix("tracking."))
     composer = Composer()
     given = tracking_options(composer.resolve(composer.compose(overrides)))

@@ -28,7 +28,7 @@ def provenance(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
         if path.is_file():
             files.setdefault(path.resolve(), path)
     return {
-        "overrides": list(job.overrides),
+        "overrides": job.redacted_overrides(),
         "working_folder": str(Path.cwd()),
         "platform": f"{platform.system()} {platform.machine()}",
         "versions": dict(_versions(tuple(job.plugins.items()))),
@@ -68,13 +68,13 @@ def _listeners() -> dict[int, list[Path]]:
     """An audit hook cannot be removed, so one serves the whole process."""
     listeners: dict[int, list[Path]] = {}
 
-    def hear(event: str, arguments: tuple[Any, ...]) -> None:
+    def note_file(event: str, arguments: tuple[Any, ...]) -> None:
         if event in ("open", "sqlite3.connect") and get_ident() in listeners:
             writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
             if not writes and isinstance(arguments[0], str | os.PathLike):
                 listeners[get_ident()].append(Path(os.fsdecode(arguments[0])).absolute())
 
-    sys.addaudithook(hear)
+    sys.addaudithook(note_file)
     return listeners
 
 

@@ -7,20 +7,25 @@ logged later.
 import json
 import os
 import shutil
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+import yaml
+
 from hedgerow.framework import DataError, HedgerowError, OptionError, Result, RollingResult
 from hedgerow.framework.result import storage
 
 from .job import Job, Outcome
+from .redaction import redact_config, redact_override
 
 FORMAT = storage.FORMAT
 REPORT = "report.html"
 _INTERRUPTED, _NO_PLAN = "interrupted", "no-plan"  # beside an earlier plan, which they must spare
+_PLACES = ("", _NO_PLAN, _INTERRUPTED)
 WORKBOOK = "plan.xlsx"  # which comes with the report
 FRONT, ROLLING = "result.json", "rolling.json"  # a result's last file, which vouches for the rest
 _ROLLING_TABLES = ("rolling.csv", "rolling_periods.csv", "rolling_paths.csv")
@@ -31,14 +36,16 @@ def save_run(
     job: Job,
     result: Result | RollingResult,
     provenance: dict[str, Any],
-    details: Mapping[str, Any],
+    started: float,
+    guarantee: dict[str, float],
     outdated: Sequence[Path] = (),
 ) -> Outcome:
-    """Save `result`, with the `details` of its outcome that it does not hold itself.
+    """Save `result`, with the config, the provenance and the job that it came from.
 
     The files in `outdated` describe what the job's folder held before, and go if that is replaced.
     """
-    folder, details = job.folder, {"id": uuid4().hex, **details}
+    folder = job.folder
+    details = {"id": uuid4().hex, "started": started, "ended": time.time(), "guarantee": guarantee}
     no_plan = isinstance(result, Result) and not result.points
     if (result.interrupted or no_plan) and _holds_plan(folder):
         folder, outdated = folder / (_INTERRUPTED if result.interrupted else _NO_PLAN), ()
@@ -49,7 +56,7 @@ def save_run(
     reported = [REPORT, WORKBOOK] if (folder / REPORT).exists() else []
     outdated = [*(folder / name for name in (*reported, other_kind)), *outdated]
     with writing(folder), _withdrawn(outdated):
-        _clear_leftovers(folder, before=details["started"])
+        _clear_leftovers(folder, before=started)
         result.save(folder, dict(zip(_OWN_FILES, texts, strict=True)))
     outcome = _outcome(folder, result, provenance, details)
     if folder != job.folder:
@@ -58,26 +65,39 @@ def save_run(
     return outcome
 
 
-def read_run(folder: Path) -> tuple[Job, Outcome]:
-    """The job whose result is in `folder`, and how it came out."""
-    result = RollingResult.open(folder) if (folder / ROLLING).exists() else Result.open(folder)
+def read_run(folder: Path, result: Result | RollingResult | None = None) -> tuple[Job, Outcome]:
+    """The job whose result is in `folder`, and how it came out. Give `result` if it is open."""
+    if result is None:
+        result = RollingResult.open(folder) if (folder / ROLLING).exists() else Result.open(folder)
     with reading(folder / "provenance.json") as provenance:
         provenance |= {key: dict(provenance[key]) for key in ("versions", "inputs")}
     with reading(folder / "job.json") as record:
         outcome = _outcome(folder, result, provenance, record["outcome"])
-        job = Job.from_json(record["job"], folder)
+        return Job.from_json(record["job"], folder), outcome
+
+
+def read_whole_run(folder: Path) -> tuple[Job, Outcome]:
+    """As `read_run`, but a folder that has lost one of its tables is refused."""
+    job, outcome = read_run(folder)
     for name in _result_files(folder):
         if not (folder / name).is_file():
             raise DataError(f"{folder / name} does not exist. Restore it, or solve again.")
     return job, outcome
 
 
+def saved_jobs(folder: Path) -> Iterator[Job]:
+    """The jobs that have left a result in `folder`, whole or not."""
+    for place in _PLACES:
+        with suppress(DataError), reading(folder / place / "job.json") as record:
+            yield Job.from_json(record["job"], folder)
+
+
 def saved_outcomes(job: Job) -> list[Outcome]:
     """The whole results in the job's folder that came from its config, the latest first."""
     found = []
-    for place in ("", _NO_PLAN, _INTERRUPTED):
+    for place in _PLACES:
         with suppress(DataError):
-            saved, outcome = read_run(job.folder / place)
+            saved, outcome = read_whole_run(job.folder / place)
             if saved.digest == job.digest:
                 found.append(outcome)
     return sorted(found, key=lambda outcome: -outcome.ended)
@@ -86,14 +106,14 @@ def saved_outcomes(job: Job) -> list[Outcome]:
 def add_report(outcome: Outcome) -> None:
     """Give a saved result its report, or else a note that says why it has none."""
     if outcome.folder is not None and REPORT not in outcome.files:
-        if fault := try_report(Path(outcome.folder)):
-            outcome.notes.append(fault)
+        if failure := try_report(Path(outcome.folder)):
+            outcome.notes.append(failure)
         else:
             outcome.files = _files(Path(outcome.folder))
 
 
 def try_report(folder: Path) -> str | None:
-    """Write the report of a run or a sweep. A fault is returned, since the results stand."""
+    """Write the report of a run or a sweep. An error is returned, since the results stand."""
     try:
         from .report import write_report
 
@@ -102,6 +122,21 @@ def try_report(folder: Path) -> str | None:
         cause = error if isinstance(error, HedgerowError) else f"{type(error).__name__}: {error}."
         return f"The results are saved, but have no report. {cause} `hedgerow report` tries again."
     return None
+
+
+def redacted_copy(path: Path) -> bytes | None:
+    """A run's file without its secrets, or None if it holds none. Release 0.1 saved them."""
+    if path.name not in _OWN_FILES or not path.is_file():
+        return None
+    is_yaml = path.suffix == ".yaml"
+    content = (yaml.safe_load if is_yaml else json.loads)(path.read_bytes())
+    redacted = redact_config(content)
+    holder = redacted.get("job", redacted)
+    if "overrides" in holder:
+        holder["overrides"] = [redact_override(line) for line in holder["overrides"]]
+    if redacted == content:
+        return None
+    return yaml.safe_dump(redacted, sort_keys=False).encode() if is_yaml else json_bytes(redacted)
 
 
 def check_writable(folder: Path, option: str) -> None:
@@ -117,7 +152,7 @@ def check_writable(folder: Path, option: str) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Report a full disk or the like as a fault that the user can fix."""
+    """Report a full disk or the like as an error that the user can fix."""
     try:
         yield
     except OSError as error:
@@ -160,7 +195,10 @@ def _outcome(
         notes=list(result.notes),
         metrics={name: float(value) for name, value in result.metrics.items() if value is not None},
         provenance=provenance,
-        **details,
+        id=details["id"],
+        started=details["started"],
+        ended=details["ended"],
+        guarantee=dict(details["guarantee"]),
     )
     if isinstance(result, Result):
         objectives = result.objectives

@@ -1,9 +1,11 @@
 """A command with one job."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from hedgerow.framework import Progress
 
+from .config.composer import Composer
 from .config.study import Study
 from .execute import execute
 from .job import Outcome
@@ -16,11 +18,12 @@ from .tracking.tracker import Tracker
 _BEFORE_SOLVING = ("building the model", "compiling", "fitting the set")
 
 
-def run_single(study: Study) -> Outcome:
+def run_single(study: Study, composer: Composer) -> Outcome:
     """Solve, save, report and track, in that order, so that no later step can lose the result."""
     (job,) = study.jobs
     check_writable(job.folder, "hydra.run.dir")
     tracker = Tracker(study.tracking)
+    new_folders = [folder for folder in (job.folder, *job.folder.parents) if not folder.exists()]
     with progress_display([job]) as display:
 
         def show(progress: Progress) -> None:
@@ -28,7 +31,12 @@ def run_single(study: Study) -> Outcome:
             if progress.stage not in _BEFORE_SOLVING:  # so that bad input leaves no store behind
                 tracker.open_ahead()
 
-        outcome = execute(job, show)
+        try:
+            outcome = composer.run(study.config, job.folder, lambda: execute(job, show))
+        finally:
+            for folder in new_folders:  # Hydra makes them before there is a result
+                with suppress(OSError):
+                    folder.rmdir()
     summary.print_run(job, outcome)
     tracker.log_job(job, outcome)
     print_places(Path(outcome.folder or ""), outcome.files, tracker)

@@ -1,14 +1,18 @@
 """Composing configs with Hydra, and putting its errors in the user's terms.
 
 `@hydra.main` is not used, because it writes into the output folder before a job has run, knows only
-one product of overrides, and ends a sweep at its first failure.
+one product of overrides, and ends a sweep at its first failure. `hydra.compose` cannot put a folder
+first in the search path, and gives no `HydraContext` for a launcher. Hence the three imports from
+`hydra._internal`, which no other module has.
 """
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
 from hydra import version
@@ -20,31 +24,32 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
-from hydra.core.utils import JobRuntime, setup_globals
+from hydra.core.utils import JobRuntime, env_override, run_job, setup_globals
 from hydra.errors import HydraException, MissingConfigException
 from hydra.plugins.launcher import Launcher
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, read_write
 from omegaconf.errors import OmegaConfBaseException
 
 from hedgerow.framework import OptionError, registry
 from hedgerow.framework.spelling import did_you_mean
 
+from ..redaction import redact_override, remember_config, remember_override, secrets_in
 from . import schema
 from .schema import TARGET
 
-_SECTIONS = (*registry.KINDS, *schema.option_names(schema.RunOptions), "rolling", "tracking")
 _STUDY_SECTIONS = ("hydra", "cases", "groups")  # they shape jobs, and are no part of one
 _GROUPS = ("case", "experiment")
 _TEXT = ("hydra.run.dir", "hydra.sweep.dir", "tracking.uri", "tracking.experiment")
 _EXAMPLES = Path(__file__).parents[1] / "examples"
+
+T = TypeVar("T")
 
 # Hydra would write these files before the job has run, over those of an earlier result.
 _WRITE_NOTHING = (
     "hydra.output_subdir=null",
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
-    "hydra.job.chdir=false",
 )
 
 
@@ -70,15 +75,21 @@ class Composer:
         self._broken = schema.store_schemas()
         self._loader = ConfigLoaderImpl(config_search_path=search_path)
         self._parser = OverridesParser.create(config_loader=self._loader)
+        self._default_choices = _default_choices()
+        self._sections = {*registry.KINDS, *self._default_choices, *schema.default_options()}
 
     def parse(self, line: str) -> Override:
+        remember_override(line)
         try:
             return self._parser.parse_overrides([line])[0]
         except HydraException as error:
+            shown = redact_override(line)
+            # Hydra's reason quotes a part of the line, which might be a part of a secret.
+            reason = f": {str(error).splitlines()[0]}" if shown == line else ""
             raise OptionError(
-                f"The override {line} cannot be read: {str(error).splitlines()[0]}. Quote a value "
+                f"The override {shown} cannot be read{reason}. Quote a value "
                 """that holds spaces, brackets or other signs, as in 'key="my file (1).csv"'."""
-            ) from error
+            ) from None
 
     def spell(self, lines: Sequence[str]) -> list[str]:
         """Overrides as Hydra must be given them."""
@@ -103,18 +114,33 @@ class Composer:
         plain = {}
         with _user_errors():
             HydraConfig.instance().set_config(config)
-            for key in map(str, config):
-                if key not in _STUDY_SECTIONS:
-                    value = config[key]
-                    if OmegaConf.is_config(value):
-                        value = OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
-                    plain[key] = value
-        schema.check_keys(plain, _SECTIONS)
+            environment = _job_environment(config)
+            remember_config(environment)
+            with env_override(environment):
+                for key in map(str, config):
+                    if key not in _STUDY_SECTIONS:
+                        plain[key] = _resolved(config[key])
+        remember_config(plain)
+        schema.check_keys(plain, self._sections)
+        return self.complete(plain)
+
+    def complete(self, config: Mapping[str, Any]) -> dict[str, Any]:
+        """A plain config with defaults for all that it lacks, as one of an earlier release does."""
+        whole = dict(config)
+        for key, default in schema.default_options().items():
+            given = whole.setdefault(key, default)
+            if key in schema.SECTIONS and isinstance(given, Mapping):
+                whole[key] = default | dict(given)
+        for group in self._default_choices:
+            given = whole.get(group) or {}
+            if isinstance(given, Mapping) and TARGET not in given:
+                whole[group] = self._default_node(group) | dict(given)
         for kind in registry.KINDS:
-            if not isinstance(plain.get(kind), Mapping) or TARGET not in plain[kind]:
+            if not isinstance(whole.get(kind), Mapping) or TARGET not in whole[kind]:
                 known = ", ".join(registry.names(kind))
                 raise OptionError(f"The config names no {kind}. Give {kind}= one of: {known}.")
-        return plain
+            whole[kind] = schema.completed_plugin(kind, whole[kind])
+        return whole
 
     def select(self, config: DictConfig, key: str) -> Any:
         """One value, with its interpolations resolved."""
@@ -122,10 +148,39 @@ class Composer:
             HydraConfig.instance().set_config(config)
             return OmegaConf.select(config, key, throw_on_missing=True)
 
-    def launcher(self, config: DictConfig, task: Callable[[DictConfig], Any]) -> Launcher:
+    def run(self, config: DictConfig, folder: Path, task: Callable[[], T]) -> T:
+        """Call `task` as Hydra's single run: with its callbacks, `env_set` and `chdir`."""
+        context, returned, raised = self.context(config), [], []
+
+        def call(_: DictConfig) -> T:
+            try:
+                returned.append(task())
+            except Exception as error:  # Hydra would print the overrides as it raised it again
+                raised.append(error)
+                raise
+            return returned[0]
+
+        with read_write(config.hydra):
+            config.hydra.run.dir = literal(str(folder))
+        context.callbacks.on_run_start(config=config, config_name=self._name)
+        with _user_errors():
+            ended = run_job(call, config, "hydra.run.dir", None, context)
+        context.callbacks.on_run_end(config=config, config_name=self._name, job_return=ended)
+        if raised:
+            raise raised[0]
+        return returned[0]
+
+    def context(self, config: DictConfig) -> HydraContext:
+        """What Hydra needs in order to run jobs: this loader, and the config's callbacks."""
         with _user_errors():
             HydraConfig.instance().set_config(config)
-            context = HydraContext(config_loader=self._loader, callbacks=Callbacks(config))
+            return HydraContext(config_loader=self._loader, callbacks=Callbacks(config))
+
+    def launcher(
+        self, config: DictConfig, context: HydraContext, task: Callable[[DictConfig], Any]
+    ) -> Launcher:
+        with _user_errors():
+            HydraConfig.instance().set_config(config)
             return Plugins.instance().instantiate_launcher(context, task, config)
 
     def _case_of(self, config: DictConfig) -> str | None:
@@ -148,19 +203,35 @@ class Composer:
             line = f"{key}={value}"
         if section in registry.KINDS and rest == TARGET:
             # A choice of its own, or it would inherit the options of the plugin that it replaces.
-            plugin = schema.plugin_class(section, value.strip("'\""))
-            schema.store_plugin(section, plugin.__name__, plugin)
-            return f"{section}={plugin.__name__}"
-        if section in _SECTIONS and rest:
+            target = value.strip("'\"")
+            name = schema.plugin_class(section, target).__name__
+            schema.store_plugin(section, name, target)
+            return self._spell(f"{section}={name}")
+        if key in self._default_choices and key not in self._choosable:
+            return f"+{key}={value}"  # as in a saved config, which has no defaults list
+        if section in self._sections and rest:
             # Keys are checked later, against the dataclass, so none needs a plus sign.
             return f"++{key}={value}"
         if key == "experiment":
             return f"+{key}={value}"
         if not line.startswith(("+", "~")) and section not in _STUDY_SECTIONS and "/" not in key:
-            known = (*_SECTIONS, *_GROUPS)
+            known = (*self._sections, *_GROUPS)
             if section not in known and not self._loader.get_group_options(section):
                 raise schema.unknown_option(section, known)
         return line
+
+    @cached_property
+    def _choosable(self) -> set[str]:
+        """The groups in the main config's defaults list."""
+        with _user_errors():
+            defaults = self._loader.compute_defaults_list(self._name, [], RunMode.MULTIRUN)
+        return set(defaults.overrides.known_choices)
+
+    def _default_node(self, group: str) -> dict[str, Any]:
+        loaded = self._loader.repository.load_config(f"{group}/{self._default_choices[group]}")
+        assert loaded is not None
+        node: Any = OmegaConf.to_container(loaded.config)
+        return dict(node)
 
     def _load(self, lines: Sequence[str]) -> DictConfig:
         with _user_errors():
@@ -168,7 +239,50 @@ class Composer:
         for kind in registry.KINDS:
             if error := self._broken.get((kind, config.hydra.runtime.choices.get(kind))):
                 raise error
+        _guard_secrets(config)
         return config
+
+
+def _default_choices() -> dict[str, str]:
+    """The default of each config group, such as a kind of plugin, from conf/config.yaml."""
+    main = yaml.safe_load(files("hedgerow.conf").joinpath("config.yaml").read_bytes())
+    choices = [entry for entry in main["defaults"] if isinstance(entry, dict)]
+    return {group: name for entry in choices for group, name in entry.items() if name}
+
+
+def _guard_secrets(config: DictConfig) -> None:
+    """Keep secrets out of the names of folders, and out of the files that Hydra can write."""
+    as_written: Any = OmegaConf.to_container(config)
+    name = as_written["hydra"]["job"]["override_dirname"]
+    for line in as_written["hydra"]["overrides"]["task"]:
+        name = name.replace(line, redact_override(line))
+    config.hydra.job.override_dirname = name
+    written = [key for key, secret in secrets_in(as_written) if "${" not in secret]
+    if written and config.hydra.output_subdir is not None:
+        raise OptionError(
+            f"hydra.output_subdir would save the secret in {written[0]}. Leave it out, or take "
+            "the secret from the environment with ${oc.env:NAME}."
+        )
+
+
+def _job_environment(config: DictConfig) -> dict[str, str]:
+    """`hydra.job.env_set`, less the values that only a running job can resolve."""
+    env_set, known = config.hydra.job.env_set, {}
+    for name in env_set:
+        with suppress(OmegaConfBaseException):
+            known[name] = str(env_set[name])
+    return known
+
+
+def literal(text: str) -> str:
+    """Text that OmegaConf will not take for an interpolation."""
+    return text.replace("${", "\\${")
+
+
+def _resolved(value: Any) -> Any:
+    if OmegaConf.is_config(value):
+        return OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+    return value
 
 
 def _example(name: str) -> str:

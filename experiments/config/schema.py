@@ -4,8 +4,10 @@ Nodes are stored as plain dicts of defaults. OmegaConf's typed nodes would refus
 plugins have every right to use, such as `Literal` and `float | list[float]`.
 """
 
+import copy
+import os
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from os import PathLike
@@ -15,12 +17,16 @@ from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from hydra.core.config_store import ConfigStore
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from hedgerow.framework import OptionError, PluginError, check_number, option, registry
 from hedgerow.framework.spelling import did_you_mean
 
-TARGET = "_target_"
+from ..redaction import MASK, secrets_in
+
+TARGET = "_target_"  # an installed plugin's name, or module.Class for any other
+_BUILT_IN = "hedgerow.plugins."
 
 
 @dataclass(kw_only=True)
@@ -76,27 +82,34 @@ class TrackingOptions:
     experiment: str = option("hedgerow", "The MLflow experiment that holds the runs.")
 
 
+# The sections of a config that are not plugins. One that a config lacks takes its defaults.
+SECTIONS: dict[str, type[Any]] = {"rolling": RollingOptions, "tracking": TrackingOptions}
+
+
+def default_options() -> dict[str, Any]:
+    """Every option that belongs to no plugin, at its default."""
+    return asdict(RunOptions()) | {name: asdict(section()) for name, section in SECTIONS.items()}
+
+
 def store_schemas() -> dict[tuple[str, str], PluginError]:
     """Make each installed plugin a choice of its config group, and return the broken ones."""
-    sections = {"rolling": asdict(RollingOptions()), "tracking": asdict(TrackingOptions())}
-    ConfigStore.instance().store("run_options", asdict(RunOptions()) | sections)
+    ConfigStore.instance().store("run_options", default_options())
     broken = {}
     for kind in registry.KINDS:
         for name in registry.names(kind):
             try:
-                store_plugin(kind, name, registry.load(kind, name))
+                store_plugin(kind, name, name)
             except PluginError as error:
                 ConfigStore.instance().store(name, {}, group=kind)
                 broken[kind, name] = error
     return broken
 
 
-def store_plugin(kind: str, name: str, plugin: type[Any]) -> None:
-    """Make one class a choice of its config group."""
-    defaults = {o.name: o.default for o in registry.options(plugin) if not o.required}
-    node = {TARGET: f"{plugin.__module__}.{plugin.__qualname__}", **defaults}
+def store_plugin(kind: str, name: str, target: str) -> None:
+    """Make the plugin that `target` names a choice of its config group."""
+    plugin = plugin_class(kind, target)
     try:
-        ConfigStore.instance().store(name, node, group=kind)
+        ConfigStore.instance().store(name, {TARGET: target, **_defaults(plugin)}, group=kind)
     except OmegaConfBaseException as error:
         raise PluginError(
             f"The {kind} plugin '{name}' has a default that a config cannot hold: "
@@ -104,22 +117,47 @@ def store_plugin(kind: str, name: str, plugin: type[Any]) -> None:
         ) from error
 
 
-def stored_name(kind: str, plugin: type[Any]) -> str | None:
-    """The name under which a class is installed as a plugin, if it is."""
+def _defaults(plugin: type[Any]) -> dict[str, Any]:
+    return {found.name: found.default for found in registry.options(plugin) if not found.required}
+
+
+def completed_plugin(kind: str, node: Mapping[str, Any]) -> dict[str, Any]:
+    """A plugin's node with its registered name, and with defaults for the options that it lacks."""
+    target = node[TARGET]
+    plugin = plugin_class(kind, target)
+    if target not in registry.names(kind):
+        target = _registered_name(kind, plugin) or target
+    lacking = {name: value for name, value in _defaults(plugin).items() if name not in node}
+    defaults: Any = OmegaConf.to_container(OmegaConf.create(lacking)) if lacking else {}
+    options = {name: value for name, value in node.items() if name != TARGET}
+    return {TARGET: target, **options, **defaults}
+
+
+def _registered_name(kind: str, plugin: type[Any]) -> str | None:
+    return next((name for name, found in _installed(kind) if found is plugin), None)
+
+
+def _installed(kind: str) -> Iterator[tuple[str, type[Any]]]:
     for name in registry.names(kind):
         with suppress(PluginError):
-            if registry.load(kind, name) is plugin:
-                return name
-    return None
+            yield name, registry.load(kind, name)
 
 
 def plugin_class(kind: str, target: object) -> type[Any]:
     """The class that a `_target_` names. Its module may be a file in the current folder."""
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
+    path = str(target)
+    if path in registry.names(kind) or path.isidentifier():
+        return registry.load(kind, path)
+    if path.startswith(_BUILT_IN):
+        # Earlier configs name a built-in plugin by its defining module, which may have moved.
+        for _, plugin in _installed(kind):
+            if plugin.__module__.startswith(_BUILT_IN) and path.endswith(f".{plugin.__name__}"):
+                return plugin
     label = f"{kind}.{TARGET}={target}"
     try:
-        found = resolve_name(str(target))
+        found = resolve_name(path)
     except (Exception, SystemExit) as error:
         raise PluginError(
             f"{label} failed to import: {type(error).__name__}: {error}. "
@@ -154,6 +192,12 @@ def check_keys(
 def build_plugin(kind: str, node: Mapping[str, Any]) -> Any:
     """The plugin that a config node describes."""
     options = {key: value for key, value in node.items() if key != TARGET}
+    for key, secret in secrets_in(options, kind):
+        if secret == MASK:
+            raise OptionError(
+                f"{key} holds {MASK} in place of a secret, which is never saved. "
+                f"Give {key}= again on the command line."
+            )
     return _build(plugin_class(kind, node[TARGET]), options, f"{kind}.")
 
 
@@ -205,6 +249,32 @@ def means_text(owner: type[Any], name: str, typed: str) -> bool:
     if Any in wanted:
         return name in option_names(owner) and Path(typed).exists()
     return bool(wanted & {str, Path, PathLike}) and not wanted & {int, float, bool}
+
+
+def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a config whose input files can be found from any folder."""
+    moved = copy.deepcopy(dict(config))
+    for kind in registry.KINDS:
+        hints = _hints(plugin_class(kind, config[kind][TARGET]))
+        for name, value in config[kind].items():
+            if name != TARGET and _is_input(kind, value, hints.get(name, Any)):
+                moved[kind][name] = str(Path(value).absolute())
+    rolling = rolling_options(config)
+    if isinstance(rolling.paths, dict):
+        files = [str(file.absolute()) for file in rolling.files]
+        moved["rolling"]["paths"] = dict(zip(rolling.paths, files, strict=True))
+    return moved
+
+
+def _is_input(kind: str, value: Any, hint: Any) -> bool:
+    """Whether an option names a file or a folder that exists, alone or as in FILE:NAME."""
+    wanted = set(_kinds(hint)) - {NoneType}
+    if not value or not isinstance(value, str | Path) or not wanted <= {str, Path, PathLike, Any}:
+        return False
+    # A word such as `box` may name a folder by chance. Only a problem is likely to mean it.
+    may_be_folder = kind == "problem" or wanted != {str}
+    exists = os.path.exists if may_be_folder else os.path.isfile
+    return exists(value) or os.path.isfile(str(value).rpartition(":")[0])  # noqa: PTH113
 
 
 def _kinds(hint: Any) -> list[Any]:

@@ -2,14 +2,16 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from hedgerow.framework import OptionError, registry
+from hedgerow.framework import HedgerowWarning, OptionError, registry
 
 from ..job import Job
 from . import schema
@@ -34,18 +36,41 @@ class Study:
     titles: dict[str, str] = field(default_factory=dict)  # of the groups
 
 
+@dataclass
+class _Group:
+    """One product of overrides, whose jobs are compared in one table."""
+
+    name: str
+    title: str
+    settings: Mapping[str, Any]  # its overrides and its baseline
+    given: Axes  # from the command line
+    has_siblings: bool  # in its experiment
+
+
 def plan_study(composer: Composer, lines: Sequence[str], *, multirun: bool) -> Study:
     """The jobs that the overrides `lines` ask for."""
     given = _axes(composer, lines)
     fixed = [values[0] for values in given.values() if len(values) == 1]
+    experiments = given.get("experiment", [])
+    if len(experiments) > 1:
+        if not multirun:
+            raise OptionError("experiment has several values. Add -m to run them as one sweep.")
+        return _plan_experiments(composer, given, fixed)
     shared = composer.compose(fixed)
     tracking = schema.tracking_options(composer.resolve(shared))
-    groups = _groups(shared)
-    if multirun or groups or getattr(shared.hydra.mode, "name", "") == "MULTIRUN":
-        return _plan_sweep(composer, given, shared, groups or {"": {}}, tracking)
+    if multirun or _group_settings(shared) or shared.hydra.mode == RunMode.MULTIRUN:
+        name = shared.hydra.runtime.choices.get("experiment")
+        return _plan_sweep(composer, given, shared, _groups(shared, given), tracking, name)
     for key, values in given.items():
         if len(values) > 1:
             raise OptionError(f"{key} has several values. Add -m to sweep, or [ ] for a list.")
+    launcher = shared.hydra.runtime.choices.get("hydra/launcher")
+    if launcher not in ("basic", "joblib"):
+        warnings.warn(
+            f"Hydra uses the launcher {launcher} only for a sweep, so this job runs here. Add -m.",
+            HedgerowWarning,
+            stacklevel=1,
+        )
     job = _job(composer, shared, fixed)
     _check_options(job)
     job.name = f"{job.plugins['problem']} {job.plugins['uncertainty']}"
@@ -53,39 +78,45 @@ def plan_study(composer: Composer, lines: Sequence[str], *, multirun: bool) -> S
     return Study(job.name, job.folder, [job], tracking, shared)
 
 
+def _plan_experiments(composer: Composer, given: Axes, fixed: Sequence[str]) -> Study:
+    """Several experiments as one sweep, in which each keeps its own groups."""
+    configs = {line: composer.compose([line, *fixed]) for line in given["experiment"]}
+    names = {line: line.partition("=")[2] for line in configs}
+    shared, *others = configs.values()
+    tracking = schema.tracking_options(composer.resolve(shared))
+    for other in others:
+        if schema.tracking_options(composer.resolve(other)) != tracking:
+            raise _one_for_all("tracking")
+    groups = []
+    if any(map(_group_settings, configs.values())):
+        for line, config in configs.items():
+            for group in _groups(config, given | {"experiment": [line]}):
+                group.name = f"{names[line]}.{group.name}" if group.has_siblings else names[line]
+                group.title = f"{names[line]}: {group.title}" if group.title else names[line]
+                groups.append(group)
+    else:
+        groups = _groups(shared, given)
+    return _plan_sweep(composer, given, shared, groups, tracking, ", ".join(names.values()))
+
+
 def _plan_sweep(
     composer: Composer,
     given: Axes,
     shared: DictConfig,
-    groups: Mapping[str, Mapping[str, Any]],
+    groups: Sequence[_Group],
     tracking: TrackingOptions,
+    name: str | None,
 ) -> Study:
     folder = _folder(composer.select(shared, "hydra.sweep.dir"))
+    settings = _sweep_settings(shared)
     jobs: list[Job] = []
-    for group, settings in groups.items():
-        own = _axes(composer, settings.get("overrides", []))
-        own = {key: lines for key, lines in own.items() if f"{key}.{TARGET}" not in given}
-        axes = own | given
-        wanted = itertools.chain(
-            _baseline(_axes(composer, settings.get("baseline", [])), own, given),
-            itertools.product(*axes.values()),
-        )
-        products = list(itertools.islice(wanted, MAX_JOBS + 1))
-        if len(jobs) + len(products) > MAX_JOBS:
-            raise OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
-        seen = set()
-        for product in products:
-            job, config = _sweep_job(composer, product)
-            if _groups(config) != _groups(shared):
-                raise OptionError("An experiment that has groups cannot be swept. Run it alone.")
-            if job.overrides in seen:
-                continue
-            seen.add(job.overrides)
-            job.number, job.group = len(jobs), group
-            job.optional = len(groups) > 1 and "uncertainty.risk" not in given
-            swept = {_key(line): line.partition("=")[2] for line in job.overrides}
-            job.swept = {key: value for key, value in swept.items() if len(axes.get(key, ())) != 1}
-            job.name = " ".join([group] * (len(groups) > 1) + job.label())
+    for group in groups:
+        for job, config in _group_jobs(composer, group, room=MAX_JOBS - len(jobs)):
+            for key, setting in _sweep_settings(config).items():
+                if setting != settings[key]:
+                    raise _one_for_all(key)
+            job.number = len(jobs)
+            job.name = " ".join([group.name, *job.label()] if len(groups) > 1 else job.label())
             job.folder = folder / _subfolder(composer, config, shared, job.number)
             jobs.append(job)
     _check_used(given, jobs)
@@ -94,10 +125,52 @@ def _plan_sweep(
             "hydra.sweep.subdir gives several jobs the same folder. Put ${hydra.job.num} in it."
         )
     swept_keys = dict.fromkeys(key for job in jobs for key in job.swept)
-    name = shared.hydra.runtime.choices.get("experiment") or " × ".join(swept_keys) or "sweep"
-    titles = {group: str(settings.get("title", group)) for group, settings in groups.items()}
+    name = name or " × ".join(swept_keys) or "sweep"
+    titles = {group.name: group.title for group in groups}
     return Study(
         f"{jobs[0].plugins['problem']}: {name}", folder, jobs, tracking, shared, True, titles
+    )
+
+
+def _group_jobs(composer: Composer, group: _Group, room: int) -> Iterator[tuple[Job, DictConfig]]:
+    given = group.given
+    own = _axes(composer, group.settings.get("overrides", []))
+    own = {key: lines for key, lines in own.items() if f"{key}.{TARGET}" not in given}
+    axes = own | given
+    wanted = itertools.chain(
+        _baseline(_axes(composer, group.settings.get("baseline", [])), own, given),
+        itertools.product(*axes.values()),
+    )
+    products = list(itertools.islice(wanted, room + 1))
+    if len(products) > room:
+        raise OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
+    seen = set()
+    for product in products:
+        job, config = _sweep_job(composer, product)
+        if job.overrides in seen:
+            continue
+        seen.add(job.overrides)
+        job.group = group.name
+        job.optional = group.has_siblings and "uncertainty.risk" not in given
+        values = {_key(line): line.partition("=")[2] for line in job.redacted_overrides()}
+        job.swept = {key: value for key, value in values.items() if len(axes.get(key, ())) != 1}
+        yield job, config
+
+
+def _sweep_settings(config: DictConfig) -> dict[str, Any]:
+    """What only the sweep as a whole can set, with its interpolations unresolved."""
+    hydra: Any = OmegaConf.to_container(config.hydra)
+    return {
+        "hydra.launcher": hydra["launcher"],
+        "hydra.callbacks": hydra["callbacks"],
+        "hydra.sweep.dir": hydra["sweep"]["dir"],
+    }
+
+
+def _one_for_all(key: str) -> OptionError:
+    return OptionError(
+        f"The jobs differ in {key}, but a sweep has one for all its jobs. "
+        "Give it on the command line, or run them as separate sweeps."
     )
 
 
@@ -109,7 +182,15 @@ def _baseline(baseline: Axes, own: Axes, given: Axes) -> Iterable[tuple[str, ...
     return itertools.product(*(baseline | fixed | baseline).values())
 
 
-def _groups(config: DictConfig) -> dict[str, Any]:
+def _groups(config: DictConfig, given: Axes) -> list[_Group]:
+    named = _group_settings(config) or {"": {}}
+    return [
+        _Group(name, str(settings.get("title", name)), settings, given, len(named) > 1)
+        for name, settings in named.items()
+    ]
+
+
+def _group_settings(config: DictConfig) -> dict[str, Any]:
     """The groups of jobs that a config names. Hydra's `sweeper.params` count as one."""
     sweeper = config.hydra.sweeper
     if not sweeper[TARGET].endswith(".BasicSweeper"):
@@ -180,9 +261,8 @@ def _keep_text(config: dict[str, Any], lines: Sequence[str]) -> None:
 
 
 def _plugin_name(kind: str, target: str) -> str:
-    """The name of a plugin that a config gives only by its class, as a saved config does."""
-    plugin = schema.plugin_class(kind, target)
-    return schema.stored_name(kind, plugin) or plugin.__name__
+    """The name of a plugin that a config gives only by its target, as a saved config does."""
+    return target if target in registry.names(kind) else schema.plugin_class(kind, target).__name__
 
 
 def _known(job: Job, kind: str) -> list[str]:

@@ -1,18 +1,21 @@
 """`sweep.json`: which jobs a folder's sweep has, and what a later command may keep of them."""
 
+import json
 import os
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 from uuid import uuid4
 
-from hedgerow.framework import DataError, write_atomically
+from hedgerow.framework import DataError, HedgerowError, write_atomically
 
+from ..config.composer import Composer
 from ..config.study import Study
 from ..job import Job, Outcome
 from ..provenance import is_current
-from ..run_folder import FORMAT, json_bytes, reading, saved_outcomes, writing
+from ..redaction import redact_config
+from ..run_folder import FORMAT, json_bytes, reading, saved_jobs, saved_outcomes, writing
 
 RECORD = "sweep.json"
 COMPARISON = "comparison.csv"
@@ -31,19 +34,24 @@ class Sweep:
     unsaved: dict[int, Outcome] = field(default_factory=dict)  # of the jobs that left no result
 
     def save(self) -> None:
-        jobs = [
-            {
-                "folder": os.path.relpath(job.folder, self.folder),
-                "job": job.to_json(),
-                "outcome": asdict(self.unsaved[job.number]) if job.number in self.unsaved else None,
-            }
-            for job in self.jobs
-        ]
-        own = {key: getattr(self, key) for key in ("name", "id", "lineage", "files")}
+        unsaved = {number: outcome.to_json() for number, outcome in self.unsaved.items()}
+        record = {
+            "format": FORMAT,
+            "name": self.name,
+            "id": self.id,
+            "lineage": self.lineage,
+            "files": self.files,
+            "jobs": [
+                {
+                    "folder": os.path.relpath(job.folder, self.folder),
+                    "job": job.to_json(),
+                    "outcome": unsaved.get(job.number),
+                }
+                for job in self.jobs
+            ],
+        }
         with writing(self.folder):
-            write_atomically(
-                self.folder / RECORD, json_bytes({"format": FORMAT, **own, "jobs": jobs})
-            )
+            write_atomically(self.folder / RECORD, json_bytes(record))
 
     @staticmethod
     def open(folder: Path) -> "Sweep":
@@ -54,7 +62,7 @@ class Sweep:
                 job = Job.from_json(entry["job"], folder / entry["folder"])
                 sweep.jobs.append(job)
                 if entry["outcome"]:
-                    sweep.unsaved[job.number] = Outcome(**entry["outcome"] | {"files": []})
+                    sweep.unsaved[job.number] = Outcome.from_json(entry["outcome"])
             if not sweep.jobs:
                 raise ValueError("it lists no job")
             return sweep
@@ -67,26 +75,54 @@ class Sweep:
         ]
 
 
-def resume(study: Study) -> tuple[Sweep, dict[int, Outcome]]:
+def resume(study: Study, composer: Composer) -> tuple[Sweep, dict[int, Outcome]]:
     """The sweep that `study` begins or continues, and the outcomes of the jobs that are done.
 
     A job is done if it ran to its end with the same config, inputs and versions. A sweep continues
     the folder's earlier one if it has the same jobs, and replaces no finished result of theirs.
     """
+    try:
+        earlier = Sweep.open(study.folder)
+    except DataError:
+        earlier = None
+    listed = {job.folder: [job] for job in earlier.jobs} if earlier else {}
     done, stale = {}, False
     for job in study.jobs:
+        for saved in [*saved_jobs(job.folder), *listed.get(job.folder, [])]:
+            if saved.digest == job.digest or _asks_the_same(job, saved, composer):
+                job.digest = saved.digest
+                break
         finished = [outcome for outcome in saved_outcomes(job) if not outcome.interrupted]
         if current := next((o for o in finished if is_current(job, o.provenance)), None):
             done[job.number] = replace(current, kept=True)
         elif finished:
             stale = True
     sweep = Sweep(study.name, study.folder, study.jobs)
-    with suppress(DataError):
-        earlier = Sweep.open(study.folder)
+    if earlier is not None:
         sweep.lineage = earlier.lineage
         if not stale and _digests(earlier.jobs) == _digests(study.jobs):
             sweep.id = earlier.id
     return sweep, done
+
+
+def _asks_the_same(job: Job, saved: Job, composer: Composer) -> bool:
+    """Whether two configs differ only in spelling, as between releases.
+
+    An earlier one names plugins by their modules, and lacks the options that came later.
+    """
+    if not saved.plugins.items() <= job.plugins.items():
+        return False  # and no class that a saved file names has been imported
+    try:
+        config = composer.complete(saved.config)
+    except HedgerowError:
+        return False
+    if job.config["solver"].get("threads") is None:  # the saved value is the launcher's share
+        config["solver"] |= {"threads": None}
+    return _comparable(config) == _comparable(job.config)
+
+
+def _comparable(config: dict[str, Any]) -> str:
+    return json.dumps(redact_config(config) | {"tracking": None}, default=str, sort_keys=True)
 
 
 def _digests(jobs: Sequence[Job]) -> list[str]:

@@ -1,5 +1,6 @@
 """A command with many jobs. Workers solve and save; this process alone shows and tracks."""
 
+import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from hedgerow.framework import HedgerowError, csv_bytes, write_atomically
 
+from .. import stopping
 from ..config.composer import Composer
 from ..config.study import Study
 from ..job import Job, Outcome
@@ -20,29 +22,33 @@ from ..tracking.tracker import Tracker
 from .comparison import add_reductions, comparison_table
 from .launch import Launch, share_cores
 from .record import COMPARISON, Sweep, resume
-from .shared_state import SharedState, open_board
+from .shared_state import SharedState, open_shared_state
 
 
 def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
     """Run the jobs that are not done, compare all, and return their outcomes in order."""
     check_writable(study.folder, "hydra.sweep.dir")
-    share_cores(study)
+    context = composer.context(study.config)
+    hooks = {"config": study.config, "config_name": study.config.hydra.job.config_name}
     try:
-        with open_board(study.folder) as board:
-            sweep, done = resume(study)
+        with open_shared_state(study.folder) as state:
+            sweep, done = resume(study, composer)
+            share_cores(study)
+            context.callbacks.on_multirun_start(**hooks)
             with Tracker(study.tracking, sweep) as tracker:
-                outcomes = _run_jobs(Launch(study, composer, board), sweep, done, tracker)
+                outcomes = _run_jobs(Launch(study, composer, context, state), sweep, done, tracker)
                 _refuse_one_mistake(outcomes)
                 add_reductions(sweep.jobs, outcomes)
                 try:
-                    fault = _save(study, sweep, outcomes)
+                    failure = _save(study, sweep, outcomes)
                 finally:
                     summary.print_sweep(study, outcomes)
-                if fault:
-                    print(paragraph(f"Note: {fault}", rest="  "))
+                if failure:
+                    print(paragraph(f"Note: {failure}", rest="  "))
                 tracker.end_sweep(outcomes)
     finally:
         _remove_if_empty([*(job.folder for job in study.jobs), study.folder])
+    context.callbacks.on_multirun_end(**hooks)
     print_places(study.folder, sweep.files, tracker)
     if any(outcome.interrupted for outcome in outcomes):
         summary.print_how_to_resume(study)
@@ -50,7 +56,7 @@ def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
 
 
 class _Watch:
-    """Follows the jobs on the board, and shows and tracks each as it ends."""
+    """Follows the jobs, and shows and tracks each as it ends."""
 
     def __init__(
         self, sweep: Sweep, tracker: Tracker, display: PlainDisplay, tracking: ThreadPoolExecutor
@@ -61,15 +67,15 @@ class _Watch:
         self._untracked: list[Job] = []
         self._recorded = False
 
-    def look(self, board: SharedState) -> int:
+    def look(self, state: SharedState) -> int:
         """Take in the news, and count the jobs that are running."""
         running = 0
         for job in self._sweep.jobs:
-            if job.number not in self.outcomes and (progress := board.progress(job)):
+            if job.number not in self.outcomes and (progress := state.progress(job)):
                 self._display.update(job, progress)
                 if progress.solves:
                     self._tracker.open_ahead()
-                if outcome := board.outcome(job):
+                if outcome := state.outcome(job):
                     self.finish(job, outcome)
                 else:
                     running += 1
@@ -93,9 +99,16 @@ class _Watch:
 def _run_jobs(
     launch: Launch, sweep: Sweep, done: dict[int, Outcome], tracker: Tracker
 ) -> list[Outcome]:
-    board, launched = launch.board, threading.Event()
+    state, launched = launch.state, threading.Event()
+
+    def ask_jobs_to_stop() -> None:
+        state.ask_to_stop()
+        with suppress(RuntimeError):  # the signal may have come in the middle of a print
+            print("Saving the points found. Ctrl-C again stops at once.", file=sys.stderr)
+
     with (
-        launch.hearing_ctrl_c(),
+        # The launcher would kill the jobs at once, and they must first save their points.
+        stopping.deferred(on_request=ask_jobs_to_stop),
         ThreadPoolExecutor(1) as tracking,  # apart, so that a slow store never stalls the display
         progress_display(sweep.jobs) as display,
         ThreadPoolExecutor(1) as watching,
@@ -107,8 +120,8 @@ def _run_jobs(
 
         def follow() -> None:
             while not launched.wait(0.1):
-                stopping = board.stopping
-                if not watch.look(board) and stopping:
+                is_stopping = state.stopping
+                if not watch.look(state) and is_stopping:
                     launch.abandon()
 
         follower = watching.submit(follow)
@@ -119,23 +132,23 @@ def _run_jobs(
         follower.result()
         for job in sweep.jobs:
             if job.number not in watch.outcomes:
-                unfinished = Outcome.stopped() if board.progress(job) else Outcome.waiting()
-                watch.finish(job, board.outcome(job) or unfinished)
+                unfinished = Outcome.stopped() if state.progress(job) else Outcome.waiting()
+                watch.finish(job, state.outcome(job) or unfinished)
     return [watch.outcomes[job.number] for job in sweep.jobs]
 
 
 def _refuse_one_mistake(outcomes: Sequence[Outcome]) -> None:
     """Where every job fails alike, say so once."""
-    faults = {(outcome.status, outcome.message) for outcome in outcomes if not outcome.skipped}
-    if len(faults) == 1:
-        ((status, message),) = faults
+    endings = {(outcome.status, outcome.message) for outcome in outcomes if not outcome.skipped}
+    if len(endings) == 1:
+        ((status, message),) = endings
         if status == "failed":
             raise HedgerowError(message)
 
 
 def _save(study: Study, sweep: Sweep, outcomes: Sequence[Outcome]) -> str | None:
-    """Write the sweep's own files, and return the fault of its report, if it has one."""
-    name, fault = COMPARISON, None
+    """Write the sweep's own files, and return why it has no report, if so."""
+    name, failure = COMPARISON, None
     if (sweep.folder / name).exists() and not any(
         outcome.has_plan and not outcome.interrupted for outcome in outcomes
     ):
@@ -146,11 +159,13 @@ def _save(study: Study, sweep: Sweep, outcomes: Sequence[Outcome]) -> str | None
     sweep.files = [name]
     if name == COMPARISON:
         (sweep.folder / REPORT).unlink(missing_ok=True)
-        if any(outcome.folder for outcome in outcomes) and not (fault := try_report(sweep.folder)):
-            sweep.files.append(REPORT)
+        if any(outcome.folder for outcome in outcomes):
+            failure = try_report(sweep.folder)
+            if failure is None:
+                sweep.files.append(REPORT)
     sweep.unsaved = {n: outcome for n, outcome in enumerate(outcomes) if not outcome.folder}
     sweep.save()
-    return fault
+    return failure
 
 
 def _remove_if_empty(folders: list[Path]) -> None:

@@ -36,7 +36,7 @@ class SharedState:
         self._post(f"{job.number}.progress", asdict(progress))
 
     def progress(self, job: Job) -> Progress | None:
-        """The job's last word, or None if it has not begun."""
+        """The job's latest progress, or None if it has not begun."""
         data = self._read(f"{job.number}.progress")
         return None if data is None else Progress(**data)
 
@@ -45,6 +45,14 @@ class SharedState:
 
     def outcome(self, job: Job) -> Outcome | None:
         data = self._read(f"{job.number}.outcome")
+        return None if data is None else Outcome(**data)
+
+    def post_attempt(self, job: Job, outcome: Outcome) -> None:
+        """How a queued job ended. Only the command can tell if the cluster will run it again."""
+        self._post(f"{job.number}.attempt", asdict(outcome))
+
+    def attempt(self, job: Job) -> Outcome | None:
+        data = self._read(f"{job.number}.attempt")
         return None if data is None else Outcome(**data)
 
     def ask_to_stop(self) -> None:
@@ -82,13 +90,13 @@ class SharedState:
     def _read(self, name: str) -> Any:
         try:
             return json.loads((self.folder / name).read_bytes())
-        except FileNotFoundError:
+        except (OSError, ValueError):  # on NFS, a file that was just replaced may be stale
             return self._unwritten.get(name)
 
 
 @contextmanager
-def open_board(sweep_folder: Path) -> Iterator[SharedState]:
-    """A board for this command alone. Any that a killed command left behind is removed."""
+def open_shared_state(sweep_folder: Path) -> Iterator[SharedState]:
+    """A shared state for this command alone. Any that a killed command left behind is removed."""
     with ExitStack() as stack:
         with writing(sweep_folder):
             sweep_folder.mkdir(parents=True, exist_ok=True)
@@ -101,9 +109,9 @@ def open_board(sweep_folder: Path) -> Iterator[SharedState]:
 
 
 def abandoned_states(sweep_folder: Path, but: Path | None = None) -> list[Path]:
-    """The boards of commands that were killed. One that is in use is an error."""
-    boards = [folder for folder in sweep_folder.glob(f"{_PREFIX}*") if folder != but]
-    for folder in boards:
+    """The shared states of commands that were killed. One that is in use is an error."""
+    states = [folder for folder in sweep_folder.glob(f"{_PREFIX}*") if folder != but]
+    for folder in states:
         try:
             with FileLock(folder / _OWNER, blocking=False):
                 pass
@@ -113,4 +121,4 @@ def abandoned_states(sweep_folder: Path, but: Path | None = None) -> list[Path]:
             ) from None
         except OSError:  # a folder that cannot be written has no sweep running in it
             pass
-    return boards
+    return states

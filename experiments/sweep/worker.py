@@ -1,11 +1,10 @@
 """The function that a launcher calls for each job, usually in another process."""
 
 import os
-import signal
 import threading
 import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -16,8 +15,10 @@ from omegaconf import DictConfig
 
 from hedgerow.framework import HedgerowError, Progress
 
+from .. import stopping
 from ..execute import execute
 from ..job import Job, Outcome
+from ..redaction import redact_message
 from .shared_state import SharedState
 
 _SECONDS_BETWEEN_LOOKS = 0.1
@@ -27,66 +28,68 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 class Worker:
     """Runs one of `jobs` and posts its outcome. It never raises, which would end the sweep."""
 
-    jobs: Sequence[Job]
-    board: SharedState
+    jobs: Mapping[int, Job]  # by Hydra's job number
+    state: SharedState
     outdated: Sequence[Path]  # the sweep's own files, which a new result makes untrue
-    queued: bool  # by submitit, whose jobs outlive the command, and exit in order to be requeued
+    queued: bool  # by submitit, whose jobs outlive the command, and may be run again
     pooled: bool  # by joblib, whose workers are children of the command
     parent: int = field(default_factory=os.getpid)
 
     def __call__(self, _: DictConfig) -> Outcome | None:
         job = self.jobs[HydraConfig.get().job.num]
-        if self.pooled and not self._in_parent:
+        if self.queued or self._in_parent:  # each listens for signals already
+            return self._run(job)
+        if self.pooled:
             _die_with(self.parent)
-        if self.board.stopping:
+        with (
+            stopping.listening(in_worker=True, then_ignore=True),
+            stopping.deferred(on_request=self.state.ask_to_stop),
+        ):
+            return self._run(job)
+
+    @property
+    def _in_parent(self) -> bool:
+        return not self.queued and os.getpid() == self.parent
+
+    def _run(self, job: Job) -> Outcome | None:
+        if self.state.stopping:
             return None
         started, log = time.time(), job.folder / "error.log"
-        self.board.post_progress(job, Progress(stage="starting", solves=0, points=0))
+        show = partial(self.state.post_progress, job)
+        show(Progress(stage="starting", solves=0, points=0))
         try:
-            with self._interruptible():
-                show = partial(self.board.post_progress, job)
-                outcome = execute(job, show, self.board.cached, self.outdated)
+            with self._watching_the_sweep(), stopping.interruptible():
+                outcome = execute(job, show, self.state.cached, self.outdated)
             log.unlink(missing_ok=True)
         except KeyboardInterrupt:
             outcome = Outcome.stopped()
         except HedgerowError as error:
             outcome = Outcome("failed", str(error))
         except (Exception, SystemExit) as error:
-            if self.queued and isinstance(error, SystemExit):
-                raise
             outcome = Outcome("failed", f"{type(error).__name__}: {error}")
             with suppress(OSError):
-                log.write_text(traceback.format_exc(), encoding="utf-8")
+                log.write_text(redact_message(traceback.format_exc()), encoding="utf-8")
                 outcome.message += f" (see {log})"
         if outcome.folder is None:
             outcome.started = started
-        self.board.post_outcome(job, outcome)
+        if self.queued:
+            self.state.post_attempt(job, outcome)
+        else:
+            self.state.post_outcome(job, outcome)
         return outcome
 
-    @property
-    def _in_parent(self) -> bool:
-        return not self.queued and os.getpid() == self.parent
-
     @contextmanager
-    def _interruptible(self) -> Iterator[None]:
-        """Interrupt the job once, whether Ctrl-C reaches it directly or through the board."""
-        ended, heard = threading.Event(), threading.Event()
-
-        def interrupt(*_: object) -> None:
-            self.board.ask_to_stop()
-            if not heard.is_set() and not ended.is_set():
-                heard.set()
-                raise KeyboardInterrupt
+    def _watching_the_sweep(self) -> Iterator[None]:
+        """Stop the job when its sweep stops, since a signal may have reached the command alone."""
+        ended = threading.Event()
 
         def watch() -> None:
             while not ended.wait(_SECONDS_BETWEEN_LOOKS):
-                if self.board.closed and not self._in_parent:
+                if self.state.closed and not self._in_parent:
                     os._exit(1)  # its folder may be another command's by now
-                solving = signal.getsignal(signal.SIGINT) is interrupt  # and not yet saving
-                if solving and self.board.stopping and not heard.is_set():
-                    signal.raise_signal(signal.SIGINT)
+                if self.state.stopping and not stopping.received():
+                    stopping.request()
 
-        previous = signal.signal(signal.SIGINT, interrupt)
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()
         try:
@@ -94,8 +97,6 @@ class Worker:
         finally:
             ended.set()
             watcher.join()
-            # An idle worker that died of Ctrl-C would take the busy ones with it, unsaved.
-            signal.signal(signal.SIGINT, previous if self._in_parent else signal.SIG_IGN)
 
 
 @cache

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..provenance import near
+from ..redaction import redact_config
 from ..run_folder import REPORT
-from ..tracking.store import database_file, without_password
+from ..tracking.database import database_file
+from ..tracking.store import is_server
 from ..tracking.tracker import Tracker
 from .table import paragraph
 
@@ -18,9 +20,9 @@ def print_places(folder: Path, files: Sequence[str], tracker: Tracker) -> None:
     for name in files:
         if name == REPORT or name.startswith("comparison"):
             print(f"{'Report:' if name == REPORT else 'Comparison:':12}{near(folder / name)}")
-    if tracker.fault:
+    if tracker.failure:
         sys.stdout.flush()
-        warning = paragraph(f"Warning: the results are saved, but {tracker.fault}")
+        warning = paragraph(f"Warning: the results are saved, but {tracker.failure}")
         again = f"{_command()} log {shlex.quote(str(near(folder)))}"
         print(f"\n{warning}\nTo record them later: {again}", file=sys.stderr)
     elif tracker.options.enabled:
@@ -28,15 +30,16 @@ def print_places(folder: Path, files: Sequence[str], tracker: Tracker) -> None:
 
 
 def print_store(tracker: Tracker) -> None:
-    if tracker.uri.startswith(("http://", "https://")):
-        way = tracker.uri
+    uri = redact_config(tracker.uri)
+    if is_server(uri):
+        way = uri
     elif tracker.options.uri:
-        database = database_file(tracker.uri)
-        store = f'tracking.uri="{near(database) if database else tracker.uri}"'
+        database = database_file(uri)
+        store = f'tracking.uri="{near(database) if database else uri}"'
         way = f"{_command()} ui {shlex.quote(store)}"
     else:
         way = f"{_command()} ui"
-    print(f"MLflow:     {without_password(way)}")
+    print(f"MLflow:     {way}")
 
 
 def _command() -> str:

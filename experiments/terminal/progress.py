@@ -8,8 +8,8 @@ from typing import Any
 
 from hedgerow.framework import Progress
 
+from ..formatting import count
 from ..job import Job, Outcome
-from .table import count
 
 _QUIET_SECONDS = 15  # in a log, between two lines about the same stage of a job
 

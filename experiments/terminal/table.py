@@ -3,8 +3,6 @@
 import textwrap
 from collections.abc import Sequence
 
-from ..formatting import count as count
-
 WIDTH = 80
 _SPACE = 2  # between columns
 

@@ -1,18 +1,22 @@
 """The runs of one MLflow experiment. Every step here may be repeated without harm."""
 
 import math
-import re
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from .store import open_experiment, without_password
+from ..redaction import redact_config
+from ..run_folder import redacted_copy
+from .keys import distinct_keys, plain_key
+from .store import open_experiment
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
 
 PARENT = "mlflow.parentRunId"
+LINEAGE = "hedgerow.lineage"  # shared by all the sweeps of one folder, and their jobs
 _ID = "hedgerow.id"
 _LONGEST_VALUE = 5000  # MLflow refuses params and tags that are much longer
 
@@ -24,7 +28,7 @@ class Runs:
     def get(self, key: str, name: str, started: float, tags: Mapping[str, Any]) -> "Run":
         """The run that has our id `key`. It is created if there is none."""
         named = {"mlflow.source.name": "hedgerow", _ID: key, **tags}
-        clean = {_key(tag): _text(value) for tag, value in named.items() if value}
+        clean = {tag: _text(value) for tag, value in _keyed(named).items() if value}
         for run in self.tagged(_ID, key):
             if PARENT in clean and run.data.tags.get(PARENT) != clean[PARENT]:
                 for tag, value in clean.items():  # a later sweep has kept this job
@@ -36,7 +40,7 @@ class Runs:
         return self._client.get_run(run_id)
 
     def tagged(self, tag: str, value: str) -> list["Run"]:
-        query, token = f"tags.`{tag}` = '{_key(value)}'", None
+        query, token = f"tags.`{tag}` = '{plain_key(value)}'", None
         found: list[Run] = []
         while True:
             page = self._client.search_runs([self._experiment], query, page_token=token)
@@ -49,8 +53,8 @@ class Runs:
         from mlflow.entities import Metric, Param
 
         now, known = _milliseconds(time.time()), run.data
-        values = {_key(name): value for name, value in metrics.items() if math.isfinite(value)}
-        texts = {_key(name): _text(value) for name, value in params.items()}
+        values = {key: value for key, value in _keyed(metrics).items() if math.isfinite(value)}
+        texts = {key: _text(value) for key, value in _keyed(params).items()}
         new = (
             [Metric(k, v, now, 0) for k, v in values.items() if known.metrics.get(k) != v],
             [Param(k, v) for k, v in texts.items() if k not in known.params],
@@ -63,9 +67,9 @@ class Runs:
         from mlflow.entities import Metric
 
         series = [
-            Metric(_key(f"front.{name}"), value, _milliseconds(when), step)
+            Metric(key, value, _milliseconds(when), step)
             for step, point in enumerate(points)
-            for name, value in point.items()
+            for key, value in _keyed(point, prefix="front.").items()
         ]
         self._client.log_batch(run.info.run_id, series)
 
@@ -73,6 +77,10 @@ class Runs:
         for path in paths:
             if path.is_dir():
                 self._client.log_artifacts(run.info.run_id, str(path), path.name)
+            elif (redacted := redacted_copy(path)) is not None:
+                with TemporaryDirectory() as folder:
+                    Path(folder, path.name).write_bytes(redacted)
+                    self._client.log_artifacts(run.info.run_id, folder)
             elif path.exists():
                 self._client.log_artifact(run.info.run_id, str(path))
 
@@ -84,13 +92,13 @@ class Runs:
         self._client.delete_run(run_id)
 
 
-def _key(name: str) -> str:
-    """A name that MLflow accepts: `cost[north]` becomes `cost_north_`."""
-    return re.sub(r"[^\w.\- ]", "_", name)[:250]
+def _keyed(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    keys = distinct_keys(prefix + name for name in values)
+    return {keys[prefix + name]: value for name, value in values.items()}
 
 
 def _text(value: object) -> str:
-    return without_password(str(value))[:_LONGEST_VALUE]
+    return str(redact_config(value))[:_LONGEST_VALUE]
 
 
 def _milliseconds(seconds: float) -> int:

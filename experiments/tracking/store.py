@@ -1,23 +1,21 @@
-"""Finding and opening the tracking store. MLflow is imported only here, and only when needed."""
+"""Finding and opening the tracking store. MLflow is imported only when it is needed."""
 
-import glob
 import logging
 import os
-import re
-import shutil
-import sqlite3
-from contextlib import closing
+from contextlib import nullcontext
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
+from urllib.parse import quote, unquote
+
+from ..redaction import MASK, redact_config, remember_config
+from . import database
+from .database import database_file, database_uri
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
     from ..config.schema import TrackingOptions
 
-_SQLITE = "sqlite:///"
-_PATIENCE = 60  # seconds to wait for another command that is creating the database
 _SECONDS_TO_ANSWER = 5
 
 _ENVIRONMENT = {
@@ -37,69 +35,59 @@ def prepare_environment() -> None:
     """Set what MLflow reads as it is imported. The user's own values stand."""
     for variable, value in _ENVIRONMENT.items():
         os.environ.setdefault(variable, value)
+    logging.getLogger("alembic").setLevel(logging.WARNING)
 
 
 def store_uri(options: "TrackingOptions") -> str:
     """The store's URI. A path stands for an SQLite database, in that folder if it is one."""
-    uri = options.uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db"
-    if uri.startswith(_SQLITE):
-        path, mark, query = uri.removeprefix(_SQLITE).partition("?")
-        return f"{_SQLITE}{Path(path).expanduser().absolute()}{mark}{query}"
+    uri = _with_credentials(options.uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db")
+    remember_config([uri, unquote(uri)])
+    if (file := database_file(uri)) is not None:
+        _, mark, query = uri.partition("?")
+        return database_uri(file.expanduser().absolute()) + mark + query
     if ":/" in uri or uri.startswith(("file:", "databricks")):
         return uri
     file = Path(uri).expanduser().absolute()
-    return f"{_SQLITE}{file / 'mlflow.db' if file.is_dir() else file}"
+    return database_uri(file / "mlflow.db" if file.is_dir() else file)
 
 
-def database_file(uri: str) -> Path | None:
-    return Path(uri.removeprefix(_SQLITE).partition("?")[0]) if uri.startswith(_SQLITE) else None
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
 
 
-def without_password(text: str) -> str:
-    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
+def _with_credentials(uri: str) -> str:
+    """A saved URI has a mask for its password, which must then come from the environment."""
+    if MASK not in uri:
+        return uri
+    given = os.environ.get("MLFLOW_TRACKING_URI", "")
+    if redact_config(given) == uri:
+        return given
+    if password := os.environ.get("MLFLOW_TRACKING_PASSWORD"):
+        return uri.replace(MASK, quote(password, safe=""))
+    # Without one, MLflow or the database's driver looks in its own usual places.
+    scheme, _, rest = uri.partition("://")
+    user, mask, address = rest.partition(f":{MASK}@")
+    if not mask:
+        return uri
+    return f"{scheme}://{address}" if is_server(uri) else f"{scheme}://{user}@{address}"
 
 
 def open_experiment(uri: str, name: str) -> tuple["MlflowClient", str]:
     """A client and the experiment's id. Both store and experiment are created if need be."""
-    from filelock import FileLock
-
+    file = database_file(uri)
     prepare_environment()
-    logging.getLogger("alembic").setLevel(logging.WARNING)
-    database = database_file(uri)
-    if database is None:
-        _knock(uri)
-        return _open(uri, name, None)
-    database.parent.mkdir(parents=True, exist_ok=True)
-    # Commands that create the tables at the same time ruin each other's work.
-    with FileLock(f"{database}.lock", timeout=_PATIENCE):
-        if not database.exists():
-            _create(database)
-        with closing(sqlite3.connect(database, timeout=_SECONDS_TO_ANSWER)) as connection:
-            # MLflow would retry a locked or unreadable file for minutes before it said so.
-            connection.execute("BEGIN IMMEDIATE")
-        return _open(uri, name, (database.parent / "mlruns").as_uri())
+    with nullcontext() if file is None else database.prepared(file):
+        client = open_client(uri)
+        artifacts = None if file is None else database.artifact_folder(file).as_uri()
+        return client, _experiment_id(client, name, artifacts)
 
 
-def _create(database: Path) -> None:
-    """Build the tables aside. MLflow cannot open a database whose making was cut short."""
+def open_client(uri: str) -> "MlflowClient":
+    prepare_environment()
     from mlflow import MlflowClient
-    from sqlalchemy import Engine, event
 
-    def hurry(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA synchronous=OFF")  # hundreds of steps, on a draft
-
-    for left in database.parent.glob(f".{glob.escape(database.name)}.new-*"):
-        shutil.rmtree(left, ignore_errors=True)
-    with TemporaryDirectory(prefix=f".{database.name}.new-", dir=database.parent) as aside:
-        draft, whole = Path(aside, "draft"), Path(aside, "whole")
-        event.listen(Engine, "connect", hurry)
-        try:
-            MlflowClient(tracking_uri=f"{_SQLITE}{draft}").search_experiments()
-        finally:
-            event.remove(Engine, "connect", hurry)
-        with closing(sqlite3.connect(draft)) as connection:  # MLflow keeps the draft open
-            connection.execute("VACUUM INTO ?", [str(whole)])
-        whole.replace(database.resolve())
+    _knock(uri)
+    return MlflowClient(tracking_uri=uri)
 
 
 def _knock(uri: str) -> None:
@@ -111,19 +99,17 @@ def _knock(uri: str) -> None:
         create_engine(uri, connect_args=patience, poolclass=NullPool).connect().close()
 
 
-def _open(uri: str, name: str, artifacts: str | None) -> tuple["MlflowClient", str]:
-    from mlflow import MlflowClient
+def _experiment_id(client: "MlflowClient", name: str, artifacts: str | None) -> str:
     from mlflow.exceptions import MlflowException
 
-    client = MlflowClient(tracking_uri=uri)
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
         # The tag opens the UI on the table of runs, and not on its page for language models.
-        tags = {"mlflow.experimentKind": "custom_model_development"}
+        tags = {database.KIND_TAG: "custom_model_development"}
         try:
-            return client, client.create_experiment(name, artifacts, tags)
+            return str(client.create_experiment(name, artifacts, tags))
         except MlflowException:  # another client of the same server may have been quicker
             experiment = client.get_experiment_by_name(name)
             if experiment is None:
                 raise
-    return client, experiment.experiment_id
+    return str(experiment.experiment_id)

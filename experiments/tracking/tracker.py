@@ -1,6 +1,6 @@
 """Recording jobs in MLflow.
 
-A job is logged once it has ended and its files are saved, so a fault of the store costs no result.
+A job is logged once it has ended and its files are saved, so a store that fails costs no result.
 Each run carries the id of its outcome. Logging again therefore adds only what is missing, whether
 the first attempt was whole, cut short or never made.
 """
@@ -15,21 +15,21 @@ from typing import Any, Self
 
 from ..config.schema import TrackingOptions
 from ..job import Job, Outcome
+from ..redaction import redact_config, redact_message
 from ..sweep.record import Sweep
-from .runs import PARENT, Runs
-from .store import store_uri, without_password
+from .runs import LINEAGE, PARENT, Runs
+from .store import store_uri
 
-_LINEAGE = "hedgerow.lineage"
 _SECONDS_TO_RETRY = 60  # a store that failed this long ago may be back
 
 
 class Tracker:
-    """Logs one job, or the jobs of `sweep` under a parent run. It never raises: see `fault`."""
+    """Logs one job, or the jobs of `sweep` under a parent run. It never raises: see `failure`."""
 
     def __init__(self, options: TrackingOptions, sweep: Sweep | None = None) -> None:
         self.options = options
         self.uri = store_uri(options)
-        self.fault: str | None = None
+        self.failure: str | None = None
         self.added = 0  # runs that were not in the store, or not whole
         self._sweep = sweep
         self._started = self._failed = time.time()
@@ -62,7 +62,7 @@ class Tracker:
             tags = _tags(job, outcome)
             if self._sweep is not None:
                 tags |= {PARENT: self._open_parent(runs, self._sweep)}
-                tags |= {_LINEAGE: self._sweep.lineage}
+                tags |= {LINEAGE: self._sweep.lineage}
             run = runs.get(outcome.id, job.name, outcome.started, tags)
             if run.info.status != "RUNNING":
                 runs.log(run, {}, outcome.metrics)
@@ -96,12 +96,12 @@ class Tracker:
     def _open(self) -> Runs | None:
         """The store, unless it has just failed: each further try would cost another wait."""
         with self._lock:
-            if self.fault and time.time() - self._failed > _SECONDS_TO_RETRY:
-                self.fault = None
-            if self.options.enabled and not self.fault and self._runs is None:
+            if self.failure and time.time() - self._failed > _SECONDS_TO_RETRY:
+                self.failure = None
+            if self.options.enabled and not self.failure and self._runs is None:
                 with self._guard():
                     self._runs = Runs(self.uri, self.options.experiment)
-            return None if self.fault else self._runs
+            return None if self.failure else self._runs
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
@@ -109,11 +109,12 @@ class Tracker:
             yield
         except Exception as error:
             self._failed = time.time()
-            self.fault = without_password(f"tracking in {self.uri} failed: {_cause(error)}.")
+            cause = redact_message(_cause(error))
+            self.failure = f"tracking in {redact_config(self.uri)} failed: {cause}."
 
     def _open_parent(self, runs: Runs, sweep: Sweep) -> str:
         if self._parent is None:
-            tags = {"folder": sweep.folder, _LINEAGE: sweep.lineage}
+            tags = {"folder": sweep.folder, LINEAGE: sweep.lineage}
             run = runs.get(sweep.id, sweep.name, self._started, tags)
             first, *others = [job.params() for job in sweep.jobs]
             shared = {k: v for k, v in first.items() if all(k in o and o[k] == v for o in others)}
@@ -124,7 +125,7 @@ class Tracker:
     def _retire_earlier(self, runs: Runs, sweep: Sweep) -> None:
         """Close what killed commands left open, and drop the attempts that a job has outlived."""
         current = {self._parent, *(run for run, _ in self._logged.values())}
-        for run in runs.tagged(_LINEAGE, sweep.lineage):
+        for run in runs.tagged(LINEAGE, sweep.lineage):
             if run.info.run_id not in current:
                 if run.info.status == "RUNNING":
                     runs.close(run.info.run_id, "KILLED")
@@ -133,7 +134,7 @@ class Tracker:
 
 
 def _cause(error: BaseException) -> str:
-    """The first fault of the chain. The libraries above it add only their own plumbing."""
+    """The first error of the chain. The libraries above it add only their own plumbing."""
     while (deeper := error.__cause__ or error.__context__) is not None and str(deeper):
         error = deeper
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__
@@ -151,7 +152,7 @@ def _tags(job: Job, outcome: Outcome) -> dict[str, Any]:
         "message": outcome.message,
         "group": job.group,
         "folder": outcome.folder,
-        "overrides": " ".join(job.overrides),
+        "overrides": " ".join(job.redacted_overrides()),
         "mlflow.note.content": "\n\n".join(filter(None, [outcome.summary, *outcome.notes])),
         **{f"version.{library}": version for library, version in versions.items()},
         **{

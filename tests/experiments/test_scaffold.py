@@ -132,7 +132,7 @@ def test_the_suggested_command_composes(kind, tmp_path, monkeypatch, capsys):
     finally:
         registry._installed.cache_clear()
         sys.modules.pop("hedgerow_mine", None)
-    assert "hedgerow_mine.Mine" in capsys.readouterr().out
+    assert f"{kind}:\n  _target_: mine\n" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

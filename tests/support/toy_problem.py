@@ -12,9 +12,18 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 
-from hedgerow.framework import DataError, HedgerowWarning, Problem, ProblemSource, option
+from hedgerow.framework import (
+    DataError,
+    HedgerowWarning,
+    ObjectiveScalarizer,
+    Problem,
+    ProblemSource,
+    option,
+)
 
 TOY = "problem._target_=toy_problem.Toy"
+# A front whose two ends are found at once, and whose tracing then waits for the file `go on`.
+STALLING = ("problem._target_=toy_problem.TwoSided", "scalarizer._target_=toy_problem.Stalling")
 TOY_PATH = {"PYTHONPATH": str(Path(__file__).parent)}
 
 
@@ -35,10 +44,7 @@ class Toy(ProblemSource):
             os._exit(9)
         if self.fault.startswith("hang"):
             Path("hanging").write_text(str(os.getpid()))
-            for _ in range(1200):
-                if Path("go on").exists():
-                    break
-                time.sleep(0.1)
+            wait_for_file(Path("go on"))
         if self.fault == "note":
             for _ in range(2):
                 warnings.warn("A column is ignored.", HedgerowWarning, stacklevel=1)
@@ -53,3 +59,30 @@ class Toy(ProblemSource):
         if self.fault == "view":
             raise KeyError("oops")
         return super().view(problem, result)
+
+
+@dataclass(kw_only=True)
+class TwoSided(Toy):
+    def build(self):
+        problem = super().build()
+        problem.model.stock = pyo.Objective(expr=problem.model.x, sense=pyo.maximize)
+        return problem
+
+
+@dataclass(kw_only=True)
+class Stalling(ObjectiveScalarizer):
+    def trace(self, gateway):
+        Path(f"stalling {os.getpid()}").touch()
+        wait_for_file(Path("go on").absolute())
+
+
+def stalling(folder):
+    """The processes that have found their first points."""
+    return [int(path.name.split()[1]) for path in folder.glob("stalling *")]
+
+
+def wait_for_file(path):
+    for _ in range(1800):
+        if path.exists():
+            return
+        time.sleep(0.1)

@@ -13,7 +13,7 @@ from toy_problem import TOY, TOY_PATH
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.terminal.progress import PlainDisplay
-from hedgerow.experiments.tracking import store
+from hedgerow.experiments.tracking import database
 from hedgerow.experiments.tracking.runs import Runs
 
 RUN = (TOY, "uncertainty=box")
@@ -68,14 +68,14 @@ def unreachable():
         yield f"http://user:secret@127.0.0.1:{ours.getsockname()[1]}", "Connection refused"
 
 
-@pytest.mark.parametrize("fault", [locked, read_only, not_a_database, unreachable])
+@pytest.mark.parametrize("failure", [locked, read_only, not_a_database, unreachable])
 def test_a_store_that_fails_costs_no_result_and_takes_it_later(
-    fault, tmp_path, monkeypatch, capsys
+    failure, tmp_path, monkeypatch, capsys
 ):
-    monkeypatch.setattr(store, "_SECONDS_TO_ANSWER", 0.1)
+    monkeypatch.setattr(database, "_SECONDS_TO_ANSWER", 0.1)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     copy_empty_store(tmp_path)
-    with fault() as (uri, cause):
+    with failure() as (uri, cause):
         assert main([*RUN, OUT, f'tracking.uri="{uri}"']) == 0
         assert main(["log", "out"]) == 1
     errors = " ".join(capsys.readouterr().err.split())
