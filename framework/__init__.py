@@ -4,8 +4,9 @@ The names in `__all__` are public. The modules behind them are not.
 """
 
 from . import registry
+from .algorithms.answers import Answer, Candidate
 from .algorithms.limits import Progress
-from .api import solve
+from .api import roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
 from .errors import (
     DataError,
@@ -17,10 +18,9 @@ from .errors import (
     SolverError,
 )
 from .evaluation.out_of_sample import Evaluation
-from .evaluation.rolling.horizon import roll
-from .front.answers import Answer, Candidate, PayoffTable
 from .front.base import ObjectiveScalarizer
 from .front.gateway import Gateway
+from .front.payoff import PayoffTable
 from .model.problem import Problem, Timeline
 from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option

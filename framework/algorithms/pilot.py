@@ -1,21 +1,21 @@
 """Pilot solves of the LP relaxation, for the sets that face the plan."""
 
-from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Floats, Indices, row_extremes, widen
+from ..arrays import Floats
 from ..model.uncertain_model import UncertainModel
-from ..reformulate.counterpart.derive import derive
-from ..reformulate.scaling import scale
-from ..solver.base import Solver, Status
-from ..solver.engine import Engine, Subproblem
+from ..reformulate.decision_rules import with_decision_rules
+from ..reformulate.epigraph import in_epigraph_form
+from ..solver.base import Status
 from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.evidence import PilotPlan, WorstScenarios
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.region import Region
+from .answers import Scalarization
+from .scalar import ScalarSolver, Setup
 
 _MOST_ROUNDS = 500
 _CLOSE_ENOUGH = 0.003  # of a row's protection; a pilot only has to show directions
@@ -23,86 +23,48 @@ _CLOSE_ENOUGH = 0.003  # of a row's protection; a pilot only has to show directi
 
 def solve_pilots(
     model: UncertainModel,
-    solver: Solver,
-    should_stop: Callable[[], bool],
+    setup: Setup,
     placed: FittedSet,
     protection: Region | WorstScenarios | None,
 ) -> list[PilotPlan]:
     """The best plan of the relaxation for each objective that has one."""
-    model = model.in_epigraph_form()
+    if protection is not None:  # without it, nothing would settle the slopes of the rules
+        model = with_decision_rules(model, placed, placed.varying)
+    model = model.relaxed().without_tie_breaker()
+    model = in_epigraph_form(model, model.objective_rows)
     if isinstance(protection, Region):
         placed = replace(placed, shape=CanonicalSet.of(protection, placed.shape.dimension))
-    pilot = _Pilot(model, solver, should_stop, placed)
-    try:
-        worst = None if isinstance(protection, Region) else protection
-        plans = [pilot.solve(objective, worst) for objective in range(len(model.objectives))]
-    finally:
-        pilot.engine.close()
+        protection = None
+    (solver,) = setup.aside(gap=1e-4, threads=1).scalar_solvers(model, placed)
+    with closing(solver):
+        plans = [_solve(solver, placed, axis, protection) for axis in np.eye(len(model.objectives))]
     return [plan for plan in plans if plan]
 
 
-class _Pilot:
-    def __init__(
-        self,
-        model: UncertainModel,
-        solver: Solver,
-        should_stop: Callable[[], bool],
-        placed: FittedSet,
-    ) -> None:
-        self._placed, self._variables, self._height = (
-            placed,
-            len(model.variables.names),
-            len(model.rows),
-        )
-        self._scaled = scaled = scale(derive(model, placed))
-        relaxed = replace(scaled.program, integer=np.zeros_like(scaled.program.integer))
-        self.engine = Engine(relaxed, solver, should_stop=should_stop)
-        rows = model.rows.fixing(~placed.varying, placed.centre_values)
-        self._exposed = np.flatnonzero(rows.uncertain)
-        self._rows = rows.take(self._exposed)
-        # Rows of the engine, the model's row behind each, and what turns its dual into a price.
-        principal = np.flatnonzero(scaled.counterpart.principal)
-        self._priced: list[tuple[Indices, Indices, Floats]] = [
-            (principal, scaled.counterpart.source_row[principal], scaled.row_factors[principal])
-        ]
-
-    def solve(self, objective: int, worst: WorstScenarios | None) -> PilotPlan | None:
-        """Add each row's worst scenario until none is violated."""
-        scaled, widths = self._scaled, self._placed.widths[self._placed.varying]
-        subproblem = Subproblem(scaled.costs[objective], float(scaled.constants[objective]))
-        for _ in range(_MOST_ROUNDS):
-            solution = self.engine.minimise(subproblem)
-            if solution.status != Status.OPTIMAL or solution.values is None:
-                return None
-            plan = (solution.values * scaled.units)[: self._variables]
-            directions = self._rows.slopes(plan, len(widths)).toarray() * widths
-            duals, prices = solution.duals, np.zeros(self._height)
-            for rows, source_row, factors in self._priced:
-                np.add.at(
-                    prices, source_row, 1.0 if duals is None else np.abs(duals[rows]) * factors
-                )
-            if worst is None or not self._add_violated(plan, directions, worst(directions)):
-                break
-        return PilotPlan(solution.bound, directions, prices[self._exposed])
-
-    def _add_violated(self, plan: Floats, directions: Floats, scenarios: Floats) -> bool:
-        placed, rows, units = self._placed, self._rows, self._scaled.units
-        values = placed.centre_values[placed.varying] + placed.widths[placed.varying] * scenarios
-        cuts = rows.weighted(values[rows.term_row, rows.term_parameter])
-        extended = np.append(1.0, plan)
+def _solve(
+    solver: ScalarSolver, placed: FittedSet, weights: Floats, worst: WorstScenarios | None
+) -> PilotPlan | None:
+    """Add each row's worst scenario as a cut, until none is violated."""
+    rows = solver.instance.stated.rows.fixing(~placed.varying, placed.centre_values)
+    uncertain = np.flatnonzero(rows.uncertain)
+    rows = rows.take(uncertain)
+    centre, widths = placed.centre_values[placed.varying], placed.widths[placed.varying]
+    for _ in range(_MOST_ROUNDS):
+        solver.pool.points.clear()  # the cuts are no part of their verification
+        answer = solver.solve([Scalarization(weights)])
+        if answer.status != Status.OPTIMAL or answer.point is None:
+            return None
+        point = answer.point
+        directions = rows.slopes(point.plan, len(widths)).toarray() * widths
+        if worst is None:
+            break
+        scenarios = worst(directions)
+        cuts = rows.weighted((centre + widths * scenarios)[rows.term_row, rows.term_parameter])
+        extended = np.append(1.0, point.plan)
         allowed = _CLOSE_ENOUGH * np.abs((directions * scenarios).sum(axis=1))
-        violated = np.flatnonzero(
-            cuts @ extended > allowed + 1e-6 * (abs(cuts) @ np.abs(extended)) + 1e-12
-        )
-        if not len(violated):
-            return False
-        in_units = sparse.csr_array(
-            widen(cuts[violated][:, 1:], len(units)) @ sparse.diags_array(units)
-        )
-        factors = 1 / row_extremes(in_units)[1]
-        added = sparse.csr_array(sparse.diags_array(factors) @ in_units)
-        added.data[np.abs(added.data) < 2e-9] = 0.0
-        added.eliminate_zeros()
-        limits = -cuts[violated][:, [0]].toarray().ravel() * factors
-        self._priced.append((self.engine.add_rows(added, limits), self._exposed[violated], factors))
-        return True
+        allowed += 1e-6 * (abs(cuts) @ np.abs(extended)) + 1e-12
+        if not len(violated := np.flatnonzero(cuts @ extended > allowed)):
+            break
+        solver.instance.add_cuts(cuts[violated], uncertain[violated])
+    duals = np.ones(len(uncertain)) if point.duals is None else point.duals[uncertain]
+    return PilotPlan(float(weights @ point.values), directions, duals)

@@ -1,69 +1,63 @@
-"""What earlier solves have shown, so that a later question need not be solved again."""
+"""The solution pool: what earlier solves have shown, so that a later one may be spared."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Floats
-from ..front.answers import Candidate
+from ..solver.base import Status
+from ..solver.tolerances import SAME_VALUE
+from .answers import Answer, Candidate, Scalarization
 
 
 @dataclass
 class SolutionPool:
-    """Solutions with their goal values, proven bounds, and the points kept for the front."""
+    """Verified plans, and proven bounds: by weights, each as its ε-bounds and then its value."""
 
-    solutions: list[Floats] = field(default_factory=list)
-    values: list[Floats] = field(default_factory=list)
-    bounds: dict[bytes, list[Floats]] = field(default_factory=dict)  # by weights: caps, then bound
-    infeasible: list[Floats] = field(default_factory=list)
-    points: list[Candidate] = field(default_factory=list)
+    points: dict[int, Candidate] = field(default_factory=dict)  # by the identity of the solution
+    bounds: dict[bytes, list[Floats]] = field(default_factory=dict)
 
-    def add_solution(self, solution: Floats, values: Floats) -> None:
-        if not any(known is solution for known in self.solutions[-8:]):
-            self.solutions.append(solution)
-            self.values.append(values)
+    def add(self, level: Scalarization, epsilon: Floats, answer: Answer) -> None:
+        if point := answer.point:  # its duals belong to this level alone
+            bare = replace(point, duals=None, fixed_by_reduced_cost=False)
+            self.points.setdefault(id(point.solution), bare)
+        if answer.status == Status.INFEASIBLE:
+            self.bounds.setdefault(b"", []).append(np.append(epsilon, math.inf))
+        elif level.reference is None and math.isfinite(answer.bound):
+            proofs = self.bounds.setdefault(level.weights.tobytes(), [])
+            proofs.append(np.append(epsilon, answer.bound))
 
-    def forget_solutions(self) -> None:
-        """Drop them all, where one has failed the check and others may share its error."""
-        self.solutions, self.values = [], []
+    def best(self, level: Scalarization, epsilon: Floats) -> Candidate | None:
+        """The best known plan that meets the ε-bounds."""
+        points = list(self.points.values())
+        values = np.array([point.verification.values for point in points]).reshape(-1, len(epsilon))
+        fits = np.flatnonzero((values <= epsilon + 1e-12 * np.abs(epsilon)).all(axis=1))
+        return points[fits[np.argmin(level.value(values[fits]))]] if len(fits) else None
 
-    def add_bound(self, weights: Floats, caps: Floats, bound: float) -> None:
-        self.bounds.setdefault(weights.tobytes(), []).append(np.append(caps, bound))
+    def bound(self, level: Scalarization, epsilon: Floats) -> float:
+        """The best bound that follows from those proven under ε-bounds that are no tighter."""
+        if level.reference is not None:
+            return -math.inf
+        weights, axes = level.weights, np.eye(len(epsilon))
+        apart = [
+            weights[k] * self._proven(axes[k].tobytes(), epsilon) for k in weights.nonzero()[0]
+        ]
+        return max(self._proven(weights.tobytes(), epsilon), sum(apart) if apart else -math.inf)
 
-    def bound(self, weights: Floats, caps: Floats) -> float:
-        """The best bound that follows from those proven under caps that are no tighter."""
-        axes = np.eye(len(caps))
-        apart = sum(weights[at] * self._proven(axes[at], caps) for at in np.flatnonzero(weights))
-        return max(self._proven(weights, caps), float(apart))
-
-    def _proven(self, weights: Floats, caps: Floats) -> float:
-        known = np.array(self.bounds.get(weights.tobytes(), [])).reshape(-1, len(caps) + 1)
-        return float(known[(known[:, :-1] >= caps).all(axis=1), -1].max(initial=-math.inf))
-
-    def rules_out(self, caps: Floats) -> bool:
-        """Whether a proof shows that no plan meets the caps."""
-        if (np.array(self.infeasible).reshape(-1, len(caps)) >= caps).all(axis=1).any():
-            return True
-        for axis, cap in zip(np.eye(len(caps)), caps, strict=True):
-            if math.isfinite(cap) and self._proven(axis, caps) > cap + 1e-7 * abs(cap):
-                return True
-        return False
-
-    def meeting(self, caps: Floats) -> tuple[list[Floats], Floats]:
-        """The known solutions that meet the caps, and their values."""
-        values = np.array(self.values).reshape(-1, len(caps))
-        fits = np.flatnonzero((values <= caps + 1e-12 * np.abs(caps)).all(axis=1))
-        return [self.solutions[at] for at in fits.tolist()], values[fits]
+    def rules_out(self, epsilon: Floats) -> bool:
+        """Whether a proof shows that no plan meets the ε-bounds."""
+        least = [self._proven(axis.tobytes(), epsilon) for axis in np.eye(len(epsilon))]
+        beyond = least > epsilon + SAME_VALUE * np.abs(epsilon)
+        return self._proven(b"", epsilon) == math.inf or bool(beyond.any())
 
     def learn_from(self, other: "SolutionPool") -> None:
-        """Take in what another has shown. Its points stay its own."""
-        known = set(map(id, self.solutions))
-        for solution, values in zip(other.solutions, other.values, strict=True):
-            if id(solution) not in known:
-                self.solutions.append(solution)
-                self.values.append(values)
-        lists = [(self.bounds.setdefault(key, []), proofs) for key, proofs in other.bounds.items()]
-        for own, proofs in [*lists, (self.infeasible, other.infeasible)]:
+        self.points |= other.points
+        for key, proofs in other.bounds.items():
+            own = self.bounds.setdefault(key, [])
             known = set(map(id, own))
             own += [proof for proof in proofs if id(proof) not in known]
+
+    def _proven(self, key: bytes, epsilon: Floats) -> float:
+        known = np.array(self.bounds.get(key, [])).reshape(-1, len(epsilon) + 1)
+        return float(known[(known[:, :-1] >= epsilon).all(axis=1), -1].max(initial=-math.inf))

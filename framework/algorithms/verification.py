@@ -1,67 +1,106 @@
-"""The check of a plan against its set, apart from the counterpart and in the user's own units."""
+"""The verification of a plan: every row at its worst over the set, in the user's own units.
 
+It takes nothing from the counterpart, the presolve or the scaling.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Floats, row_extremes
+from ..arrays import Floats, Sparse
 from ..model.uncertain_model import UncertainModel
+from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
-from .residuals import Residuals
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Row i is off by at_centre[i] + slopes[i] · (u − centre); it holds where that is at most 0.
+
+    An uncertain objective has a row too, which holds where it does no worse than was reported.
+    This is all that is needed to judge the plan on new samples.
+    """
+
+    names: Sequence[str]
+    at_centre: Floats
+    slopes: Sparse
+    sizes: Floats
 
 
 @dataclass(frozen=True)
 class Verification:
-    """Each goal's worst value, and the largest relative violation of any row over the set."""
+    """What a plan does at its worst.
+
+    Attributes:
+        values: Of each objective and the tie-breaker, without their constants.
+        terms: The total size of the terms behind each of those values.
+        violation: The largest excess of a row or a bound, as a share of its size.
+        worst_row: The name of that row or bound.
+        slack: How far each of the model's rows clearly stays from its limit, or else 0.
+    """
 
     values: Floats
+    terms: Floats
     violation: float
     worst_row: str
+    slack: Floats
     residuals: Residuals
 
 
 class Verifier:
-    """Maximises every row of the model over the set, at a given plan."""
+    """Maximises every row of the model over the set, at a given plan.
 
-    def __init__(self, model: UncertainModel, fitted: FittedSet, units: Floats) -> None:
-        """`units` is a typical size of each variable, which gives a row of zeros a size too."""
-        self._fitted = fitted
+    A row's size is that of its terms once the integers are put in. A big M that cancels is no
+    part of it, and neither is the size of any other row.
+    """
+
+    def __init__(self, model: UncertainModel, fitted: FittedSet) -> None:
+        self._model, self._fitted = model, fitted
         equalities = np.flatnonzero(model.equality)
-        self._rows = model.rows.followed_by(-model.rows.take(equalities)).followed_by(
-            model.objective_rows
-        )
-        self._goals = slice(len(self._rows) - len(model.objective_rows), None)
-        self._labels = [
-            *model.row_names,
-            *(model.row_names[row] for row in equalities.tolist()),
-            *map(model.objective_name, range(len(model.objective_rows))),
-        ]
-        self._at_centre = self._rows.at(fitted.centre_values)
-        absolute = replace(self._rows, base=abs(self._rows.base), terms=abs(self._rows.terms))
-        self._magnitudes = absolute.at(np.abs(fitted.centre_values) + fitted.scale * fitted.widths)
-        typical = sparse.csr_array(self._magnitudes[:, 1:] @ sparse.diags_array(units))
-        self._floors = 0.1 * row_extremes(typical)[0]
-        self._floors[np.diff(typical.indptr) == 0] = np.finfo(float).tiny
-        judged = self._rows.uncertain.copy()
-        judged[self._goals.start + len(model.objectives) :] = False
-        self._exposed = np.flatnonzero(judged)
-        self._names = [str(self._labels[row]) for row in self._exposed.tolist()]
+        rows = model.rows.followed_by(-model.rows.take(equalities))
+        self._objectives = slice(len(rows), None)
+        self._rows = rows = rows.followed_by(model.objective_rows)
+        own = np.arange(len(model.rows) + len(model.objective_rows))
+        self._places = np.insert(own, len(model.rows), equalities)
+        self._at_centre = rows.at(fitted.centre_values)
+        self._magnitudes = abs(self._at_centre)
+        swings = replace(rows, base=0 * rows.base, terms=abs(rows.terms))
+        self._swings = swings.at(fitted.scale * fitted.widths)
+        self._exact = np.append(True, model.variables.integer)
+        judged = rows.uncertain.copy()
+        judged[self._objectives.start + len(model.objectives) :] = False
+        self._judged = np.flatnonzero(judged)
+        self._names = [model.place(place) for place in self._places[self._judged].tolist()]
 
-    def check(self, plan: Floats, claimed: Floats | None = None) -> Verification:
-        """`claimed` is each goal's value in the counterpart. A goal that does worse is violated."""
-        extended = np.append(1.0, plan)
+    def verify(self, plan: Floats) -> Verification:
+        extended, objectives = np.append(1.0, plan), self._objectives
         at_centre = self._at_centre @ extended
         slopes = self._rows.slopes(plan, len(self._fitted.names))
         worst, uncertain = at_centre.copy(), np.flatnonzero(self._rows.uncertain)
         worst[uncertain] += self._fitted.worst_case(slopes[uncertain])[0]
-        values = worst[self._goals].copy()
-        at_centre[self._goals] -= values
-        worst[self._goals] = 0.0 if claimed is None else np.maximum(values - claimed, 0.0)
-        sizes = self._magnitudes @ np.abs(extended) + self._floors
+
+        amounts = np.abs(extended)
+        swings, magnitudes = self._swings @ amounts, self._magnitudes @ amounts
+        sizes = np.abs(self._at_centre @ (extended * self._exact)) + swings
+        sizes += self._magnitudes @ (amounts * ~self._exact)
+        sizes += CANCELLATION / FEASIBILITY * magnitudes + np.finfo(float).tiny
+        values, terms = worst[objectives].copy(), (magnitudes + swings)[objectives]
+        at_centre[objectives] -= values
+        worst[objectives] = 0.0
+
         row = int(np.argmax(worst / sizes))
-        exposed = self._exposed
-        residuals = Residuals(self._names, at_centre[exposed], slopes[exposed], sizes[exposed])
-        return Verification(
-            values, float(worst[row] / sizes[row]), str(self._labels[row]), residuals
-        )
+        in_rows = float(worst[row] / sizes[row]), self._model.place(int(self._places[row]))
+        violation, worst_row = max(in_rows, self._worst_bound(plan))
+        slack = np.maximum(-worst - FEASIBILITY * sizes, 0.0)[: len(self._model.rows)]
+        judged = self._judged
+        residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
+        return Verification(values, terms, violation, worst_row, slack, residuals)
+
+    def _worst_bound(self, plan: Floats) -> tuple[float, str]:
+        variables = self._model.variables
+        allowed = np.where(variables.integer, np.round(plan), plan)
+        allowed = np.clip(allowed, variables.lower, variables.upper)
+        shares = np.abs(plan - allowed) / (np.abs(plan) + np.abs(allowed) + np.finfo(float).tiny)
+        column = int(np.argmax(shares))
+        return float(shares[column]), f"the domain of {variables.names[column]}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import ModelError
-from ..model.problem import Samples
+from ..model.problem import Problem, Samples
 from ..model.uncertain_model import Parameters
 from ..tables import Faults, ReadOptions, read_table
 from ..tables.reader import samples_schema
@@ -34,3 +34,12 @@ def sample_values(
                 )
         faults.check()
     return values
+
+
+def read_observations(problem: Problem, parameters: Parameters) -> list[Floats | None]:
+    """The problem's samples and its test samples, each None where it has none."""
+    sources = {"samples": problem.samples, "test samples": problem.test_samples}
+    return [
+        None if source is None else sample_values(source, parameters, label, problem.read_options)
+        for label, source in sources.items()
+    ]

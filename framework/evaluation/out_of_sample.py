@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..algorithms.residuals import TOLERANCE, Residuals
+from ..algorithms.verification import Residuals
 from ..arrays import Floats
+from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
 
 _CELLS_AT_ONCE = 4_000_000
@@ -46,7 +47,7 @@ def evaluate(residuals: Residuals, fitted: FittedSet, values: Floats) -> Evaluat
     failed = 0
     for chunk in np.array_split(values, 1 + len(values) * len(counts) // _CELLS_AT_ONCE):
         excess = residuals.at_centre[:, None] + residuals.slopes @ (chunk - fitted.centre_values).T
-        broken = excess > TOLERANCE * residuals.sizes[:, None]
+        broken = excess > FEASIBILITY * residuals.sizes[:, None]
         excess *= broken
         failed += int(broken.any(axis=0).sum())
         counts += broken.sum(axis=1)
@@ -69,7 +70,7 @@ def evaluate(residuals: Residuals, fitted: FittedSet, values: Floats) -> Evaluat
 def worst_scenarios(residuals: Residuals, fitted: FittedSet) -> pd.DataFrame:
     """For each row that binds at its worst, the parameter values at which it does."""
     rise, shifts = fitted.worst_case(residuals.slopes)
-    tight = residuals.at_centre + rise >= -TOLERANCE * residuals.sizes
+    tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
     binding = np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0))
     rows = pd.Index([residuals.names[row] for row in binding.tolist()], name="row")
     return pd.DataFrame(fitted.centre_values + shifts[binding].toarray(), rows, list(fitted.names))

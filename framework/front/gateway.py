@@ -2,18 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import permutations
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algorithms.limits import LimitReached
+from ..algorithms.answers import Answer, Candidate, Scalarization
+from ..algorithms.limits import LimitReached, Limits
+from ..algorithms.parallel import deal
+from ..algorithms.scalar import ScalarSolver
 from ..arrays import Floats
 from ..errors import PluginError
 from ..solver.base import Status
-from .answers import Answer, PayoffTable
-from .parallel import Item, Output, Workshop
-from .questions import Answerer
-from .stages import Aim
+from .payoff import PayoffTable
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
 
 
 class NoFront(LimitReached):
@@ -23,13 +29,23 @@ class NoFront(LimitReached):
         self.status, self.objective = status, objective
 
 
+class SharedFront:
+    """What the gateways of one front share. Each worker has a solver and a list of points."""
+
+    def __init__(self, solvers: list[ScalarSolver], limits: Limits) -> None:
+        self.solvers, self.limits = solvers, limits
+        self.points: list[list[Candidate]] = [[] for _ in solvers]
+        self.table: PayoffTable | None = None
+        self.solved_alone = [False] * len(solvers[0].instance.stated.objectives)  # with a proof
+
+
 class Gateway:
-    """Answers a scalarizer's questions, and keeps each answer's point for the front.
+    """Solves a scalarizer's subproblems, and keeps each answer's point for the Pareto front.
 
     Every objective is turned to be minimised, so a maximised one is negated, in the answers and in
-    the caps alike. `caps` has an upper limit for each objective, or infinity for none. The gateway
-    sees to scaling, warm starts, reuse of earlier answers, limits and the check of each plan, and
-    marks the front partial if a solve proves nothing. Hedgerow makes it; scalarizers only use it.
+    `caps` alike. `caps` has an ε-bound for each objective, or infinity for none. The gateway sees
+    to scaling, warm starts, reuse of earlier answers, limits and the verification of each plan,
+    and the front is partial if a solve proves nothing. Hedgerow makes it; scalarizers only use it.
 
     Attributes:
         objectives: In order of priority.
@@ -39,13 +55,14 @@ class Gateway:
         workers: How many tasks `side_by_side` runs at once.
     """
 
-    def __init__(self, workshop: Workshop, answerer: Answerer) -> None:
-        self.objectives = workshop.objectives
-        self.steps = answerer.stages.steps[: len(self.objectives)]
-        self.gap = answerer.stages.gap
-        self.workers = workshop.workers
-        self._goals = len(answerer.stages.steps)
-        self._workshop, self._answerer, self._budget = workshop, answerer, workshop.budget
+    def __init__(self, shared: SharedFront, worker: int | None = None) -> None:
+        self._shared, self._limits = shared, shared.limits
+        self._solver, self._points = shared.solvers[worker or 0], shared.points[worker or 0]
+        self._constants = self._solver.instance.constants
+        self.objectives = self._solver.instance.stated.objectives
+        self.steps = self._solver.instance.steps[: len(self.objectives)]
+        self.gap = self._solver.gap
+        self.workers = len(shared.solvers) if worker is None else 1
 
     def side_by_side(
         self, task: Callable[["Gateway", Item], Output], items: Sequence[Item]
@@ -57,97 +74,97 @@ class Gateway:
         """
         if self.workers == 1 or len(items) < 2:
             return [task(self, item) for item in items]
-
-        def work(answerer: Answerer, item: Item) -> Output:
-            alone = Gateway(self._workshop, answerer)
-            alone.workers = 1
-            return task(alone, item)
-
-        return self._workshop.share_out(work, items)
+        shared = self._shared
+        outputs = deal(
+            lambda worker, at: task(Gateway(shared, worker), items[at]), len(items), self.workers
+        )
+        # Workers learn of each other's answers only now, so timing changes no result.
+        for learner, teacher in permutations(shared.solvers, 2):
+            learner.pool.learn_from(teacher.pool)
+        return outputs
 
     def lexicographic(
         self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
     ) -> Answer:
-        """Minimise each item, an objective's index or weights, with the earlier ones held."""
+        """Minimise each item, an objective's index or weights, with the earlier ones fixed."""
         axes = np.eye(len(self.objectives))
-        aims = [
-            Aim(self._weights(axes[item] if isinstance(item, int | np.integer) else item))
-            for item in order
-        ]
-        return self._keep(self._answerer.answer(aims, self._caps(caps)))
+        weights = [axes[item] if isinstance(item, int | np.integer) else item for item in order]
+        levels = [Scalarization(self._weights(each)) for each in weights]
+        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
 
     def weighted(self, weights: ArrayLike, caps: ArrayLike | None = None) -> Answer:
         """Minimise weights · f. Objectives of weight 0 are optimised afterwards."""
-        padded, count = self._weights(weights), len(self.objectives)
-        aims = [Aim(padded, float(padded[:count] @ self._sizes()))]
-        if count > 1:
-            aims.append(self._scaled_sum())
-        return self._keep(
-            self._answerer.answer(aims, self._caps(caps), efficient=bool(padded[:count].all()))
-        )
+        levels = [self._sum(weights)]
+        if not levels[0].weights[: len(self.objectives)].all():
+            levels.append(self._sum(1 / self.payoff_table().scales))
+        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
 
     def min_max(
         self, reference: ArrayLike, weights: ArrayLike, caps: ArrayLike | None = None
     ) -> Answer:
         """Minimise the largest weights[k] · (f[k] − reference[k]), and break ties by the sum."""
-        padded, count = self._weights(weights), len(self.objectives)
-        size = (padded[:count] * self._sizes())[padded[:count] > 0].min()
-        aim = Aim(padded, float(size), self._padded(reference, 0.0, "reference"))
-        return self._keep(self._answerer.answer([aim, self._scaled_sum()], self._caps(caps)))
+        padded = self._weights(weights)
+        size = float((padded * self._sizes())[padded > 0].min())
+        aspiration = self._padded(reference, 0.0, "reference") - self._constants
+        levels = [
+            Scalarization(padded, size, aspiration),
+            self._sum(1 / self.payoff_table().scales),
+        ]
+        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
 
     def payoff_table(self) -> PayoffTable:
         """Solved once. Where the model has no optimum, this ends the scalarizer's work."""
-        workshop, count = self._workshop, len(self.objectives)
+        shared, count = self._shared, len(self.objectives)
 
         def anchor(gateway: Gateway, first: int) -> Answer:
             answer = gateway.lexicographic([first, *(k for k in range(count) if k != first)])
-            workshop.solved_alone[first] = answer.status == Status.OPTIMAL
+            shared.solved_alone[first] = answer.status == Status.OPTIMAL
             if answer.status == Status.INFEASIBLE:
                 raise NoFront(answer.status, first)
             if answer.status == Status.UNBOUNDED:
                 raise NoFront(answer.status, _first_unbounded(gateway, first))
             return answer
 
-        if workshop.table is None:
-            self._budget.begin("payoff table")
+        if shared.table is None:
+            self._limits.begin("payoff table")
             points = tuple(
                 answer.point for answer in self.side_by_side(anchor, range(count)) if answer.point
             )
             if not points:
                 raise LimitReached
-            workshop.table = PayoffTable(points)
-        return workshop.table
+            shared.table = PayoffTable(points)
+        return shared.table
 
     def balanced(self) -> Answer:
         """The plan whose largest objective is least, each scaled over the payoff table."""
         table = self.payoff_table()
         if not table.ranges.any():
             return Answer(Status.OPTIMAL, table.points[0])
-        self._budget.begin("balanced plan")
+        self._limits.begin("balanced plan")
         return self.min_max(table.ideal, 1 / table.scales)
 
-    def _keep(self, answer: Answer) -> Answer:
-        if answer.point:
-            points = self._answerer.stages.pool.points
-            if not any(np.array_equal(answer.point.values, point.values) for point in points[-50:]):
-                self._budget.points += 1
-            points.append(answer.point)
-            self._budget.report()
-        return answer
+    def _keep(self, level: Scalarization, answer: Answer) -> Answer:
+        if point := answer.point:
+            if not any(np.array_equal(point.values, other.values) for other in self._points[-50:]):
+                self._limits.points += 1
+            self._points.append(point)
+            self._limits.report()
+        constant = level.weights @ self._constants if level.reference is None else 0.0
+        return replace(answer, bound=answer.bound + float(constant))
 
-    def _scaled_sum(self) -> Aim:
-        weights = 1 / self.payoff_table().scales
-        return Aim(self._weights(weights), float(weights @ self._sizes()))
+    def _sum(self, weights: ArrayLike) -> Scalarization:
+        padded = self._weights(weights)
+        return Scalarization(padded, float(padded @ self._sizes()))
 
     def _sizes(self) -> Floats:
-        """The least size of each objective over the payoff table, which gaps are a share of."""
-        table = self.payoff_table()
-        return np.asarray(np.abs(np.clip(0.0, table.ideal, table.worst)))
+        """Each objective's least size over the payoff table, with its constant or without."""
+        values = np.array([point.verification.values for point in self.payoff_table().points])
+        zeros = np.array([0 * self._constants, -self._constants])
+        nearest = np.clip(zeros, values.min(axis=0), values.max(axis=0))
+        return np.asarray(np.abs(nearest - zeros).min(axis=0))
 
-    def _caps(self, caps: ArrayLike | None) -> Floats:
-        return self._padded(
-            np.full(len(self.objectives), math.inf) if caps is None else caps, math.inf, "caps"
-        )
+    def _epsilon(self, caps: ArrayLike | None) -> Floats | None:
+        return None if caps is None else self._padded(caps, math.inf, "caps") - self._constants
 
     def _weights(self, weights: ArrayLike) -> Floats:
         padded = self._padded(weights, 0.0, "weights")
@@ -166,7 +183,7 @@ class Gateway:
                 f"The scalarizer gave {given.tolist()} as {what}. Give one number for each of the "
                 f"{len(self.objectives)} objectives."
             )
-        return np.append(given, np.full(self._goals - len(given), filler))
+        return np.append(given, np.full(len(self._constants) - len(given), filler))
 
 
 def _first_unbounded(gateway: Gateway, first: int) -> int:

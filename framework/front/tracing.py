@@ -1,88 +1,108 @@
-"""Tracing one front: setting up the gateway, running the scalarizer, and choosing the plan."""
+"""Tracing one Pareto front: running the scalarizer, and choosing the plan."""
 
 import numpy as np
 
-from ..algorithms.limits import Budget, LimitReached
+from ..algorithms.answers import Candidate
+from ..algorithms.diagnosis import explain_infeasible, explain_unbounded
+from ..algorithms.limits import LimitReached
+from ..algorithms.nominal import Cache, nominal_optima
+from ..algorithms.scalar import Setup
+from ..arrays import Floats
 from ..errors import OptionError
 from ..model.uncertain_model import UncertainModel
-from ..solver.base import Solver
+from ..solver.base import Status
 from ..uncertainty.fitted import FittedSet
-from .answers import Candidate, PayoffTable
 from .base import ObjectiveScalarizer
-from .dominance import nondominated, tolerances
-from .gateway import Gateway, NoFront
-from .parallel import Workshop
+from .gateway import Gateway, NoFront, SharedFront
+from .payoff import PayoffTable, nondominated
 
+_MOST_WORKERS = 8  # each holds a copy of the program
 _MOST_STEPS = 1e7
 
 
-class Tracing:
+class Front:
     """One front under way. `points` and `choose` work at any moment, also after an interruption."""
 
     def __init__(
         self,
         model: UncertainModel,
         fitted: FittedSet,
-        solver: Solver,
-        budget: Budget,
-        exact: bool = False,
+        scalarizer: ObjectiveScalarizer,
+        setup: Setup,
     ) -> None:
-        self._workshop = Workshop(model, fitted, solver, budget, 0.0 if exact else solver.gap)
-        self.gateway = Gateway(self._workshop, self._workshop.answerers[0])
-        self.solved_alone = self._workshop.solved_alone
+        # Workers would race for the last solves of a limit, and the run would not repeat.
+        alone = scalarizer.max_solves is not None or len(model.objectives) == 1
+        solvers = setup.scalar_solvers(model, fitted, 1 if alone else _MOST_WORKERS)
+        self._shared = SharedFront(solvers, setup.limits)
+        self.solved_alone = self._shared.solved_alone
         self.no_front: NoFront | None = None
-        self._stages = [answerer.stages for answerer in self._workshop.answerers]
-        self._budget, self._exact = budget, exact
+        self.model, self.fitted, self.limits = model, fitted, setup.limits
+        self.nominal: Floats = np.full(len(model.objectives), np.nan)
+        self.metrics: dict[str, float] = {}
+        self._scalarizer, self._setup, self._cause = scalarizer, setup, ""
         self._preferred: list[Candidate] = []
 
-    @property
-    def solver_seconds(self) -> float:
-        return sum(stages.engine.solver_seconds for stages in self._stages)
-
-    def run(self, scalarizer: ObjectiveScalarizer) -> None:
+    def trace(self) -> None:
+        gateway, scalarizer = Gateway(self._shared), self._scalarizer
         try:
-            scalarizer.check(self.gateway)
-            self._check_resolution()
-            self.gateway.payoff_table()
-            self._preferred = list(scalarizer.preferred(self.gateway))
-            self._budget.begin("front")
-            scalarizer.trace(self.gateway)
+            scalarizer.check(gateway)
+            if scalarizer.exact and len(gateway.objectives) > 1:
+                self._check_resolution(gateway)
+            gateway.payoff_table()
+            self._preferred = list(scalarizer.preferred(gateway))
+            self.limits.begin("front")
+            scalarizer.trace(gateway)
         except NoFront as ending:
             self.no_front = ending
         except LimitReached:
             pass
         finally:
-            for stages in self._stages:
-                stages.engine.close()
+            for solver in self._shared.solvers:
+                solver.close()
 
-    def _check_resolution(self) -> None:
+    def explain(self, calibrated: bool, cache: Cache | None) -> None:
+        """Find why there is no front, or else the nominal optima that give its price."""
+        model, fitted, setup = self.model, self.fitted, self._setup
+        if self.limits.interrupted.is_set():
+            return
+        if self.no_front and self.no_front.status == Status.UNBOUNDED:
+            self._cause = explain_unbounded(model, self.no_front.objective)
+        elif self.no_front:
+            self.limits.begin("looking for the cause")
+            self._cause, self.metrics = explain_infeasible(model, fitted, setup, calibrated)
+        elif not fitted.canonical.is_point and any(self.solved_alone):
+            self.limits.begin("nominal optima")
+            self.nominal = nominal_optima(model, fitted, setup, cache)
+
+    def status(self, has_plan: bool) -> tuple[str, str]:
+        if self.no_front:
+            return str(self.no_front.status), self._cause
+        return self.limits.status(has_plan)
+
+    def _check_resolution(self, gateway: Gateway) -> None:
         """Refuse an exact front whose points a solver could not tell apart."""
-        objectives = self.gateway.objectives
-        for objective, steps in zip(objectives, self._stages[0].coarseness, strict=False):
-            if self._exact and len(objectives) > 1 and steps > _MOST_STEPS:
+        largest = np.abs(self._shared.solvers[0].instance.model.costs).max(axis=1)
+        for objective, step, term in zip(gateway.objectives, gateway.steps, largest, strict=False):
+            if step and term > _MOST_STEPS * step:
                 raise OptionError(
-                    f"{objective.name} has a term of about {steps:.0e} times the step between its "
-                    f"values, and past {_MOST_STEPS:.0e} a solver may miss a point of an exact "
-                    "front. Round its coefficients to fewer digits, or use epsilon_constraint."
+                    f"{objective.name} has a term of about {term / step:.0e} times the step "
+                    f"between its values, and past {_MOST_STEPS:.0e} a solver may miss a point of "
+                    "an exact front. Round its coefficients, or use epsilon_constraint."
                 )
 
     def points(self) -> list[Candidate]:
-        found = [point for stages in self._stages for point in stages.pool.points]
-        found = [point for point in found if point.proven or not self._exact]
-        if self.no_front or not found:
-            return []
-        return nondominated(found, tolerances(found, self.gateway.steps))
+        found = [point for points in self._shared.points for point in points]
+        found = [point for point in found if point.proven or not self._scalarizer.exact]
+        return nondominated(found) if found and not self.no_front else []
 
-    def choose(self, points: list[Candidate], objective: int | None) -> int:
-        """The best point in one objective, or else the most balanced of the preferred."""
-        if objective is not None:
-            return int(np.argmin([point.values[objective] for point in points]))
+    def choose(self, points: list[Candidate], choice: str) -> int:
+        """The best point in the objective of that name, or the most balanced of the preferred."""
+        names = [objective.name for objective in self.model.objectives]
+        if choice in names:
+            return int(np.argmin([point.values[names.index(choice)] for point in points]))
         # A preferred point may have been matched or beaten by a later one.
-        slack = tolerances(points, self.gateway.steps)
         eligible = [
-            point
-            for point in points
-            if any((point.values <= liked.values + slack).all() for liked in self._preferred)
+            point for point in points if any(point.matches(liked) for liked in self._preferred)
         ]
-        table = self._workshop.table or PayoffTable(tuple(points))
+        table = self._shared.table or PayoffTable(tuple(points))
         return points.index(table.most_balanced(eligible or points))

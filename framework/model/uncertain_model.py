@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse, matrix, widen
+from ..arrays import Floats, Indices, Mask, Sparse
 from .rows import AffineRows
 
 
@@ -71,11 +70,16 @@ class UncertainModel:
     objectives: tuple[Objective, ...]
     objective_rows: AffineRows
     dependence: Sparse | None = None
+    constants: Floats | float = 0.0  # what was taken out of each of `objective_rows`
+
+    @property
+    def width(self) -> int:
+        return len(self.variables.names)
 
     def place(self, row: int) -> str:
-        """The name of a row, where the goals are counted after the others."""
-        goal = row - len(self.rows)
-        return self.objective_name(goal) if goal >= 0 else str(self.row_names[row])
+        """The name of a row, where the objectives are counted after the others."""
+        objective = row - len(self.rows)
+        return self.objective_name(objective) if objective >= 0 else str(self.row_names[row])
 
     def objective_name(self, index: int) -> str:
         named = index < len(self.objectives)
@@ -89,26 +93,18 @@ class UncertainModel:
             objective_rows=self.objective_rows.fixing(fixed, values),
         )
 
-    def in_epigraph_form(self) -> "UncertainModel":
-        """Replace each uncertain goal by a new variable, which a row keeps above the goal."""
-        risky = np.flatnonzero(self.objective_rows.uncertain)
-        if not len(risky):
-            return self
-        names = [self.objective_name(index) for index in risky.tolist()]
-        variables = self.variables.with_free(names)
-        width = len(variables.names) + 1
-        levels = matrix(
-            1.0, risky, np.arange(width - len(risky), width), (len(self.objective_rows), width)
-        )
-        deterministic = (
-            sparse.diags_array(1.0 - self.objective_rows.uncertain, format="csr")
-            @ self.objective_rows.base
-        )
+    def with_rows(self, rows: Indices) -> "UncertainModel":
+        """The model with only these rows."""
+        names = [self.row_names[row] for row in rows.tolist()]
         return replace(
-            self,
-            variables=variables,
-            rows=self.rows.followed_by(self.objective_rows.plus(-levels).take(risky)),
-            equality=np.append(self.equality, np.zeros(len(risky), dtype=bool)),
-            row_names=[*self.row_names, *names],
-            objective_rows=AffineRows.deterministic(widen(deterministic, width) + levels),
+            self, rows=self.rows.take(rows), equality=self.equality[rows], row_names=names
         )
+
+    def without_tie_breaker(self) -> "UncertainModel":
+        named = np.arange(len(self.objectives))
+        return replace(self, objective_rows=self.objective_rows.take(named))
+
+    def relaxed(self) -> "UncertainModel":
+        """The LP relaxation."""
+        continuous = np.zeros(self.width, dtype=bool)
+        return replace(self, variables=replace(self.variables, integer=continuous))

@@ -9,6 +9,7 @@ from ..arrays import Floats, Indices, Mask, matrix, row_of_entries
 from ..errors import ModelError
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel, Variables
+from ..uncertainty.fitted import FittedSet
 
 MOST_ENTRIES = 20_000_000
 
@@ -37,13 +38,17 @@ class DecisionRules:
         return len(self.variable)
 
 
-def with_rules(model: UncertainModel, centre: Floats, varying: Mask) -> UncertainModel:
+def with_decision_rules(
+    model: UncertainModel, fitted: FittedSet, varying: Mask | None = None
+) -> UncertainModel:
     """Replace each adjustable x by x₀ + Σⱼ rⱼ · (uⱼ − centreⱼ), over the u that it may depend on.
 
     x₀ takes the place of x, and the slopes r are new free variables. Since x has only deterministic
     coefficients, each row stays affine in u. The bounds of x become uncertain rows, and an equality
     holds for every u by matching coefficients (Ben-Tal, Goryashko, Guslitzer and Nemirovski 2004).
+    Only the `varying` parameters get slopes: by default, those that vary over the set.
     """
+    centre, varying = fitted.centre_values, ~fitted.fixed if varying is None else varying
     if not len(rules := DecisionRules.of(model, varying)):
         return model
     model = _with_bounds_as_rows(model, np.unique(rules.variable))

@@ -1,4 +1,4 @@
-"""Telling which goals take only whole values."""
+"""Telling which objectives take only whole values."""
 
 import math
 from dataclasses import replace
@@ -10,20 +10,19 @@ from ..arrays import Floats, Mask, Sparse, combine, matrix, row_of_entries
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
-from .equilibrate import whole_steps
 
 
 def objective_steps(model: UncertainModel, fitted: FittedSet) -> Floats:
-    """The distance between the worst values that each goal can take, or 0 where there is none."""
+    """The distance between the worst values that each objective can take, or else 0."""
     model = model.fixing(fitted.fixed, fitted.centre_values)
-    goals, integer = model.objective_rows, model.variables.integer
-    at_centre = goals.at(fitted.centre_values[~fitted.fixed])
+    objectives, integer = model.objective_rows, model.variables.integer
+    at_centre = objectives.at(fitted.centre_values[~fitted.fixed])
     costs = at_centre[:, 1:]
     steps = np.where(np.diff(costs.indptr) == 0, 1.0, whole_steps(costs, integer))
-    for goal in np.flatnonzero(goals.uncertain):
-        row = np.array([goal])
-        steps[goal] = _is_whole(at_centre[row], integer) and _whole_shifts(
-            goals.take(row), fitted, integer
+    for objective in np.flatnonzero(objectives.uncertain):
+        row = np.array([objective])
+        steps[objective] = _is_whole(at_centre[row], integer) and _whole_shifts(
+            objectives.take(row), fitted, integer
         )
     return steps
 
@@ -33,12 +32,12 @@ def _is_whole(rows: Sparse, integer: Mask) -> bool:
     return bool((whole_steps(rows, np.append(True, integer)) > 0)[np.diff(rows.indptr) > 0].all())
 
 
-def _whole_shifts(goal: AffineRows, fitted: FittedSet, integer: Mask) -> bool:
-    """Whether a goal moves by a whole amount from the centre to any vertex of a box or budget set.
+def _whole_shifts(objective: AffineRows, fitted: FittedSet, integer: Mask) -> bool:
+    """Whether it moves by a whole amount from the centre to any vertex of a box or budget set.
 
     A vertex's coordinates are bounds, or what the budget leaves after some bounds.
     """
-    canonical, parameter = fitted.canonical, goal.term_parameter
+    canonical, parameter = fitted.canonical, objective.term_parameter
     if not canonical.is_separable:
         return False
     reaches = [
@@ -51,17 +50,19 @@ def _whole_shifts(goal: AffineRows, fitted: FittedSet, integer: Mask) -> bool:
             for reach in np.unique(np.append(reaches, canonical.budget))
         ]
     widths = fitted.widths[fitted.varying][parameter]
-    shifts = (sparse.diags_array(widths * reach, format="csr") @ goal.terms for reach in reaches)
+    shifts = (
+        sparse.diags_array(widths * reach, format="csr") @ objective.terms for reach in reaches
+    )
     return all(_is_whole(shift, integer) for shift in shifts)
 
 
 def with_integer_objectives(model: UncertainModel, fitted: FittedSet) -> UncertainModel:
-    """Write into the goals the whole combination of integers that an equality ties a variable to.
+    """Write into the objectives the integers that an equality ties a continuous variable to.
 
-    A goal is then exact at rounded integers. The variable itself is only as exact as the solver's
+    An objective is then exact at rounded integers. The variable is only as exact as the solver's
     tolerance, which is more than a step where its values run to millions.
     """
-    known, goals = np.append(True, model.variables.integer), model.objective_rows
+    known, objectives = np.append(True, model.variables.integer), model.objective_rows
     equalities = model.rows.take(np.flatnonzero(model.equality))
     equalities = equalities.fixing(fitted.fixed, fitted.centre_values)
     rows = equalities.base[np.flatnonzero(~equalities.uncertain)]
@@ -78,7 +79,23 @@ def with_integer_objectives(model: UncertainModel, fitted: FittedSet) -> Uncerta
         placing = matrix(1.0, tied, np.arange(len(tied)), (len(known), len(tied)))
         swaps.append(sparse.eye_array(len(known)) - placing @ solved[whole[first]].rint())
     for swap in reversed(swaps):
-        base, terms = combine(goals.base, swap), combine(goals.terms, swap)
+        base, terms = combine(objectives.base, swap), combine(objectives.terms, swap)
         left = np.flatnonzero(np.diff(terms.indptr))
-        goals = AffineRows(base, terms[left], goals.term_row[left], goals.term_parameter[left])
-    return replace(model, objective_rows=goals)
+        objectives = AffineRows(
+            base, terms[left], objectives.term_row[left], objectives.term_parameter[left]
+        )
+    return replace(model, objective_rows=objectives)
+
+
+def whole_steps(rows: Sparse, integer: Mask) -> Floats:
+    """For a row of whole coefficients on integers alone, the step between its values; else 0."""
+    sizes = np.abs(rows.data)
+    whole = np.round(sizes)
+    fits = integer[rows.indices] & (np.abs(sizes - whole) <= 1e-12 * sizes) & (sizes < 2**53)
+    steps = np.zeros(rows.shape[0])
+    filled = np.diff(rows.indptr) > 0
+    if filled.any():
+        starts = rows.indptr[:-1][filled]
+        divisors = np.gcd.reduceat(np.where(fits, whole, 1).astype(np.int64), starts)
+        steps[filled] = divisors * np.logical_and.reduceat(fits, starts)
+    return steps

@@ -1,126 +1,123 @@
-"""A counterpart in the units that the solver sees, and the way back."""
+"""A model in the units that the solver sees. All factors are powers of two, so nothing is lost."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Sparse, row_extremes, row_of_entries, stack, widen
+from ..arrays import Floats, Sparse, row_extremes, row_of_entries
 from ..errors import ModelError
 from ..solver.base import Program
-from .counterpart.derive import Counterpart
-from .equilibrate import equilibrate, whole_steps
+from ..solver.tolerances import LARGEST_ENTRY, SMALLEST_ENTRY
+from ..uncertainty.fitted import FittedSet
+from .chain import Reformulation
+from .deterministic import DeterministicModel
+from .equilibrate import units_from_limits
+from .integrality import whole_steps
 
-_SMALLEST, _LARGEST = 2e-9, 1e12  # solvers drop or refuse coefficients beyond these
-
-
-@dataclass(frozen=True)
-class ScaledModel:
-    """The counterpart, with one open row for each goal, for caps, and one spare free column.
-
-    Attributes:
-        program: Rows times `row_factors`, over x̂ = x / `units`.
-        costs, constants: Goal k is costs[k] · x̂ + constants[k], in the user's units.
-    """
-
-    counterpart: Counterpart
-    program: Program
-    row_factors: Floats
-    units: Floats
-    costs: Floats
-    constants: Floats
-
-    @property
-    def cap_rows(self) -> Indices:
-        return len(self.counterpart.source_row) + np.arange(len(self.constants))
-
-    def objective_values(self, solution: Floats) -> Floats:
-        return self.costs @ solution + self.constants
-
-    def cap_limits(self, caps: Floats) -> dict[int, float]:
-        """The rows' upper bounds that keep each goal at or below its cap."""
-        limits = (caps - self.constants) * self.row_factors[self.cap_rows]
-        return dict(zip(self.cap_rows.tolist(), limits.tolist(), strict=True))
+_FAR = 1e8
+_CEILING = 1e4  # no row is scaled up beyond this largest entry
+_FLOOR = 1e-7  # and within that, none has an entry below this
 
 
-def scale(counterpart: Counterpart) -> ScaledModel:
-    source, goals = counterpart.program, counterpart.objective_rows[:, 1:]
-    no_limit = np.full(goals.shape[0], math.inf)
-    program = Program(
-        widen(stack([source.matrix, goals]), len(source.lower) + 1),
-        np.append(source.row_lower, -no_limit),
-        np.append(source.row_upper, no_limit),
-        np.append(source.lower, -math.inf),
-        np.append(source.upper, math.inf),
-        np.append(source.integer, False),
-        source.cones,
-    )
-    is_goal = np.arange(program.matrix.shape[0]) >= source.matrix.shape[0]
-    factors, units = equilibrate(program, is_goal)
-    in_units = sparse.csr_array(program.matrix @ sparse.diags_array(units))
-    factors[is_goal] = dense_row_factors(in_units[np.flatnonzero(is_goal)])
+class Scaling(Reformulation):
+    def apply(self, model: DeterministicModel, fitted: FittedSet) -> DeterministicModel:
+        return in_units(model, units_from_limits(model))
+
+    def invert(
+        self, solution: Floats, source: DeterministicModel, target: DeterministicModel
+    ) -> Floats:
+        return solution * target.units / source.units
+
+
+def in_units(model: DeterministicModel, units: Floats) -> DeterministicModel:
+    """The model over x / `units`, with the entries of each row near 1."""
+    program = model.program
+    entries = sparse.csr_array(program.matrix @ sparse.diags_array(units))
+    # Beside continuous variables an integer's coefficient is a limit, and may be a big M.
+    continuous = sparse.csr_array(entries @ sparse.diags_array(1.0 - program.integer))
+    mixed = np.diff(continuous.indptr) > 0
+    mixed[model.epsilon_rows] = False
+    factors = np.where(mixed, row_factors(continuous), row_factors(entries))
     # In a row of whole numbers, the solver's tolerance must stay well below one step.
-    steps = whole_steps(program.matrix, program.integer)
-    whole = (steps > 0) & (row_extremes(program.matrix)[1] <= 1e9 * steps)
-    factors[whole] = 1 / steps[whole]
+    unscaled = sparse.csr_array(sparse.diags_array(1 / model.row_factors) @ entries)
+    steps = whole_steps(unscaled, program.integer)
+    whole = (steps > 0) & (row_extremes(unscaled)[1] <= 1e9 * steps)
+    factors[whole] = 1 / (steps * model.row_factors)[whole]
     scaled = replace(
         program,
-        matrix=sparse.csr_array(sparse.diags_array(factors) @ in_units),
+        matrix=sparse.csr_array(sparse.diags_array(factors) @ entries),
         row_lower=program.row_lower * factors,
         row_upper=program.row_upper * factors,
         lower=program.lower / units,
         upper=program.upper / units,
     )
-    constants = counterpart.objective_rows[:, [0]].toarray().ravel()
-    costs = in_units[np.flatnonzero(is_goal)].toarray()
-    model = ScaledModel(counterpart, scaled, factors, units, costs, constants)
-    _settle_extremes(model)
-    return model
+    return replace(
+        model,
+        program=scaled,
+        costs=model.costs * units,
+        row_factors=model.row_factors * factors,
+        units=model.units * units,
+        reach=model.reach / units,
+    )
 
 
-def dense_row_factors(rows: Sparse) -> Floats:
-    """Bring a row's largest entry to 1, or higher where the solver would lose its smallest."""
+def row_factors(rows: Sparse) -> Floats:
+    """Bring the geometric mean of each row to 1, or higher where its smallest would be lost."""
     smallest, largest = row_extremes(rows)
-    factors = np.clip(1e-7 / smallest, 1 / largest, 1e4 / largest)
+    logs = np.bincount(row_of_entries(rows), np.log2(np.abs(rows.data)), rows.shape[0])
+    means = np.exp2(logs / np.maximum(np.diff(rows.indptr), 1))
+    factors = np.minimum(np.maximum(1 / means, _FLOOR / smallest), _CEILING / largest)
     return np.asarray(np.exp2(np.round(np.log2(factors))))
 
 
-def _settle_extremes(model: ScaledModel) -> None:
-    """Drop tiny coefficients that cannot matter, and refuse others that no scaling can fix."""
-    program, rows = model.program, model.program.matrix
+def loadable(model: DeterministicModel) -> Program:
+    """The program without the entries that a solver would drop, where they cannot matter.
+
+    Raises:
+        ModelError: An entry that matters is beyond a solver in these units.
+    """
+    rows = model.program.matrix.copy()
     sizes, owner = np.abs(rows.data), row_of_entries(rows)
-    reach = np.maximum(-program.lower, program.upper)[rows.indices]
-    # A cap's row is checked against the true costs after each solve, so it may lose tiny entries.
-    harmless = (sizes < _SMALLEST) & ((sizes * reach < _SMALLEST) | (owner >= model.cap_rows[0]))
-    if len(faulty := np.flatnonzero(((sizes < _SMALLEST) & ~harmless) | (sizes > _LARGEST))):
-        raise _out_of_range(model, int(faulty[0]))
-    rows.data[harmless] = 0.0
+    # An ε-bound is verified against the true costs after each solve.
+    harmless = model.source_row[owner] >= len(model.source.rows)
+    harmless |= sizes * model.reach[rows.indices] < SMALLEST_ENTRY
+    tiny = sizes < SMALLEST_ENTRY
+    if len(extreme := np.flatnonzero((tiny & ~harmless) | (sizes > LARGEST_ENTRY))):
+        raise _out_of_range(model, int(owner[extreme[0]]))
+    forcing = np.maximum(-model.program.row_upper, model.program.row_lower)
+    if forcing.max() > LARGEST_ENTRY:
+        raise _out_of_range(model, int(np.argmax(forcing)))
+    rows.data[tiny] = 0.0
     rows.eliminate_zeros()
+    return replace(model.program, matrix=rows)
 
 
-def _out_of_range(model: ScaledModel, entry: int) -> ModelError:
-    """Scaling may push a misfit onto a neighbour, so blame the most extreme number around it."""
-    source, program = model.counterpart, model.program
-    owners, columns = row_of_entries(program.matrix), program.matrix.indices
-    near = np.flatnonzero((owners == owners[entry]) | (columns == columns[entry]))
-    around = np.flatnonzero(np.isin(owners, owners[near]))
-    sizes = np.abs(program.matrix.data) / model.row_factors[owners] / model.units[columns]
-    names = source.model.variables.names
-    at = around[np.argmax(np.abs(np.log(sizes[around])))]
-    row, size = owners[at], sizes[at]
-    what = f"coefficient of {names[columns[at]] if columns[at] < len(names) else 'the set'}"
-    for other in np.unique(owners[near]):
-        limit = abs(program.row_upper[other]) / model.row_factors[other]
-        if 0 < limit < math.inf and abs(math.log(limit)) > abs(math.log(size)):
-            row, size, what = other, limit, "constant"
-    goal = row - len(source.source_row)
-    place = (
-        source.model.objective_name(goal)
-        if goal >= 0
-        else source.model.row_names[source.source_row[row]]
+def without_far_bounds(model: DeterministicModel) -> DeterministicModel:
+    """A relaxation without bounds such as 1e12, at which a solver's round-off breaks the rows."""
+    lower, upper = model.program.lower, model.program.upper
+    return model.within(
+        np.where(lower < -_FAR, -np.inf, lower), np.where(upper > _FAR, np.inf, upper)
     )
+
+
+def _out_of_range(model: DeterministicModel, row: int) -> ModelError:
+    """Scaling may push a misfit onto a neighbour, so blame the most extreme number around it."""
+    block = model.program.matrix
+    owners, columns = row_of_entries(block), block.indices
+    around = np.flatnonzero(np.isin(columns, block[[row]].indices))
+    sizes = np.abs(block.data) / model.row_factors[owners] / model.units[columns]
+    at = around[np.argmax(np.abs(np.log(sizes[around])))]
+    names, column = model.source.variables.names, columns[at]
+    size, what = sizes[at], f"coefficient of {names[column] if column < len(names) else 'the set'}"
+    limit = abs(model.program.row_upper[row]) / model.row_factors[row]
+    if 0 < limit < math.inf and abs(math.log(limit)) > abs(math.log(size)):
+        size, what = limit, "constant"
+    else:
+        row = owners[at]
     return ModelError(
-        f"In {place}, the {what}, of size {size:.3g}, is too far from those around it for a "
-        "solver, in any units. If it stands for zero or for infinity, remove it or bring it closer."
+        f"In {model.source.place(int(model.source_row[row]))}, the {what}, of size {size:.3g}, is "
+        "too far from those around it for a solver, in any units. If it stands for zero or for "
+        "infinity, remove it or bring it closer."
     )

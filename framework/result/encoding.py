@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..algorithms.residuals import Residuals
+from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse, matrix, stack
 from ..model.uncertain_model import Parameters
 from ..reformulate.decision_rules import DecisionRules

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..algorithms.residuals import Residuals
+from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse
 from ..errors import DataError
 from ..reformulate.decision_rules import DecisionRules

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, ClassVar, Self
@@ -126,16 +126,31 @@ class Solver(ABC):
     supports_cones: ClassVar[bool] = False
     """Whether it takes second-order cones. Otherwise they reach it as cuts."""
 
+    option_aliases: ClassVar[Mapping[str, str]] = {}
+    """The solver's own names for `gap` and `time_limit`, in lower case, which `options` may use."""
+
     gap: float = option(1e-4, "The relative gap to which each subproblem is certified.")
     time_limit: float | None = option(None, "Seconds for each subproblem; no limit by default.")
     threads: int | None = option(None, "Cores for one front; all of them by default.")
     options: dict[str, Any] = option({}, "Passed to the solver as they are.")
+    accelerate: bool = option(
+        True, "Try Hedgerow's own short cuts first. If false, the solver does all the work."
+    )
 
     def __post_init__(self) -> None:
+        self.options = dict(self.options)
+        for name in list(self.options):
+            if alias := self.option_aliases.get(name.lower()):
+                setattr(self, alias, self.options.pop(name))
         check_given("solver", self)
         check_number("solver.gap", self.gap, 0, 1)
         check_number("solver.time_limit", self.time_limit)
         check_number("solver.threads", self.threads, 1, whole=True)
+
+    @property
+    def max_workers(self) -> int | None:
+        """How many subproblems may be solved at once, where a licence or the like limits that."""
+        return None
 
     @abstractmethod
     def load(self, program: Program) -> SolverSession:

@@ -1,272 +1,142 @@
-"""Solving one subproblem after another on a model that stays loaded."""
+"""Running one search after another on a program that stays loaded. All is in scaled units."""
 
-import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Mask, Sparse, stack
-from .accelerators.branch_and_bound import Pseudocosts, Tree
-from .accelerators.enumeration import Enumeration, suits
-from .accelerators.lazy_rows import Relaxation
-from .base import Program, Request, Solution, Solver, Status
+from ..arrays import Floats
+from .accelerators import enumeration
+from .accelerators.branch_and_bound import BranchAndBound, Pseudocosts
+from .accelerators.lazy_rows import LazyRows, is_large
+from .base import Program, Solution, Solver, Status
 from .persistent import PersistentModel
-from .search import Search, Yardstick
+from .search import Search
 
 _MOST_NODES = 400
 
 
-@dataclass(frozen=True)
-class Subproblem:
-    """Minimise costs · x + offset, with the upper bounds of some rows set to `limits`.
-
-    Attributes:
-        gap: The gap allowed, as a share of `yardstick`.
-        start: A known solution, which need not meet the limits.
-        bound: A known lower bound.
-        target: End as soon as a plan is below this, or a bound shows that none is.
-        fixed: Variables that keep their values in `start`. A dive then does the rest, and nothing
-            is proven.
-        precise: Use the tightest tolerances.
-        ignored: Rows to leave out.
-    """
-
-    costs: Floats
-    offset: float = 0.0
-    limits: dict[int, float] = field(default_factory=dict)
-    gap: float = 0.0
-    yardstick: Yardstick = field(default_factory=Yardstick)
-    start: Floats | None = None
-    bound: float = -math.inf
-    target: float | None = None
-    fixed: Mask | None = None
-    precise: bool = False
-    ignored: Indices | None = None
-
-
-@dataclass(frozen=True)
-class Outcome(Solution):
-    """A solution, and the variables that no equally good plan with its integers would use."""
-
-    idle: Mask | None = None
-
-
 class Engine:
-    """Tries a search on the warm LP relaxation first, and the MIP solver if the gap stays open.
+    """Tries an accelerator on the warm LP relaxation, and the MIP solver if the gap stays open.
 
-    A solution that it returns is feasible with its integers rounded, and its bound is proven.
+    It leaves its incumbent and its bound in the search, and returns how the solver ended.
     """
 
-    def __init__(
-        self,
-        program: Program,
-        solver: Solver,
-        threads: int = 1,
-        should_stop: Callable[[], bool] = bool,
-    ) -> None:
-        self.program = program
+    def __init__(self, program: Program, solver: Solver) -> None:
         self.solver_seconds = 0.0
-        self._solver = solver
-        self._terms = Request(threads=threads, should_stop=should_stop)
-        self._relaxation = Relaxation(solver)
-        self._restriction, self._integer_model = PersistentModel(solver), PersistentModel(solver)
+        self._accelerate = accelerate = solver.accelerate
+        lazy = accelerate and is_large(program)
+        self._lp = LazyRows(solver) if lazy else PersistentModel(solver)
+        self._mip = PersistentModel(solver)
         integers = int(program.integer.sum())
         self._pseudocosts = Pseudocosts(integers)
-        # Among many integers the MIP solver's cuts and heuristics win, and the search is not tried.
-        # Otherwise one that closes the gap earns a credit, and one that does not costs one.
-        self._search_credit = 2 if 5 * integers <= len(program.integer) else 0
-        self._enumeration_credit = 2
+        # An accelerator that closes the gap earns a credit, and one that does not costs one. Among
+        # many integers the MIP solver's cuts and heuristics win, and our tree is not tried.
+        self._enumeration_credit = 2 if accelerate else 0
+        self._tree_credit = 2 if accelerate and 5 * integers <= len(program.integer) else 0
 
-    def add_rows(self, rows: Sparse, upper: Floats) -> Indices:
-        old = self.program
-        self.program = replace(
-            old,
-            matrix=stack([old.matrix, rows]),
-            row_lower=np.append(old.row_lower, np.full(len(upper), -math.inf)),
-            row_upper=np.append(old.row_upper, upper),
-        )
-        return len(old.row_upper) + np.arange(len(upper))
-
-    def minimise(self, subproblem: Subproblem, seconds: float = math.inf) -> Outcome:
-        limit = math.inf if self._solver.time_limit is None else self._solver.time_limit
-        deadline = time.monotonic() + min(seconds, limit)
-        outcome = self._attempt(subproblem, deadline)
-        if outcome.status == Status.FAILED and not subproblem.precise:
-            self.close()
-            outcome = self._attempt(replace(subproblem, precise=True), deadline)
-        if outcome.status != Status.UNBOUNDED:
-            return outcome
-        # An unbounded relaxation may still have no feasible plan.
-        blind = replace(
-            subproblem, costs=np.zeros_like(subproblem.costs), bound=-math.inf, target=None
-        )
-        status = self._attempt(blind, deadline).status
-        meaning = {Status.OPTIMAL: Status.UNBOUNDED, Status.UNBOUNDED: Status.INFEASIBLE}
-        return Outcome(meaning.get(status, status))
-
-    def close(self) -> None:
-        for model in (self._relaxation, self._restriction, self._integer_model):
-            model.close()
-
-    def _attempt(self, subproblem: Subproblem, deadline: float) -> Outcome:
-        factor = 1.0 if subproblem.yardstick.whole else cost_factor(subproblem.costs)
-        search = Search(
-            self._restricted(subproblem),
-            factor * subproblem.costs,
-            factor * subproblem.offset,
-            subproblem.yardstick.times(factor, least_floor=1e-3),
-            replace(self._terms, gap=subproblem.gap, precise=subproblem.precise),
-            deadline,
-            factor * subproblem.bound,
-            None if subproblem.target is None else factor * subproblem.target,
-        )
-        search.offer(subproblem.start)
-        last = self._prove(search) if subproblem.fixed is None else self._improve(search)
-        if last.status == (Status.OPTIMAL if search.best is None else Status.INFEASIBLE):
-            last = Solution(
-                Status.FAILED, message=f"its answer '{last.status}' did not hold when checked"
-            )
-        duals = None if search.duals is None else search.duals / factor
-        bound = min(search.bound, search.value) / factor
-        return Outcome(last.status, search.best, bound, duals, last.message, search.idle_columns())
-
-    def _restricted(self, subproblem: Subproblem) -> Program:
-        row_lower, row_upper = self.program.row_lower.copy(), self.program.row_upper.copy()
-        if subproblem.ignored is not None:
-            row_lower[subproblem.ignored], row_upper[subproblem.ignored] = -math.inf, math.inf
-        row_upper[list(subproblem.limits)] = list(subproblem.limits.values())
-        program = replace(self.program, row_lower=row_lower, row_upper=row_upper)
-        if subproblem.fixed is None or subproblem.start is None:
-            return program
-        return _fixing(program, subproblem.fixed, subproblem.start)
-
-    def _prove(self, search: Search) -> Solution:
-        """Close the search's gap. The status of the result says how that ended."""
-        program = search.program
+    def minimise(self, search: Search) -> Solution:
+        program, ending = search.program, None
         if not program.integer.any():
-            root = self._relax(self._relaxation, search, program)
-            search.bound = max(search.bound, root.bound)
-            if root.status == Status.OPTIMAL and not search.offer(root.values, root.duals):
-                return Solution(Status.FAILED, message="its solution breaks a constraint")
-            return root
-        if self._enumeration_credit > 0 and suits(program, search.costs):
-            ending = _ending(search, self._enumerate(search))
+            ending = self._run(self._lp, search, program)
+            search.bound, search.unrounded = max(search.bound, ending.bound), ending.values
+            search.update_incumbent(ending.values, ending.duals)
+        elif self._enumeration_credit > 0 and enumeration.suits(program, search.costs):
+            root = self._run(self._lp, search, _relaxed(program))
+            if root.status == Status.OPTIMAL and root.duals is not None:
+                enumeration.Enumeration(search, root).explore()
+            ending = _ending(search, root)
             self._enumeration_credit += 1 if ending else -1
-        elif self._search_credit > 0:
-            ending = _ending(search, self._explore(self._relaxation, search, _MOST_NODES))
-            self._search_credit += 1 if ending else -1
-        else:
-            ending = None
-        return ending or self._branch(search)
+        elif self._tree_credit > 0:
+            ending = _ending(search, self._explore(search, _MOST_NODES))
+            self._tree_credit += 1 if ending else -1
+        return ending or self._solve_mip(search)
 
-    def _enumerate(self, search: Search) -> Solution:
-        root = self._relax(self._relaxation, search, search.program)
-        if root.status == Status.OPTIMAL and root.duals is not None:
-            Enumeration(search, root).explore()
+    def dive(self, search: Search) -> Solution:
+        """Look for a better plan where most integers are fixed. It proves nothing."""
+        if not self._accelerate:
+            return self._solve_mip(search)
+        root = self._explore(search, most_nodes=0)
+        if root.status == Status.OPTIMAL and search.duals is None and search.incumbent is not None:
+            self._fix_integers(search, search.incumbent)
         return root
 
-    def _improve(self, search: Search) -> Solution:
-        """Look for a better plan among the few variables that are not fixed."""
-        try:
-            root = self._explore(self._restriction, search, most_nodes=0)
-            if root.status == Status.OPTIMAL and search.duals is None and search.best is not None:
-                self._polish(self._restriction, search, search.best)
-            return Solution(Status.OPTIMAL) if root.status == Status.INFEASIBLE else root
-        finally:
-            self._restriction.close()  # presolve removes what is fixed, but only from a cold start
+    def close(self) -> None:
+        self._lp.close()
+        self._mip.close()
 
-    def _explore(
-        self, model: PersistentModel | Relaxation, search: Search, most_nodes: int
-    ) -> Solution:
+    def _explore(self, search: Search, most_nodes: int) -> Solution:
         program = search.program
 
         def relax(integer_lower: Floats, integer_upper: Floats, cutoff: float) -> Solution:
-            lower, upper = program.lower.copy(), program.upper.copy()
-            lower[program.integer], upper[program.integer] = integer_lower, integer_upper
-            return self._relax(model, search, replace(program, lower=lower, upper=upper), cutoff)
+            node = _relaxed(program, integer_lower, integer_upper)
+            return self._run(self._lp, search, node, cutoff)
 
-        root = self._relax(model, search, program)
-        if root.status == Status.OPTIMAL and program.integer.any():
-            Tree(search, relax, self._pseudocosts).explore(root, most_nodes)
-        elif root.status == Status.OPTIMAL:
-            search.offer(root.values, root.duals)
+        root = self._run(self._lp, search, _relaxed(program))
+        if root.status == Status.OPTIMAL:
+            BranchAndBound(search, relax, self._pseudocosts).explore(root, most_nodes)
         return root
 
-    def _branch(self, search: Search) -> Solution:
-        request = replace(search.request(), start=search.best)
-        found = self._run(self._integer_model, search.program, search, request)
+    def _solve_mip(self, search: Search) -> Solution:
+        program = search.program
+        found = self._run(self._mip, search, program)
         if found.status in (Status.OPTIMAL, Status.TIME_LIMIT):
             search.bound = max(search.bound, found.bound)
-        if found.values is None:
-            return found
-        mixed = (search.program.lower < search.program.upper)[:-1] & ~search.program.integer[:-1]
-        if not (mixed.any() and self._polish(self._relaxation, search, found.values)):
-            search.offer(found.values)
-        tolerance = 1e-6 + (0.0 if search.yardstick.whole else 1e-7 * abs(search.value))
-        if found.status == Status.OPTIMAL and not search.settles(search.bound + tolerance):
-            return Solution(
-                Status.FAILED, message="its optimum is lost when the integers are rounded"
-            )
+        if found.values is not None:
+            search.unrounded = found.values
+            mixed = ((program.lower < program.upper) & ~program.integer).any()
+            ending = self._fix_integers(search, found.values) if mixed else None
+            if ending not in (Status.OPTIMAL, Status.INFEASIBLE):
+                search.update_incumbent(found.values)
         return found
 
-    def _polish(
-        self, model: PersistentModel | Relaxation, search: Search, solution: Floats
-    ) -> bool:
-        """Solve again around the rounded integers.
+    def _fix_integers(self, search: Search, solution: Floats) -> Status:
+        """Solve the LP around the rounded integers.
 
         Then nothing leaks through a binary of 1e-6, and no continuous amount is wasted in the gap.
         """
-        program = _fixing(search.program, search.program.integer, np.round(solution))
-        polished = self._relax(model, search, program)
-        return search.offer(polished.values, polished.duals)
-
-    def _relax(
-        self,
-        model: PersistentModel | Relaxation,
-        search: Search,
-        program: Program,
-        cutoff: float = math.inf,
-    ) -> Solution:
-        continuous = replace(program, integer=np.zeros_like(program.integer))
-        return self._run(model, continuous, search, replace(search.request(), cutoff=cutoff))
+        whole = np.round(solution[search.program.integer])
+        found = self._run(self._lp, search, _relaxed(search.program, whole, whole))
+        search.update_incumbent(found.values, found.duals)
+        return found.status
 
     def _run(
         self,
-        model: PersistentModel | Relaxation,
-        program: Program,
+        model: PersistentModel | LazyRows,
         search: Search,
-        request: Request,
+        program: Program,
+        cutoff: float = np.inf,
     ) -> Solution:
+        start = search.incumbent if model is self._mip else None
+        request = replace(search.request(), start=start, cutoff=cutoff)
         if request.time_limit <= 0 or request.should_stop():
             return Solution(Status.TIME_LIMIT)
         if (program.lower > program.upper).any():
             return Solution(Status.INFEASIBLE)
         started = time.perf_counter()
-        solution = model.solve(program, search.costs, search.offset, request)
+        solution = model.solve(program, search.costs, request)
         self.solver_seconds += time.perf_counter() - started
         return solution
 
 
 def _ending(search: Search, root: Solution) -> Solution | None:
-    """How the subproblem ends after a search from this root, or None if its gap is still open."""
-    if root.status != Status.OPTIMAL or (search.closed and search.best is not None):
+    """How the solve ends after a search from this root, or None if its gap is still open."""
+    if root.status != Status.OPTIMAL or (search.closed and search.incumbent is not None):
         return root
-    if search.bound == math.inf:
+    if search.bound == np.inf:
         return Solution(Status.INFEASIBLE)
     return Solution(Status.CUT_OFF) if search.closed else None
 
 
-def _fixing(program: Program, fixed: Mask, values: Floats) -> Program:
-    return replace(
-        program,
-        lower=np.where(fixed, values, program.lower),
-        upper=np.where(fixed, values, program.upper),
-    )
+def _relaxed(program: Program, low: Floats | None = None, high: Floats | None = None) -> Program:
+    """The LP relaxation, perhaps with new bounds on the integers."""
+    lower, upper = program.lower.copy(), program.upper.copy()
+    if low is not None:
+        lower[program.integer], upper[program.integer] = low, high
+    return replace(program, lower=lower, upper=upper, integer=np.zeros_like(program.integer))
 
 
 def cost_factor(costs: Floats) -> float:
-    """A power of two that makes a typical cost 1, unless the largest would then pass 2²⁰."""
+    """A power of two that makes a typical cost 16, unless the largest would then pass 2²⁴."""
     logs = np.log2(np.abs(costs[costs != 0]))
-    return float(2.0 ** np.round(min(-logs.mean(), 20 - logs.max()))) if len(logs) else 1.0
+    return float(2.0 ** np.round(min(4 - logs.mean(), 24 - logs.max()))) if len(logs) else 1.0

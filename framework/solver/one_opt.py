@@ -1,4 +1,4 @@
-"""Removing integer amounts that a plan pays for and does not use."""
+"""The 1-opt heuristic: removing integer amounts that a plan pays for and does not use."""
 
 import numpy as np
 
@@ -6,10 +6,11 @@ from ..arrays import Floats
 from .base import Program
 
 
-def trimmed(program: Program, costs: Floats, solution: Floats) -> Floats:
-    """Move each integer as far as the rows allow, where that helps a goal and harms none.
+def one_opt(program: Program, costs: Floats, solution: Floats) -> Floats:
+    """Move each integer as far as the rows allow, where that helps an objective and harms none.
 
-    Within a gap, a plan may otherwise buy a truck that never drives. `costs` has a row per goal.
+    Within a gap, a plan may otherwise buy a truck that never drives. Each row of `costs` is an
+    objective.
     """
     costly, useful = (costs > 0).any(axis=0), (costs < 0).any(axis=0)
     direction = useful.astype(float) - costly

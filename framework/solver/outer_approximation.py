@@ -29,12 +29,12 @@ class OuterSession(CutPrograms):
         deadline = time.monotonic() + request.time_limit
         if self._last is not None:
             self._prune(self._last)
-        elif isinstance(request, SearchRequest) and request.best is not None:
-            self._cut(self._cones.tangents_at(request.best))
+        elif isinstance(request, SearchRequest) and request.incumbent is not None:
+            self._cut(self._cones.tangents_at(request.incumbent))
         found = self._optimise(request, deadline)
         known = known_plan(request, self._program.lower, self._program.upper)
         if known is not None and found.status in (Status.INFEASIBLE, Status.FAILED):
-            # That plan lies outside the cones by round-off, and a cap at its value leaves no other.
+            # That plan is outside the cones by round-off, and an ε-bound leaves no other.
             self._loosen(np.maximum(self._cones.excess(known), 0.0) + _ABSOLUTE)
             found = self._optimise(request, deadline)
             self._loosen(np.zeros_like(self._slack))

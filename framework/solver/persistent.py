@@ -20,28 +20,28 @@ class PersistentModel:
         self._solver = solver
         self._passes_cones = solver.supports_cones
         self._loaded: tuple[SolverSession, Program] | None = None
-        self._objective: tuple[Floats, float] | None = None
+        self._costs: Floats | None = None
 
-    def solve(self, program: Program, costs: Floats, offset: float, request: Request) -> Solution:
+    def solve(self, program: Program, costs: Floats, request: Request) -> Solution:
         """Cones reach the solver as cuts where it has none, refuses them, or fails on them."""
         if program.cones and self._passes_cones:
             deadline = time.monotonic() + request.time_limit
             if not request.precise:  # a precise request follows an answer that did not hold
                 with suppress(SolverError):  # a refusal that is not of the cones comes again below
-                    found = self._solve(program, costs, offset, request)
+                    found = self._solve(program, costs, request)
                     if _holds(found, program, request):
                         return found
             self.close()
             self._passes_cones = False
             request = replace(request, time_limit=max(0.0, deadline - time.monotonic()))
-        return self._solve(program, costs, offset, request)
+        return self._solve(program, costs, request)
 
     def _load(self, program: Program) -> SolverSession:
         if program.cones and not self._passes_cones:
             return OuterSession(self._solver, program)
         return self._solver.load(program)
 
-    def _solve(self, program: Program, costs: Floats, offset: float, request: Request) -> Solution:
+    def _solve(self, program: Program, costs: Floats, request: Request) -> Solution:
         session, old = self._loaded or (self._load(program), program)
         self._loaded = session, program
         height = len(old.row_upper)
@@ -52,24 +52,19 @@ class PersistentModel:
         lower, upper = program.row_lower[:height], program.row_upper[:height]
         if len(rows := np.flatnonzero((lower != old.row_lower) | (upper != old.row_upper))):
             session.set_row_bounds(rows, lower[rows], upper[rows])
-        if len(
-            columns := np.flatnonzero((program.lower != old.lower) | (program.upper != old.upper))
-        ):
-            session.set_bounds(columns, program.lower[columns], program.upper[columns])
-        if not (
-            self._objective
-            and offset == self._objective[1]
-            and np.array_equal(costs, self._objective[0])
-        ):
-            session.set_costs(costs, offset)
-            self._objective = costs, offset
+        moved = np.flatnonzero((program.lower != old.lower) | (program.upper != old.upper))
+        if len(moved):
+            session.set_bounds(moved, program.lower[moved], program.upper[moved])
+        if self._costs is None or not np.array_equal(costs, self._costs):
+            session.set_costs(costs, 0.0)
+            self._costs = costs
         return session.solve(request)
 
     def close(self) -> None:
         """Free the session. The next solve starts a new one."""
         if self._loaded:
             self._loaded[0].close()
-        self._loaded = self._objective = None
+        self._loaded = self._costs = None
 
 
 def _holds(found: Solution, program: Program, request: Request) -> bool:

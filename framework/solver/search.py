@@ -1,4 +1,4 @@
-"""The state of one subproblem: its best plan, its proven bound, and the time it has left."""
+"""The state of one single-objective solve: its incumbent, its bound, and the time it has left."""
 
 import math
 import time
@@ -9,27 +9,27 @@ import numpy as np
 from ..arrays import Floats, Mask
 from .base import Program, Request
 from .cones import Cones
+from .tolerances import SOLVER
 
 _NEARLY_ONE = 0.9
 _CLOSED = 1e-9  # a gap this small is round-off
+_INSIDE = 0.999  # of the gap is used, so that round-off leaves the answer within it
 
 
 @dataclass(frozen=True)
-class Yardstick:
-    """What a gap is a share of: the value's size, or `floor` where that is larger.
+class GapDenominator:
+    """What a gap is a share of: the distance from the value to the nearest of `zeros`, or `floor`.
 
-    Where the value is the level of several objectives, `zeros` holds the level at which each of
-    them is 0. The distance to the nearest is then the size of the smallest. Where it is
-    `whole`, a bound less than 1 below it proves it.
+    The zeros are the values at which an objective is 0, with its constant and without. Where the
+    value is `whole`, a bound less than 1 below it proves it.
     """
 
     floor: float = 0.0
-    zeros: tuple[float, ...] = ()
+    zeros: tuple[float, ...] = (0.0,)
     whole: bool = False
 
     def size(self, value: float) -> float:
-        nearest = min((abs(value - zero) for zero in self.zeros), default=0.0)
-        return max(abs(value), self.floor, nearest)
+        return max(self.floor, min(abs(value - zero) for zero in self.zeros))
 
     def gap(self, value: float, bound: float) -> float:
         if bound >= value - _NEARLY_ONE * self.whole:
@@ -38,86 +38,81 @@ class Yardstick:
         gap = (value - bound) / size if math.isfinite(value) and size > 0 else math.inf
         return gap if gap > _CLOSED or self.whole else 0.0
 
-    def times(self, factor: float, least_floor: float) -> "Yardstick":
-        return Yardstick(
-            max(factor * self.floor, least_floor),
-            tuple(factor * zero for zero in self.zeros),
-            self.whole,
-        )
+    def times(self, factor: float) -> "GapDenominator":
+        """The same for a scaled objective, with a floor so that a search can end at 0."""
+        zeros = tuple(factor * zero for zero in self.zeros)
+        return GapDenominator(max(factor * self.floor, SOLVER), zeros, self.whole)
 
 
 @dataclass(frozen=True)
 class SearchRequest(Request):
-    """A request, and what the search behind it knows: its integers, and its best plan."""
+    """A request, and what the search behind it knows: its integers, and its incumbent."""
 
     integer: Mask | None = None
-    best: Floats | None = None
+    incumbent: Floats | None = None
 
 
 def known_plan(request: Request, lower: Floats, upper: Floats) -> Floats | None:
-    """The best plan of the search behind a request, if it lies within these bounds."""
-    best = request.best if isinstance(request, SearchRequest) else None
-    return best if best is not None and ((lower <= best) & (best <= upper)).all() else None
+    """The incumbent of the search behind a request, if it lies within these bounds."""
+    plan = request.incumbent if isinstance(request, SearchRequest) else None
+    return plan if plan is not None and ((lower <= plan) & (plan <= upper)).all() else None
 
 
 def within_cones(program: Program, solution: Floats, tolerance: float = 3e-7) -> bool:
     if not program.cones:
         return True
-    return bool(
-        (Cones(program.cones, len(solution)).excess(solution, tolerance) <= tolerance).all()
-    )
+    excess = Cones(program.cones, len(solution)).excess(solution, tolerance)
+    return bool((excess <= tolerance).all())
 
 
 @dataclass
 class Search:
-    """Minimise costs · x + offset over `program`, to within `terms.gap`."""
+    """Minimise costs · x over `program`, to within `terms.gap`."""
 
     program: Program
     costs: Floats
-    offset: float
-    yardstick: Yardstick
     terms: Request
-    deadline: float
+    denominator: GapDenominator = GapDenominator(SOLVER)
+    deadline: float = math.inf
     bound: float = -math.inf
-    target: float | None = None  # it is enough to learn on which side of this the optimum lies
-    best: Floats | None = None
+    target: float = math.nan  # it is enough to learn on which side of this the optimum lies
+    incumbent: Floats | None = None
     value: float = math.inf
-    duals: Floats | None = None  # of the LP that gave `best`
+    duals: Floats | None = None  # of the LP that gave the incumbent
+    unrounded: Floats | None = None  # the solver's own last answer, which may leak
 
     @property
     def closed(self) -> bool:
-        return (self.best is not None and self.settles(self.bound)) or self.misses(self.bound)
-
-    def misses(self, bound: float) -> bool:
-        """Whether nothing with this bound can reach the target."""
-        return self.target is not None and bound >= self.target
+        return (self.incumbent is not None and self.prunes(self.bound)) or self.bound >= self.target
 
     @property
     def cutoff(self) -> float:
-        """A bound from which on `settles` holds."""
-        beyond = math.inf if self.target is None else self.target
-        if self.best is None:
-            return beyond
-        return min(beyond, self.value - 0.999 * self._allowance(self.yardstick.size(self.value)))
+        """A bound from which on `prunes` holds."""
+        cutoff = math.inf
+        if self.incumbent is not None:
+            cutoff = self.value - self._allowance(self.denominator.size(self.value))
+        return float(np.fmin(cutoff, self.target))
 
-    def settles(self, bound: float) -> bool:
-        """Whether nothing with this bound can beat the best plan by more than the gap."""
-        if self.target is not None and (self.value < self.target or self.misses(bound)):
+    def prunes(self, bound: float) -> bool:
+        """Whether nothing with this bound can beat the incumbent by more than the gap."""
+        if self.value < self.target or bound >= self.target:
             return True
-        return self.yardstick.gap(self.value, bound) <= self.terms.gap
+        return self.denominator.gap(self.value, bound) <= math.sqrt(_INSIDE) * self.terms.gap
 
     def request(self) -> Request:
-        size = self.yardstick.floor
-        if self.best is not None and math.isfinite(self.bound):  # the least size that can follow
-            size = max(size, self.yardstick.size(self.value) - (self.value - self.bound))
+        gap, size = _INSIDE * self.terms.gap, self.denominator.floor
+        if self.incumbent is not None:
+            present = self.denominator.size(self.value)
+            size = max(size, present - (self.value - self.bound))  # the least that can follow
+            gap *= present / max(present, abs(self.value))  # a solver's is a share of the value
         seconds = max(0.0, self.deadline - time.monotonic())
-        terms = replace(self.terms, time_limit=seconds, absolute_gap=0.999 * self._allowance(size))
-        return SearchRequest(**vars(terms), integer=self.program.integer, best=self.best)
+        terms = replace(self.terms, gap=gap, time_limit=seconds, absolute_gap=self._allowance(size))
+        return SearchRequest(**vars(terms), integer=self.program.integer, incumbent=self.incumbent)
 
     def _allowance(self, size: float) -> float:
-        return max(self.terms.gap * size, _NEARLY_ONE * self.yardstick.whole)
+        return _INSIDE * max(self.terms.gap * size, _NEARLY_ONE * self.denominator.whole)
 
-    def offer(self, solution: Floats | None, duals: Floats | None = None) -> bool:
+    def update_incumbent(self, solution: Floats | None, duals: Floats | None = None) -> bool:
         """Round a solution's integers, and keep it if it is the best. Say if it is feasible."""
         if solution is None:
             return False
@@ -126,23 +121,14 @@ class Search:
         rounded = np.clip(rounded, program.lower, program.upper)
         activity = program.matrix @ rounded
         excess = np.maximum(activity - program.row_upper, program.row_lower - activity)
-        if len(over := np.flatnonzero(~(excess <= 2e-6))):
+        if len(over := np.flatnonzero(~(excess <= 2 * SOLVER))):
             round_off = 1e-11 * (abs(program.matrix[over]) @ np.abs(rounded))
             if not (excess[over] <= round_off).all():
                 return False
         if not within_cones(program, rounded):
             return False
-        value = float(self.costs @ rounded) + self.offset
-        if value < self.value or (duals is not None and self.yardstick.gap(value, self.value) == 0):
-            self.best, self.value, self.duals = rounded, value, duals
+        value = float(self.costs @ rounded)
+        as_good = self.denominator.gap(value, self.value) == 0
+        if value < self.value or (duals is not None and as_good):
+            self.incumbent, self.value, self.duals = rounded, value, duals
         return True
-
-    def idle_columns(self) -> Mask | None:
-        """The continuous variables that stay at their lower bound in every equally good plan."""
-        if self.duals is None:
-            return None
-        program = self.program
-        reduced = self.costs - self.duals @ program.matrix[: len(self.duals)]
-        for cone in program.cones:  # the duals say nothing of the cones' own prices
-            reduced[cone] = 0.0
-        return np.asarray((reduced > 1e-6) & (self.best == program.lower) & ~program.integer)

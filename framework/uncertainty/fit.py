@@ -11,7 +11,7 @@ from importlib.metadata import entry_points
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
+from ..arrays import ROUND_OFF, Floats
 from ..errors import (
     DataError,
     HedgerowError,
@@ -112,6 +112,7 @@ def _observed(parameters: Parameters, fitting: Floats, samples: Floats) -> tuple
     """The mean of the fitting samples, and the largest distance of one from it."""
     flat = np.ptp(fitting, axis=0) == 0
     centre = np.where(flat, fitting[0], fitting.mean(axis=0))
+    centre[np.abs(centre) < ROUND_OFF * np.abs(fitting).mean(axis=0)] = 0.0
     deviation = np.abs(fitting - centre).max(axis=0)
     # Calling such a column deterministic would void the guarantee.
     for at in np.flatnonzero(flat & (np.ptp(samples, axis=0) > 0)).tolist():

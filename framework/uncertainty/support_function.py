@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries
+from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, widen
 from .canonical import CanonicalSet
 from .gauge import contains
 from .small_lp import SmallLp
@@ -33,15 +33,17 @@ def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, 
     """The maximisers over the set's ellipsoid, and which of them lie in the whole set."""
     if not (canonical.ellipsoids and canonical.ellipsoids[0].is_bounded):
         return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
-    root = canonical.ellipsoids[0].root()
-    images = directions @ root.T
-    lengths = np.linalg.norm(images, axis=1, keepdims=True)
-    points = images / np.where(lengths > 0, lengths, 1.0) @ root
+    # With v = Tz, the maximiser of y·z over ‖v‖₂ ≤ r points along the least v with Tᵀv = y.
+    ellipsoid = canonical.ellipsoids[0]
+    images = np.linalg.lstsq(ellipsoid.transform.T, directions.T)[0]
+    lengths = np.linalg.norm(images, axis=0)
+    images *= ellipsoid.radius / np.where(lengths > 0, lengths, 1.0)
+    points = np.linalg.lstsq(ellipsoid.transform, images)[0].T
     return points, contains(canonical, points)
 
 
 def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
-    linear = _linear_part(canonical.lifted())
+    linear = _linear_part(canonical)
     if not canonical.ellipsoids:
         return SmallLp(*linear).maximise
     from .small_socp import SmallSocp
@@ -64,9 +66,17 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
 
 
 def _linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
-    """All but the ellipsoids, as rows, offsets and bounds over z, w and perhaps |z|."""
+    """All but the ellipsoids, as rows, offsets and bounds over z and any further variables."""
     rows = sparse.hstack([canonical.normals, canonical.auxiliary], format="csr")
     offsets, count = canonical.offsets, canonical.dimension
+    for total in canonical.sums:  # a new variable lies above every piece of each function
+        functions, pieces = total.slopes.shape
+        lines = total.slopes.reshape(-1, 1) * total.transform.repeat(pieces, axis=0)
+        above = sparse.kron(sparse.eye_array(functions), np.ones((pieces, 1)))
+        lines = widen(sparse.csr_array(-lines), rows.shape[1])
+        blocks = [[rows, None], [lines, above], [None, -np.ones((1, functions))]]
+        rows = sparse.block_array(blocks, format="csr")
+        offsets = np.concatenate([offsets, -total.intercepts.ravel(), [total.limit]])
     if math.isfinite(canonical.budget):
         picks, sizes = sparse.eye_array(count, rows.shape[1]), sparse.eye_array(count)
         blocks = [[rows, None], [picks, sizes], [-picks, sizes], [None, -np.ones((1, count))]]

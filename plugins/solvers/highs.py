@@ -1,7 +1,7 @@
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import highspy
 import numpy as np
@@ -37,6 +37,8 @@ _STATUS = {
 @dataclass(kw_only=True)
 class Highs(Solver):
     """HiGHS, which is open source and needs no licence."""
+
+    option_aliases: ClassVar[Mapping[str, str]] = {"mip_rel_gap": "gap", "time_limit": "time_limit"}
 
     def load(self, program: Program) -> SolverSession:
         return _Session(program, self.options)
@@ -114,6 +116,7 @@ class _Session(SolverSession):
             "mip_abs_gap": float(request.absolute_gap),
             "mip_feasibility_tolerance": 1e-9 if request.precise else 1e-6,
             "primal_feasibility_tolerance": 1e-9 if request.precise else 1e-7,
+            "dual_feasibility_tolerance": 1e-9 if request.precise else 1e-7,
         }
 
     def _solution(self) -> Solution:

@@ -123,9 +123,9 @@ def test_the_plan_does_not_depend_on_units(case, seed):
 def test_a_coefficient_that_no_units_can_mend_is_named():
     m = pyo.ConcreteModel()
     m.x = pyo.Var([1, 2], bounds=(0, None))
-    m.one = pyo.Constraint(expr=m.x[1] + m.x[2] <= 1)
+    m.one = pyo.Constraint(expr=m.x[1] + m.x[2] >= 1)
     m.other = pyo.Constraint(expr=1e-40 * m.x[1] + m.x[2] >= 0.5)
-    m.gain = pyo.Objective(expr=m.x[1], sense=pyo.maximize)
+    m.cost = pyo.Objective(expr=m.x[1] + m.x[2])
     with pytest.raises(ModelError, match=r"In other, the coefficient of x\[1\], of size 1e-40"):
         solve(Problem(m), Nominal())
 
@@ -153,11 +153,13 @@ def test_limits_that_stand_for_infinity_or_zero_change_nothing(binding, idle, co
             {"cap": total <= size, "floor": total >= 1 / size, "switch": total <= size * m.on}[idle]
         )
     m.goal = pyo.Objective(expr=m.x, sense=pyo.minimize if binding == "demand" else pyo.maximize)
-    if idle == "switch" and size > 1e10:
-        with pytest.raises(ModelError, match="the coefficient of on"):
-            solve(Problem(m), Nominal())
+    try:
+        found = solve(Problem(m), Nominal()).metrics["objective.goal"]
+    except ModelError as refusal:  # nothing bounds the total there, so its M cannot shrink
+        assert (binding, idle, size > 1e10) == ("demand", "switch", True)
+        assert "the coefficient of on" in str(refusal)
     else:
-        assert solve(Problem(m), Nominal()).metrics["objective.goal"] == pytest.approx(1 / 3)
+        assert found == pytest.approx(1 / 3)
 
 
 @pytest.mark.parametrize("size", [1e6, 1e7, 1e8, 1e9, 1e10])

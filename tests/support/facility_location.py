@@ -33,10 +33,12 @@ def least_cost(m):
     """By SciPy, from Pyomo's own matrices."""
     form = LinearStandardFormCompiler().write(m)
     bounds = np.array([(v.lb, np.inf if v.ub is None else v.ub) for v in form.columns]).T
-    return milp(
+    found = milp(
         form.c.toarray()[0],
         constraints=LinearConstraint(form.A, ub=form.rhs),
         integrality=[v.is_integer() for v in form.columns],
         bounds=Bounds(*bounds),
         options={"mip_rel_gap": 0},
-    ).fun
+    )
+    assert found.status in (0, 2), found.message  # optimal, or infeasible
+    return found.fun

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ...algorithms.diagnosis import explain_no_front
-from ...algorithms.limits import Budget, LimitReached
+import numpy as np
+
+from ...algorithms.diagnosis import explain_infeasible, explain_unbounded, largest_scale
+from ...algorithms.limits import LimitReached
 from ...algorithms.pilot import solve_pilots
+from ...algorithms.scalar import Setup
 from ...arrays import Floats
-from ...front.base import ObjectiveScalarizer
-from ...front.gateway import Gateway, NoFront
-from ...front.tracing import Tracing
+from ...errors import ModelError, SolverError
 from ...model.uncertain_model import UncertainModel
-from ...solver.base import Solver, Status
+from ...solver.base import Status
 from ...uncertainty.base import UncertaintySet
 from ...uncertainty.fit import fit
 from ...uncertainty.fitted import FittedSet
@@ -28,49 +29,51 @@ class Decision:
     fallback: bool = False
 
 
-class _OptimumAlone(ObjectiveScalarizer):
-    def trace(self, gateway: Gateway) -> None:
-        """With one objective, the payoff table is the whole front."""
-
-
 class Planner:
-    """Every plan that it gives has passed the same check as those of `solve`."""
+    """Every plan that it gives has passed the same verification as those of `solve`."""
 
-    def __init__(self, uncertainty: UncertaintySet, solver: Solver, budget: Budget) -> None:
-        self._uncertainty, self._solver, self._budget = uncertainty, solver, budget
-        self._ending: NoFront | None = None
+    def __init__(self, uncertainty: UncertaintySet, setup: Setup) -> None:
+        self._uncertainty, self._setup = uncertainty, setup
+        self._ending = Status.OPTIMAL  # of the last solve
 
     def fit(self, model: UncertainModel, samples: Floats | None) -> FittedSet:
-        pilot = partial(solve_pilots, model, self._solver, self._budget.interrupted.is_set)
+        pilot = partial(solve_pilots, model, self._setup)
         return fit(self._uncertainty, model.parameters, samples, pilot)
 
     def best(self, model: UncertainModel, fitted: FittedSet) -> Decision | None:
-        tracing = Tracing(model, fitted, self._solver, self._budget)
-        tracing.run(_OptimumAlone())
-        if self._budget.interrupted.is_set():
+        answer = self._setup.minimise(model, fitted, np.eye(len(model.objective_rows))[0])
+        if self._setup.limits.interrupted.is_set():
             raise LimitReached
-        self._ending, points = tracing.no_front, tracing.points()
-        return Decision(points[0].plan, fitted.scale) if points else None
+        self._ending = answer.status
+        return Decision(answer.point.plan, fitted.scale) if answer.point else None
 
     def safest(self, model: UncertainModel, fitted: FittedSet) -> Decision | None:
         """The best plan under the set, or else under the largest scale of it that has one."""
         found = self.best(model, fitted)
-        infeasible = self._ending and self._ending.status == Status.INFEASIBLE
-        if found or not infeasible or fitted.canonical.is_point:
+        if found or self._ending != Status.INFEASIBLE or fitted.canonical.is_point:
             return found
-        if not (found := self.best(model, replace(fitted, scale=0.0))):
-            return None
-        too_large = fitted.scale
-        for _ in range(_HALVINGS):
-            middle = (found.scale + too_large) / 2
-            if safer := self.best(model, replace(fitted, scale=middle)):
-                found = safer
-            else:
-                too_large = middle
-        return replace(found, fallback=True)
+        plans: dict[float, Decision] = {}
 
-    def explain(self, model: UncertainModel, fitted: FittedSet) -> str | None:
-        """Why the last solve had no plan, where that was proven."""
-        if self._ending is None:
+        def has_plan(smaller: FittedSet) -> bool:
+            if decision := self.best(model, smaller):
+                plans[smaller.scale] = replace(decision, fallback=True)
+            return decision is not None
+
+        if not has_plan(replace(fitted, scale=0.0)):
             return None
-        return explain_no_front(self._ending, model, fitted, self._solver, self._budget, False)[0]
+        return plans[largest_scale(fitted, has_plan, _HALVINGS)]
+
+    def first(self, model: UncertainModel, fitted: FittedSet) -> Decision:
+        """As `safest`, where having no plan is an error."""
+        if found := self.safest(model, fitted):
+            return found
+        if self._ending == Status.INFEASIBLE:
+            cause = explain_infeasible(model, fitted, self._setup)[0]
+        elif self._ending == Status.UNBOUNDED:
+            cause = explain_unbounded(model, 0)
+        else:
+            raise SolverError(
+                "The solver found no plan to start from. Raise solver.time_limit or solver.gap, "
+                "or try another solver."
+            )
+        raise ModelError(f"There is no plan to start from. {cause}")

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from pyomo import core as pyomo
 
-from ...algorithms.residuals import TOLERANCE
 from ...arrays import Floats, Indices, row_of_entries
 from ...errors import ModelError
 from ...model.names import entries, find, look_up
@@ -16,6 +15,7 @@ from ...model.parameters import as_list
 from ...model.problem import Timeline
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel
+from ...solver.tolerances import FEASIBILITY
 
 UNDATED = -1
 _KINDS = pyomo.Var, pyomo.Constraint, pyomo.Block, pyomo.Param
@@ -60,18 +60,13 @@ class Schedule:
         """What is left to decide after the periods of `past`, which were run as in `plan`."""
         model, ahead = self.knowing(past), np.flatnonzero(self.due >= len(past))
         fixed, variables = self.columns[1:] < len(past), model.variables
-        return replace(
-            model,
-            variables=replace(
-                variables,
-                lower=np.where(fixed, plan, variables.lower),
-                upper=np.where(fixed, plan, variables.upper),
-                integer=variables.integer & ~fixed,
-            ),
-            rows=model.rows.take(ahead),
-            equality=model.equality[ahead],
-            row_names=[model.row_names[row] for row in ahead.tolist()],
+        variables = replace(
+            variables,
+            lower=np.where(fixed, plan, variables.lower),
+            upper=np.where(fixed, plan, variables.upper),
+            integer=variables.integer & ~fixed,
         )
+        return replace(model.with_rows(ahead), variables=variables)
 
     def record(self, plan: Floats, path: Floats) -> dict[str, Floats | Indices]:
         """For each period: its part of the objective, and by how much and how many rows broke."""
@@ -82,7 +77,7 @@ class Schedule:
         excess = model.rows.base @ extended
         excess = np.where(model.equality, np.abs(excess), excess)
         sizes = abs(model.rows.base) @ np.abs(extended)
-        broken = self.model.rows.uncertain & (excess > TOLERANCE * sizes)
+        broken = self.model.rows.uncertain & (excess > FEASIBILITY * sizes)
         return {
             "objective": np.bincount(np.maximum(self.columns, 0), amounts, count),
             "shortfall": np.bincount(self.due, np.where(broken, excess, 0.0), count),

@@ -6,21 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ...arrays import Floats, Indices, Mask, Sparse, matrix, stack, widen
-from ...model.uncertain_model import Variables
+from ...arrays import Floats, Indices, Sparse, matrix, stack, widen
+from ...model.uncertain_model import UncertainModel
 from ...solver.base import Program
+from ..deterministic import DeterministicModel
 
 
 class ProgramBuilder:
     """Its expressions are sparse rows over [1, x], so column k is the program's variable k − 1."""
 
-    def __init__(self, variables: Variables) -> None:
+    def __init__(self, model: UncertainModel) -> None:
+        self._model, variables = model, model.variables
         self.width = len(variables.lower) + 1
         self._variables = variables
         self._lower, self._upper = [variables.lower], [variables.upper]
         self._rows: list[Sparse] = [sparse.csr_array((0, 1))]
         self._equality = [np.zeros(0, dtype=bool)]
-        self._origin = [np.zeros(0, dtype=int)]
+        self._source_row = [np.zeros(0, dtype=int)]
         self._principal = [np.zeros(0, dtype=bool)]
         self._cones: list[Indices] = []
 
@@ -46,7 +48,7 @@ class ProgramBuilder:
     ) -> None:
         self._principal.append(np.full(len(source_row), principal))
         self._rows.append(expressions)
-        self._origin.append(source_row)
+        self._source_row.append(source_row)
         self._equality.append(np.broadcast_to(np.asarray(equality, dtype=bool), len(source_row)))
 
     def add_cone(self, columns: Indices) -> None:
@@ -79,19 +81,34 @@ class ProgramBuilder:
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
         return np.where(least >= 0, 1.0, np.where(most <= 0, -1.0, 0.0))
 
-    def build(self) -> tuple[Program, Indices, Mask]:
-        """The program, the model's row behind each row, and which are not mere definitions."""
+    def build(self) -> DeterministicModel:
+        """The rows so far, and then an open one for each objective."""
+        objectives = widen(self._model.objective_rows.base, self.width)
+        self.define(objectives, len(self._model.rows) + np.arange(objectives.shape[0]))
         rows = widen(stack(self._rows), self.width)
         rows.eliminate_zeros()
+        height = rows.shape[0]
+        epsilon_rows = np.arange(height - objectives.shape[0], height)
         limit = -rows[:, [0]].toarray().ravel()
-        added = np.zeros(self.width - 1 - len(self._variables.lower), dtype=bool)
+        limit[epsilon_rows] = math.inf
+        lower, upper = np.concatenate(self._lower), np.concatenate(self._upper)
         program = Program(
             rows[:, 1:],
             np.where(np.concatenate(self._equality), limit, -math.inf),
             limit,
-            np.concatenate(self._lower),
-            np.concatenate(self._upper),
-            np.append(self._variables.integer, added),
+            lower,
+            upper,
+            np.pad(self._variables.integer, (0, len(lower) - self._model.width)),
             tuple(self._cones),
         )
-        return program, np.concatenate(self._origin), np.concatenate(self._principal)
+        return DeterministicModel(
+            self._model,
+            program,
+            costs=objectives[:, 1:].toarray(),
+            epsilon_rows=epsilon_rows,
+            source_row=np.concatenate(self._source_row),
+            principal=np.concatenate(self._principal),
+            row_factors=np.ones(height),
+            units=np.ones(len(lower)),
+            reach=np.maximum(np.abs(lower), np.abs(upper)),
+        )

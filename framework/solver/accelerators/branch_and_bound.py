@@ -69,7 +69,7 @@ def _fractions(values: Floats) -> Floats:
     return np.asarray(values - np.floor(values + _WHOLE))
 
 
-class Tree:
+class BranchAndBound:
     """Depth first, so that each LP differs little from the one before."""
 
     def __init__(self, search: Search, relax: Relax, pseudocosts: Pseudocosts) -> None:
@@ -89,12 +89,12 @@ class Tree:
                 # The share of the tree that is done foretells its size (Kilby et al. 2006).
                 if search.closed or nodes > _TRIAL_NODES + 2 * most_nodes * done:
                     return
-                if node.values is None or search.settles(node.bound):
+                if node.values is None or search.prunes(node.bound):
                     least_leaf, done = min(least_leaf, node.bound), done + node.share
                 else:
                     integer, up = self._pseudocosts.choose(_fractions(node.values))
                     pending += [(node, integer, not up), (node, integer, up)]
-                while pending and search.settles(pending[-1][0].bound):
+                while pending and search.prunes(pending[-1][0].bound):
                     parent = pending.pop()[0]
                     least_leaf, done = min(least_leaf, parent.bound), done + parent.share / 2
                 least = min(least_leaf, search.value, *(parent.bound for parent, _, _ in pending))
@@ -112,7 +112,7 @@ class Tree:
             integer = int(np.argmax(_fractions(node.values)))
             child = self._child(node, integer, True, search.value)
             # Where rounding up alone uses much of the gap, the other side is worth a look.
-            allowed = search.terms.gap * search.yardstick.size(node.bound)
+            allowed = search.terms.gap * search.denominator.size(node.bound)
             if child.bound - node.bound > allowed / 2:
                 other = self._child(node, integer, False, min(search.value, child.bound))
                 child = other if other.bound < child.bound else child
@@ -127,7 +127,7 @@ class Tree:
             upper[integer] = end = math.floor(value)
         child = self._node(self._relax(lower, upper, cutoff), lower, upper)
         if math.isfinite(rise := min(child.bound, self._search.value) - parent.bound):
-            size = self._search.yardstick.size(parent.bound)
+            size = self._search.denominator.size(parent.bound)
             self._pseudocosts.learn(up, integer, max(rise, 0.0) / size / abs(end - value))
         return replace(child, share=parent.share / 2)
 
@@ -140,6 +140,6 @@ class Tree:
             raise _Unproven
         values = np.clip(solution.values[self._integer], lower, upper)
         if _fractions(values).max() <= _WHOLE:
-            self._search.offer(solution.values, solution.duals)
+            self._search.update_incumbent(solution.values, solution.duals)
             return _Node(solution.bound, lower, upper)
         return _Node(solution.bound, lower, upper, values)

@@ -37,7 +37,7 @@ def _binary(program: Program) -> Mask:
 
 
 class Enumeration:
-    """Decides the variables in turn, the dearest change first."""
+    """Decides the variables in turn, the costliest change first."""
 
     def __init__(self, search: Search, root: Solution) -> None:
         assert root.values is not None and root.duals is not None
@@ -47,22 +47,25 @@ class Enumeration:
         kept = np.isfinite(limits)
         rows, limits = np.vstack([dense, -dense])[kept], limits[kept]
         limits += 1e-8 + 1e-13 * np.abs(rows).sum(axis=1)  # so that round-off cuts off no plan
-        prices = np.maximum(np.append(-duals, duals)[kept], 0.0)
-        reduced, binary = search.costs + prices @ rows, _binary(program)
+        multipliers = np.maximum(np.append(-duals, duals)[kept], 0.0)
+        reduced, binary = search.costs + multipliers @ rows, _binary(program)
         self._base = np.where(
             binary, np.where(reduced < 0, program.upper, program.lower), root.values
         )
-        self._floor = float(reduced @ self._base - prices @ limits) + search.offset
+        self._floor = float(reduced @ self._base - multipliers @ limits)
         self._columns = np.flatnonzero(binary)[np.argsort(-np.abs(reduced[binary]), kind="stable")]
         self._moves = np.where(reduced < 0, -1.0, 1.0)[self._columns]
         self._penalties = np.abs(reduced)[self._columns]
-        # One more row, the priced sum of them all, sees the cost of all the slack at once.
-        rows, limits = np.vstack([rows, prices @ rows]), np.append(limits, prices @ limits)
+        # One more row, the weighted sum of them all, sees the cost of all the slack at once.
+        rows, limits = (
+            np.vstack([rows, multipliers @ rows]),
+            np.append(limits, multipliers @ limits),
+        )
         self._slack = limits - rows @ self._base
         self._changes = -rows[:, self._columns] * self._moves
         self._curves = [
             _completion_curves(self._penalties, *row)
-            for row in zip(self._changes, self._slack, np.append(prices, 1.0), strict=True)
+            for row in zip(self._changes, self._slack, np.append(multipliers, 1.0), strict=True)
         ]
 
     def explore(self) -> None:
@@ -101,7 +104,7 @@ class Enumeration:
             history.append((alive, count))
         values = np.where((slack[:-1] >= 0).all(axis=0), penalty + slack[-1], math.inf)
         if math.isfinite(least := float(values.min())):
-            search.offer(self._plan(int(np.argmin(values)), history, first))
+            search.update_incumbent(self._plan(int(np.argmin(values)), history, first))
         return self._floor + min(least, least_dropped)
 
     def _plan(self, state: int, history: list[tuple[Indices, int]], first: int) -> Floats:
@@ -113,12 +116,12 @@ class Enumeration:
 
 
 def _completion_curves(
-    penalties: Floats, changes: Floats, slack: float, price: float
+    penalties: Floats, changes: Floats, slack: float, dual: float
 ) -> tuple[Floats, Floats]:
     """For each level, the knots of the least further cost as a function of one row's slack.
 
     It is the bound of a fractional knapsack over the undecided variables: a deficit must be made
-    good, and slack is either used up or paid for at the row's price.
+    good, and slack is either used up or paid for at the row's dual.
     """
     count = len(penalties)
     rates = penalties / np.where(changes != 0, np.abs(changes), 1.0)
@@ -129,8 +132,8 @@ def _completion_curves(
         steps = np.array([-changes[order], penalties[order]])[:, None, :] * undecided
         return np.concatenate([np.zeros((2, count, 1)), steps], axis=2).cumsum(axis=2)
 
-    deficit, surplus = side(changes > 0), side((changes < 0) & (rates < price))
+    deficit, surplus = side(changes > 0), side((changes < 0) & (rates < dual))
     farthest = abs(slack) + np.abs(changes).sum() + 1
-    end = surplus[:, :, -1:] + farthest * np.array([1.0, price])[:, None, None]
+    end = surplus[:, :, -1:] + farthest * np.array([1.0, dual])[:, None, None]
     knots, costs = np.concatenate([deficit[:, :, :0:-1], surplus, end], axis=2)
     return knots, costs

@@ -1,4 +1,4 @@
-"""The LP relaxation, kept warm and kept small."""
+"""Lazy rows, which keep a large LP relaxation small."""
 
 import time
 from dataclasses import replace
@@ -10,16 +10,16 @@ from ..base import Program, Request, Solution, Solver, Status
 from ..persistent import PersistentModel
 
 _DENSE = 500  # entries in a row or a column
-_LARGE = 20_000  # entries in the matrix
+LARGE = 20_000  # entries in the matrix
 
 
 def is_large(program: Program) -> bool:
     """Whether a solve of its LP costs far more than the Python around it."""
-    return bool(program.matrix.nnz >= _LARGE)
+    return bool(program.matrix.nnz >= LARGE)
 
 
-class Relaxation:
-    """Stands in for a `PersistentModel` of an LP, with two savings on large ones.
+class LazyRows:
+    """Stands in for a `PersistentModel` of an LP, with two savings where it is large.
 
     A variable that stands in thousands of inequalities, such as a fleet that must cover every
     lane, slows each simplex step, though few of them bind. Those rows are loaded only once they are
@@ -34,9 +34,7 @@ class Relaxation:
         self._block: Sparse = None
         self._lazy = self._dense = np.zeros(0, dtype=bool)
 
-    def solve(self, program: Program, costs: Floats, offset: float, request: Request) -> Solution:
-        if not is_large(program):
-            return self._model.solve(program, costs, offset, request)
+    def solve(self, program: Program, costs: Floats, request: Request) -> Solution:
         deadline = time.monotonic() + request.time_limit
         if not np.array_equal(costs, self._costs):
             self.close()
@@ -52,7 +50,7 @@ class Relaxation:
                 row_upper=program.row_upper[rows],
             )
             terms = replace(request, time_limit=max(0.0, deadline - time.monotonic()))
-            solution = self._model.solve(part, costs, offset, terms)
+            solution = self._model.solve(part, costs, terms)
             if solution.status == Status.OPTIMAL:
                 activity = program.matrix @ solution.values
                 wanted = (
@@ -81,9 +79,8 @@ class Relaxation:
             self._dense = np.diff(rows.indptr) > _DENSE
             self._lazy = (abs(rows) @ hubs > 0) & ~self._dense
         limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
-        if (
-            limited & self._dense
-        ).any():  # beside a dense row, further rounds cost more than they save
+        # Beside a dense row, further rounds cost more than they save.
+        if (limited & self._dense).any():
             return np.asarray(limited)
         holds_at_origin = (program.row_lower <= 0) & (program.row_upper >= 0)
         return np.asarray(
@@ -98,7 +95,7 @@ class Relaxation:
             and not self._dense[self._rows].any()
         ):
             wanted[self._rows] = True
-            self.close()  # a first cap moves the optimum about as far as a new objective
+            self.close()  # a first ε-bound moves the optimum about as far as a new objective
         if self._block is None or wanted.any():
             self._rows = np.append(self._rows, np.flatnonzero(wanted))
             self._block = program.matrix[self._rows]

@@ -15,6 +15,7 @@ from hedgerow.framework import (
     Status,
     UncertaintySet,
 )
+from hedgerow.framework.algorithms.instance import Instance
 from hedgerow.framework.conformance import checks_for, conformance_tests
 from hedgerow.framework.uncertainty.fitted import FittedSet
 from hedgerow.plugins.problems import PyomoModel
@@ -212,6 +213,7 @@ def test_a_fragile_plugin_is_made_to_break(plugin, check, error):
 def test_a_worst_case_that_disagrees_is_caught(monkeypatch, check, message):
     """Hedgerow derives both from the region, so no plugin can part them. A bug could."""
     real = FittedSet.worst_case
+    monkeypatch.setattr(Instance, "needless_protection", lambda *_: "")  # it would object first
     monkeypatch.setattr(FittedSet, "worst_case", lambda *a: tuple(0.5 * part for part in real(*a)))
     with pytest.raises(AssertionError, match=message):
         run(Box(), check)

@@ -10,7 +10,7 @@ from facility_location import facility_location
 from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
 
 from hedgerow.framework import Problem, Solution, SolverError, Status, solve
-from hedgerow.framework.solver.engine import Engine, Outcome
+from hedgerow.framework.solver.engine import Engine
 from hedgerow.plugins.scalarizers import Chebyshev, EpsilonConstraint, Exact, WeightedSum
 from hedgerow.plugins.solvers import Highs
 from hedgerow.plugins.uncertainty import Nominal
@@ -56,12 +56,13 @@ def knapsack_for_the_mip_solver():
 
 
 def each_faltering_run(model, scalarizer, ending, repeats, gap=0):
+    """The runs that end with a result. Only failures without end may raise instead."""
     for first in count(1):
         solver = Faltering(faulty=range(first, first + repeats), ending=ending, gap=gap, threads=1)
         try:
             result = solve(Problem(model), Nominal(), scalarizer, solver)
         except SolverError:
-            assert ending == "fail"
+            assert (ending, repeats) == ("fail", 1000)
             continue
         if len(solver.calls) < first:
             return
@@ -69,7 +70,9 @@ def each_faltering_run(model, scalarizer, ending, repeats, gap=0):
 
 
 @pytest.mark.parametrize("build", [binary_knapsack, knapsack_for_the_mip_solver])
-@pytest.mark.parametrize(("ending", "repeats"), [*((ending, 1) for ending in ENDINGS), ("fail", 2)])
+@pytest.mark.parametrize(
+    ("ending", "repeats"), [*((ending, 1) for ending in ENDINGS), ("fail", 1000)]
+)
 @pytest.mark.parametrize(
     "scalarizer",
     [Exact(), EpsilonConstraint(grid=3), WeightedSum(), Chebyshev()],
@@ -79,6 +82,7 @@ def test_the_nth_call_ends_badly(scalarizer, ending, repeats, build):
     model, values = build()
     whole = found(solve(Problem(model), Nominal(), scalarizer, Highs(gap=0)))
     results = list(each_faltering_run(model, scalarizer, ending, repeats))
+    assert len(results) > 2
     # One failure is tried again, and may leave no trace.
     assert (ending, repeats) == ("fail", 1) or "partial" in {result.status for result in results}
     for result in results:
@@ -97,7 +101,9 @@ def test_a_search_on_the_lp_survives_a_bad_node(ending):
     model = facility_location(0, sites=3, clients=6)
     scalarizer = EpsilonConstraint(grid=0)
     best = solve(Problem(model), Nominal(), scalarizer, Highs(gap=0)).metrics
-    for result in each_faltering_run(model, scalarizer, ending, repeats=1):
+    results = list(each_faltering_run(model, scalarizer, ending, repeats=1))
+    assert len(results) > 2
+    for result in results:
         assert result.status in ("optimal", "partial")
         for name in ("ideal.cost", "ideal.distance"):
             if result.status == "optimal" or name in result.metrics:
@@ -132,18 +138,15 @@ def test_a_budget_that_suffices_leaves_the_front_complete():
     assert (result.status, found(result)) == ("optimal", maximal(feasible_values(*data)))
 
 
-def test_a_tie_break_that_fails_at_its_exact_caps_is_given_a_little_room(monkeypatch):
-    model, minimise, refused = facility_location(0), Engine.minimise, []
-
-    def touchy(engine, subproblem, *seconds):
-        if subproblem.fixed is not None and not refused:
-            refused.append(subproblem)
-            return Outcome(Status.FAILED, message="too tight")
-        return minimise(engine, subproblem, *seconds)
-
-    arguments = Problem(model), Nominal(), EpsilonConstraint(grid=0), Highs(gap=0.005)
-    whole = solve(*arguments).metrics
-    monkeypatch.setattr(Engine, "minimise", touchy)
-    result = solve(*arguments)
-    assert (result.status, len(refused)) == ("optimal", 1)
-    assert result.metrics["ideal.cost"] == pytest.approx(whole["ideal.cost"], rel=1e-5)
+def test_a_heuristic_tie_break_is_not_proven_and_its_failure_costs_no_point(monkeypatch):
+    model = facility_location(0)
+    tight, loose = (
+        solve(Problem(model), Nominal(), EpsilonConstraint(grid=0), Highs(gap=gap))
+        for gap in (1e-4, 0.005)
+    )
+    assert (tight.status, {point.proven for point in tight.points}) == ("optimal", {True})
+    assert (loose.status, {point.proven for point in loose.points}) == ("optimal", {False})
+    monkeypatch.setattr(Engine, "dive", lambda *_: Solution(Status.FAILED, message="too tight"))
+    result = solve(Problem(model), Nominal(), EpsilonConstraint(grid=0), Highs(gap=0.005))
+    assert result.status == "optimal"
+    assert result.metrics["ideal.cost"] == pytest.approx(loose.metrics["ideal.cost"], rel=1e-5)

@@ -108,7 +108,6 @@ def test_fixed_sparse_and_empty_components():
 
 
 def test_units():
-    pytest.importorskip("pint")
     m, kg = small_model(), pyo.units.kg
     m.y = pyo.Var(units=kg, bounds=(0, 6))
     m.row = pyo.Constraint(expr=m.a * m.x * kg <= m.y)

@@ -16,7 +16,7 @@ from hedgerow.plugins.uncertainty import Nominal
 def path(request, monkeypatch):
     """Send small models down the paths that large ones take."""
     if request.param == "lazy rows":
-        monkeypatch.setattr(lazy_rows, "_LARGE", 0)
+        monkeypatch.setattr(lazy_rows, "LARGE", 0)
         monkeypatch.setattr(lazy_rows, "_DENSE", 50)
     if request.param == "few nodes":
         monkeypatch.setattr(engine, "_MOST_NODES", 2)
@@ -48,6 +48,8 @@ def test_each_point_of_a_loose_front_is_within_the_gap_of_the_best_under_its_cap
             expr=capped.distance.expr <= point.objectives["distance"] * 0.994
         )
         best = least_cost(capped)
+        # Only beyond the shortest plan is there none.
+        assert (best is None) == (point is result.points[-1])
         assert best is None or best >= point.objectives["cost"] * 0.994
 
 
@@ -92,5 +94,5 @@ def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
         return result.front[["cost", "distance", "east"]].to_numpy()
 
     plain = front(1)
-    monkeypatch.setattr(lazy_rows, "_LARGE", 0)
+    monkeypatch.setattr(lazy_rows, "LARGE", 0)
     assert front(2) == pytest.approx(plain, rel=1e-5)

@@ -5,9 +5,10 @@ import pytest
 from knapsacks import plans
 from scipy import sparse
 
-from hedgerow.framework import Program, Status
+from hedgerow.framework import Program, Request, Status
 from hedgerow.framework.solver.accelerators import enumeration
-from hedgerow.framework.solver.engine import Engine, Subproblem
+from hedgerow.framework.solver.engine import Engine
+from hedgerow.framework.solver.search import Search
 from hedgerow.plugins.solvers import Highs
 
 
@@ -27,7 +28,7 @@ def binary_program(seed):
 def test_optimum_and_bound_agree_with_a_list_of_all_plans(gap, widths, monkeypatch):
     monkeypatch.setattr(enumeration, "_WIDTHS", widths)
     if len(widths) > 1:
-        monkeypatch.delattr(Engine, "_branch")  # the MIP solver must not be needed
+        monkeypatch.delattr(Engine, "_solve_mip")  # the MIP solver must not be needed
     endings = set()
     for seed in range(80):
         program, costs = binary_program(seed)
@@ -35,11 +36,12 @@ def test_optimum_and_bound_agree_with_a_list_of_all_plans(gap, widths, monkeypat
         activity = every @ program.matrix.T
         fits = (activity <= program.row_upper + 1e-9) & (activity >= program.row_lower - 1e-9)
         best = (every[fits.all(axis=1)] @ costs).min(initial=math.inf)
-        outcome = Engine(program, Highs()).minimise(Subproblem(costs, gap=gap))
+        search = Search(program, costs, Request(gap))
+        outcome = Engine(program, Highs()).minimise(search)
         endings.add(outcome.status)
         assert (outcome.status == Status.INFEASIBLE) == math.isinf(best)
         if outcome.status == Status.OPTIMAL:
-            value = costs @ outcome.values
-            assert outcome.bound - 1e-9 <= best <= value + 1e-9
-            assert value - outcome.bound <= gap * abs(value) + 1e-6
+            value = costs @ search.incumbent
+            assert min(search.bound, value) - 1e-9 <= best <= value + 1e-9
+            assert value - search.bound <= gap * abs(value) + 1e-6
     assert endings == {Status.OPTIMAL, Status.INFEASIBLE}

@@ -14,10 +14,11 @@ import highspy
 import numpy as np
 
 from hedgerow.framework import Floats
+from hedgerow.framework.api import CHAIN
 from hedgerow.framework.data.observations import sample_values
 from hedgerow.framework.model.compile import compile_problem
-from hedgerow.framework.reformulate.counterpart.derive import derive
-from hedgerow.framework.reformulate.scaling import ScaledModel, scale
+from hedgerow.framework.reformulate.chain import Reformulated
+from hedgerow.framework.reformulate.scaling import loadable
 from hedgerow.framework.solver.engine import cost_factor
 from hedgerow.framework.uncertainty.fit import fit
 
@@ -31,7 +32,7 @@ def run(task: dict[str, Any]) -> list[dict[str, Any]]:
     """For each subproblem: the weights and caps that it had in Hedgerow, and the loop's answer."""
     model, table = _scaled_model(task["network"]), np.array(task["payoff_table"])
     count = len(table)
-    names = [objective.name for objective in model.counterpart.model.objectives]
+    names = [objective.name for objective in model.stated.objectives]
     answers = []
 
     def ask(name: str, weights: Floats, caps: Floats, our_caps: Floats) -> Any:
@@ -62,7 +63,7 @@ def _cells(table: Floats, grid: int) -> Iterator[tuple[tuple[int, ...], Floats, 
         yield cell, weights, np.where(shares > 0, worst - shares * ranges, math.inf)
 
 
-def _scaled_model(network: dict[str, Any]) -> ScaledModel:
+def _scaled_model(network: dict[str, Any]) -> Reformulated:
     def no_pilot(*_: object) -> NoReturn:
         raise NotImplementedError("The loop takes only sets that need no pilot plan.")
 
@@ -70,18 +71,17 @@ def _scaled_model(network: dict[str, Any]) -> ScaledModel:
     model, samples = compile_problem(problem), None
     if problem.samples is not None:
         samples = sample_values(problem.samples, model.parameters, "samples")
-    return scale(derive(model, fit(uncertainty, model.parameters, samples, no_pilot)))
+    return CHAIN.apply(model, fit(uncertainty, model.parameters, samples, no_pilot))
 
 
 def _minimise(
-    model: ScaledModel, weights: Floats, caps: Floats, task: dict[str, Any]
+    model: Reformulated, weights: Floats, caps: Floats, task: dict[str, Any]
 ) -> dict[str, Any]:
     started, count = time.process_time(), len(weights)
-    program, matrix = model.program, model.program.matrix
-    limits = model.cap_limits(np.append(caps, np.full(len(model.constants) - count, math.inf)))
-    row_upper = program.row_upper.copy()
-    row_upper[list(limits)] = list(limits.values())
-    costs = weights @ model.costs[:count]
+    scaled, constants = model.scaled, np.asarray(model.stated.constants)
+    epsilon = np.append(caps, np.full(len(constants) - count, math.inf)) - constants
+    program = loadable(scaled.bounded(epsilon))
+    matrix, costs = program.matrix, weights @ scaled.costs[:count]
     factor, columns = cost_factor(costs), np.arange(len(costs), dtype=np.int32)
 
     highs = highspy.Highs()
@@ -92,17 +92,17 @@ def _minimise(
         highs.setOptionValue("mip_rel_gap", task["gap"]),
         highs.setOptionValue("time_limit", task["time_limit"]),
         highs.addVars(len(costs), program.lower, program.upper),
-        highs.addRows(len(row_upper), program.row_lower, row_upper, *arrays),
+        highs.addRows(matrix.shape[0], program.row_lower, program.row_upper, *arrays),
         highs.changeColsIntegrality(len(costs), columns, program.integer.astype(np.uint8)),
         highs.changeColsCost(len(costs), columns, factor * costs),
-        highs.changeObjectiveOffset(factor * weights @ model.constants[:count]),
+        highs.changeObjectiveOffset(factor * weights @ constants[:count]),
     ]
     if any(status != highspy.HighsStatus.kOk for status in statuses):
         raise RuntimeError(f"HiGHS did not take the model as given: {statuses}")
     highs.run()
     values = None
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-        values = model.objective_values(np.array(highs.getSolution().col_value))[:count].tolist()
+        values = (scaled.costs @ highs.getSolution().col_value + constants)[:count].tolist()
     return {
         "values": values,
         "status": highs.modelStatusToString(highs.getModelStatus()),

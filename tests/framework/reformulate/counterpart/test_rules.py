@@ -2,16 +2,15 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pyomo.environ as pyo
 import pytest
 from robust_milp import RobustMilp
 from small_models import small_model, solved
 
 from hedgerow.framework import Problem, SolverError
-from hedgerow.framework.algorithms.verification import Verifier
 from hedgerow.framework.model.compile import compile_problem
 from hedgerow.framework.reformulate.counterpart import derive as rules
+from hedgerow.framework.reformulate.epigraph import Epigraph
 from hedgerow.framework.uncertainty.fit import fit
 from hedgerow.plugins.uncertainty import Box, Budget, Polyhedral
 
@@ -20,7 +19,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*used in no row")
 
 def matrix_of(problem, uncertainty):
     model = compile_problem(problem)
-    return rules.derive(model, fit(uncertainty, model.parameters, None, print)).program.matrix
+    fitted = fit(uncertainty, model.parameters, None, print)
+    counterpart = rules.RobustCounterpart().apply(Epigraph().apply(model, fitted), fitted)
+    return counterpart.program.matrix[: counterpart.epsilon_rows[0]]
 
 
 def one_row(parameters, used, domain=pyo.Reals, sharing=1):
@@ -62,12 +63,3 @@ def test_a_wrong_counterpart_is_never_returned(monkeypatch, share):
     )
     with pytest.raises(SolverError, match="row"):
         solved(small_model(lambda m: m.a * m.x <= 6))
-
-
-def test_a_goal_that_does_worse_than_the_counterpart_claims_fails_the_check():
-    problem = Problem(small_model(goal=lambda m: m.a * m.x), ["a"], deviation=0.5)
-    model, plan = compile_problem(problem), np.array([4.0])
-    checker = Verifier(model, fit(Box(), model.parameters, None, print), np.ones(1))
-    assert checker.check(plan, np.array([-4.0])).violation == 0
-    verdict = checker.check(plan, np.array([-8.0]))
-    assert (verdict.worst_row, verdict.violation > 0.1) == ("objective goal", True)

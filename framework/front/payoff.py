@@ -1,46 +1,13 @@
-"""What the gateway tells a scalarizer. Every objective is turned to be minimised."""
+"""The payoff table, and the dominance between points. Every objective is minimised."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ..algorithms.verification import Verification
+from ..algorithms.answers import Candidate
 from ..arrays import Floats
-from ..solver.base import Status
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A plan that has passed the worst-case check. `values`, `gap` and `proven` are public.
-
-    Attributes:
-        values: Each objective's worst value over the set; a maximised one is negated.
-        gap: The relative gap of the subproblem that it answers.
-        proven: Whether every solve behind it ended within the gap allowed.
-    """
-
-    values: Floats
-    gap: float
-    proven: bool
-    plan: Floats = field(repr=False)
-    verification: Verification = field(repr=False)
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The answer to one question.
-
-    Attributes:
-        status: `OPTIMAL` and `INFEASIBLE` are proofs. Any other status proves nothing.
-        point: The best plan found, if any.
-        bound: A proven lower bound on the first thing that the question minimises.
-    """
-
-    status: Status
-    point: Candidate | None = None
-    bound: float = -math.inf
 
 
 @dataclass(frozen=True)
@@ -73,13 +40,14 @@ class PayoffTable:
     def ranges(self) -> Floats:
         """worst − ideal, and exactly 0 where that is round-off."""
         spread = self.worst - self.ideal
-        return np.where(spread > 1e-8 * np.abs(self.ideal), spread, 0.0)
+        round_off = np.max([point.tolerance for point in self.points], axis=0)
+        return np.where(spread > round_off, spread, 0.0)
 
     @property
     def scales(self) -> Floats:
         """What to divide each objective by to compare them: its range, or else its size, or 1."""
-        size = np.where(self.ideal != 0, np.abs(self.ideal), 1.0)
-        return np.where(self.ranges > 0, self.ranges, size)
+        sizes = self.points[0].verification.terms[: len(self.ideal)]
+        return np.where(self.ranges > 0, self.ranges, np.where(sizes > 0, sizes, 1.0))
 
     def most_balanced(self, points: list[Candidate]) -> Candidate:
         """The point whose worst scaled objective is least, with ties broken by the sum."""
@@ -87,3 +55,15 @@ class PayoffTable:
         largest = levels.max(axis=1)
         sums = np.where(largest <= largest.min() + 1e-9, levels.sum(axis=1), math.inf)
         return points[int(np.argmin(sums))]
+
+
+def nondominated(points: list[Candidate]) -> list[Candidate]:
+    """The points that no other matches or beats, sorted. Of equal ones, the best proven stays."""
+    ranked = sorted(points, key=lambda point: (not point.proven, point.gap))
+    values = np.array([point.values for point in ranked])
+    alive = np.ones(len(ranked), dtype=bool)
+    for at, point in reversed(list(enumerate(ranked))):
+        alive[at] = False
+        alive[at] = not (values[alive] <= point.values + point.tolerance).all(axis=1).any()
+    kept = [point for point, stays in zip(ranked, alive, strict=True) if stays]
+    return sorted(kept, key=lambda point: point.values.tolist())
