@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hedgerow.framework import Point
+
 from ..formatting import amount, capital, count, point_label, share, spoken, with_unit
 from ..run_folder import WORKBOOK
 from .answer import answer
@@ -67,6 +69,14 @@ def _answer(run: Run) -> Section:
     return Section("The answer", [*answer(run), *notes])
 
 
+def _gap(point: Point, status: str) -> str:
+    if point.proven:
+        return share(point.gap)
+    return (
+        f"{share(point.gap)}, with a heuristic tie-break" if status == "optimal" else "not proven"
+    )
+
+
 def _trade_off(run: Run) -> Section:
     result = run.result
     if len(result.points) < 2:
@@ -75,7 +85,7 @@ def _trade_off(run: Run) -> Section:
         [
             point_label(at, at == result.chosen),
             *map(amount, point.objectives.values()),
-            share(point.gap) if point.proven else "not proven",
+            _gap(point, result.status),
         ]
         for at, point in enumerate(result.points)
     ]

@@ -1,6 +1,7 @@
 """Saying why a model has no front, in the user's own names."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
@@ -93,16 +94,16 @@ def _feasibility(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Stat
 
 
 def _conflict(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Indices:
-    """Rows of the model that cannot all hold. None is spare, unless the trials run out.
+    """Rows of the model that cannot all hold. None is spare, unless trials or time run out.
 
     This is the deletion filter of Chinneck and Dravnieks (1991), on halves, quarters and so on.
     """
     suspects = _suspects(model, fitted, setup)
-    trials, width = 0, len(suspects)
+    trials, width, deadline = 0, len(suspects), time.monotonic() + _SECONDS_PER_TRIAL
     while width > 1 or (width == 1 and not trials):
         width = (width + 1) // 2
         for group in np.split(suspects, range(width, len(suspects), width)):
-            if (trials := trials + 1) > _MOST_TRIALS:
+            if (trials := trials + 1) > _MOST_TRIALS or time.monotonic() > deadline:
                 return suspects
             rest = np.setdiff1d(suspects, group)
             if _feasibility(model.with_rows(rest), fitted, setup) == Status.INFEASIBLE:

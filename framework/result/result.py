@@ -32,7 +32,7 @@ class Point:
         objectives: Each objective's worst value over the set, by name.
         gap: The proven relative gap of its subproblem, or None where no bound was proven.
         worst_case_violation: The largest relative violation of any row over the set.
-        proven: False where a solve behind it ended early, so that better plans may exist.
+        proven: False where a solve behind it ended early, or a tie-break was heuristic.
     """
 
     objectives: dict[str, float]
