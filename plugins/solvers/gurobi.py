@@ -1,15 +1,16 @@
 import math
-from collections.abc import Iterator
+import os
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from hedgerow.framework import (
     Floats,
     Indices,
-    OptionError,
     Program,
     Request,
     Solution,
@@ -18,7 +19,11 @@ from hedgerow.framework import (
     SolverSession,
     Sparse,
     Status,
+    check_number,
+    option,
 )
+
+from .gurobi_environments import borrow, give_back, solver_error, with_secrets_marked
 
 _SIZE_LIMIT_EXCEEDED = 10010
 _STATUS = {2: Status.OPTIMAL, 3: Status.INFEASIBLE, 4: Status.UNBOUNDED, 5: Status.UNBOUNDED}
@@ -30,6 +35,22 @@ class Gurobi(Solver):
     """Gurobi. The licence in its pip package allows 2,000 variables and 2,000 rows."""
 
     supports_cones = True
+    option_aliases: ClassVar[Mapping[str, str]] = {"mipgap": "gap", "timelimit": "time_limit"}
+
+    environments: int | None = option(
+        None,
+        "The most environments that one job holds at once, each of which takes a licence. "
+        "By default, one for each subproblem that is being solved.",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("solver.environments", self.environments, 1, whole=True)
+        self.options = with_secrets_marked(self.options)
+
+    @property
+    def max_workers(self) -> int | None:
+        return self.environments
 
     def load(self, program: Program) -> SolverSession:
         try:
@@ -38,26 +59,32 @@ class Gurobi(Solver):
             raise SolverError(
                 f"Gurobi cannot be imported ({error}). Install gurobipy, or use solver=highs."
             ) from None
-        return _Session(gurobipy, program, self.options)
+        limit = self.environments or self.threads or os.cpu_count() or 1
+        return _Session(gurobipy, program, self.options, limit)
 
 
 class _Session(SolverSession):
     """Gurobi has no ranged rows, so each row keeps a sense that follows its bounds."""
 
-    def __init__(self, gurobi: Any, program: Program, options: dict[str, Any]) -> None:
-        self._gurobi, self._options = (
-            gurobi,
-            {name.lower(): value for name, value in options.items()},
-        )
+    def __init__(self, gurobi: Any, program: Program, options: dict[str, Any], limit: int) -> None:
+        self._gurobi, self._options = gurobi, options
         self._width = len(program.lower)
         self._is_integer, self._has_cones = bool(program.integer.any()), bool(program.cones)
         self._rows: list[Any] = []
         self._second_sides: dict[int, Any] = {}
+        self._model: Any = None
         with self._explained():
-            # An environment serves one thread at a time, and sessions may run side by side.
-            self._environment = gurobi.Env(params={"OutputFlag": 0})
-            self._model = gurobi.Model(env=self._environment)
-            self._set_options(options)
+            self._environment = borrow(gurobi, options, limit)
+        self._is_open = True
+        try:
+            self._build(program)
+        except BaseException:
+            self.close()
+            raise
+
+    def _build(self, program: Program) -> None:
+        with self._in_use():
+            self._model = self._gurobi.Model(env=self._environment.env)
             kinds = np.where(program.integer, "I", "C")
             self._x = self._model.addMVar(len(kinds), program.lower, program.upper, vtype=kinds)
             self.add_rows(program.matrix, program.row_lower, program.row_upper)
@@ -65,18 +92,10 @@ class _Session(SolverSession):
                 length, vector = self._x[cone[:1]], self._x[cone[1:]]
                 self._model.addConstr(vector @ vector <= length @ length)
 
-    def _set_options(self, options: dict[str, Any]) -> None:
-        known = {name.lower() for name in dir(self._gurobi.GRB.Param)}
-        for name, value in options.items():
-            try:
-                if name.lower() not in known:
-                    raise ValueError
-                self._model.setParam(name, value)
-            except (self._gurobi.GurobiError, ValueError, TypeError):
-                raise OptionError(
-                    f"solver.options has {name}={value}, which Gurobi refuses. Look up the name "
-                    "and its values in Gurobi's list of parameters."
-                ) from None
+    @contextmanager
+    def _in_use(self) -> Iterator[None]:
+        with self._environment.in_use(), self._explained():
+            yield
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -88,45 +107,50 @@ class _Session(SolverSession):
                     f"The model, with {self._width:,} variables and {len(self._rows):,} rows, "
                     "is too large for this Gurobi licence. Use solver=highs, or get a full licence."
                 ) from None
-            raise SolverError(
-                f"Gurobi stopped: {error}. Check its licence, or use solver=highs."
-            ) from None
+            raise solver_error(error, self._options) from None
 
     def set_costs(self, costs: Floats, offset: float) -> None:
-        self._x.Obj, self._model.ObjCon = costs, offset
+        with self._in_use():
+            self._x.Obj, self._model.ObjCon = costs, offset
 
     def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self._x[columns].LB, self._x[columns].UB = lower, upper
+        with self._in_use():
+            self._x[columns].LB, self._x[columns].UB = lower, upper
 
     def set_row_bounds(self, rows: Indices, lower: Floats, upper: Floats) -> None:
         model, chosen = self._model, [self._rows[row] for row in rows.tolist()]
         only_lower = np.isinf(upper) & np.isfinite(lower)
         senses = np.where(lower == upper, "=", np.where(only_lower, ">", "<"))
-        model.setAttr("Sense", chosen, senses.tolist())
-        model.setAttr("RHS", chosen, np.where(only_lower, lower, upper).tolist())
-        for row in self._second_sides.keys() & set(rows.tolist()):
-            model.remove(self._second_sides.pop(row))
-        model.update()
-        for at in np.flatnonzero((senses == "<") & np.isfinite(lower)).tolist():
-            self._second_sides[int(rows[at])] = model.addConstr(
-                model.getRow(chosen[at]) >= lower[at]
-            )
+        with self._in_use():
+            model.setAttr("Sense", chosen, senses.tolist())
+            model.setAttr("RHS", chosen, np.where(only_lower, lower, upper).tolist())
+            for row in self._second_sides.keys() & set(rows.tolist()):
+                model.remove(self._second_sides.pop(row))
+            model.update()
+            for at in np.flatnonzero((senses == "<") & np.isfinite(lower)).tolist():
+                side = model.addConstr(model.getRow(chosen[at]) >= lower[at])
+                self._second_sides[int(rows[at])] = side
 
     def add_rows(self, matrix: Sparse, lower: Floats, upper: Floats) -> None:
-        if count := len(lower):
+        first, count = len(self._rows), len(lower)
+        if not count:
+            return
+        with self._in_use():
             self._rows += self._model.addMConstr(matrix, self._x, "<", np.zeros(count)).tolist()
             self._model.update()
-            self.set_row_bounds(np.arange(len(self._rows) - count, len(self._rows)), lower, upper)
+            self.set_row_bounds(np.arange(first, first + count), lower, upper)
 
     def solve(self, request: Request) -> Solution:
+        deadline = time.monotonic() + request.time_limit
         tight = request.precise or self._has_cones
         settings = {
-            "timelimit": request.time_limit,
             "mipgap": request.gap,
             "mipgapabs": request.absolute_gap,
             "threads": request.threads,
             "intfeastol": 1e-9 if request.precise else 1e-6,
             "feasibilitytol": 1e-9 if tight else 1e-7,
+            "optimalitytol": 1e-9 if request.precise else 1e-6,
+            "integralityfocus": int(request.precise),
             "barqcpconvtol": 1e-9,
         }
 
@@ -134,8 +158,10 @@ class _Session(SolverSession):
             if request.should_stop():
                 model.terminate()
 
-        with self._explained():
-            for name in settings.keys() - self._options.keys():
+        with self._in_use():
+            # Another thread may have held the environment for a part of the time.
+            settings["timelimit"] = max(0.0, deadline - time.monotonic())
+            for name in settings.keys() - {name.lower() for name in self._options}:
                 self._model.setParam(name, settings[name])
             if self._is_integer:
                 self._x.Start = (
@@ -166,5 +192,12 @@ class _Session(SolverSession):
         return Solution(status, self._x.X, model.ObjVal, duals)
 
     def close(self) -> None:
-        self._model.dispose()
-        self._environment.dispose()
+        if not self._is_open:
+            return
+        self._is_open = False
+        try:
+            if self._model is not None:
+                with self._in_use():
+                    self._model.dispose()
+        finally:
+            give_back(self._environment)
