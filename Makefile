@@ -3,15 +3,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+LOWEST := build/lowest
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 FOLDERS := framework plugins conf experiments
 
-.PHONY: run test lint docs bench install
+.PHONY: run test test-slurm test-lowest lint docs bench install
 
 run: $(INSTALLED)
 	$(BIN)/hedgerow -m +experiment=compare $(ARGS)
 
 test: $(INSTALLED)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	$(ONE_THREAD) $(BIN)/$(PYTEST) $(ARGS)
+
+# Starts a Slurm cluster of one node on loopback, tests on it, and stops it. It needs root, and
+# Debian's slurmctld, slurmd, slurm-client and munge.
+test-slurm: $(INSTALLED)
+	$(ONE_THREAD) $(BIN)/pytest -m slurm tests/cluster $(ARGS)
+
+# The tests again, with the lowest version that pyproject.toml allows of each dependency.
+test-lowest: $(LOWEST)/.installed
+	$(ONE_THREAD) $(LOWEST)/bin/$(PYTEST) $(ARGS)
+
+$(LOWEST)/.installed: pyproject.toml setup.py
+	$(PYTHON) -m venv $(LOWEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/floors.txt --editable ".[dev]"
+	@touch $@
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

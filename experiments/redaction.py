@@ -91,7 +91,7 @@ def holds_secret(text: str) -> bool:
 
 
 def _is_secret(key: object, value: object) -> bool:
-    is_given = type(value) in (str, int) and value != ""
+    is_given = type(value) in (str, int, float) and value != ""
     return is_given and re.fullmatch(f".*{_NAME}", str(key), re.IGNORECASE) is not None
 
 

@@ -15,7 +15,6 @@ from typing import Any
 from hydra.core.singleton import Singleton
 from hydra.core.utils import env_override
 from hydra_plugins.hydra_submitit_launcher.config import BaseQueueConf
-from hydra_plugins.hydra_submitit_launcher.submitit_launcher import SlurmLauncher
 from submitit import AutoExecutor
 
 from hedgerow.framework import DataError, OptionError
@@ -46,7 +45,7 @@ class Queue:
     def __init__(self, launcher: Any, worker: Worker) -> None:
         self._launcher, self._worker, self._state = launcher, worker, worker.state
         params = launcher.params
-        is_slurm = isinstance(launcher, SlurmLauncher)
+        is_slurm = "array_parallelism" in params
         self._slurm = Slurm(params["additional_parameters"]) if is_slurm else None
         self._executor = _executor(params, "slurm" if is_slurm else "local")
         self._file_wait = _file_wait(default=_SECONDS_FOR_FILES if is_slurm else 0)
@@ -76,7 +75,7 @@ class Queue:
         return not active or active + jobs <= self._launcher.params["array_parallelism"]
 
     def _submit(self, jobs: Sequence[Job], overrides: Mapping[int, Sequence[str]]) -> None:
-        secrets: list[str | int] = []
+        secrets: list[str | float] = []
         self._launcher.task_function = None  # each job takes a worker that knows it alone
         hydra = pickle_without_secrets((self._launcher, Singleton.get_state()), secrets)
         submissions = []

@@ -24,7 +24,7 @@ _TIME_LIMIT = (
 )
 
 
-def pickle_without_secrets(content: Any, secrets: list[str | int]) -> bytes:
+def pickle_without_secrets(content: Any, secrets: list[str | float]) -> bytes:
     """Pickle `content`, but move each value that holds a secret to the list `secrets`.
 
     Hydra keeps copies of the config and the overrides in many places, and this finds them all.
@@ -32,7 +32,7 @@ def pickle_without_secrets(content: Any, secrets: list[str | int]) -> bytes:
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def persistent_id(self, value: Any) -> bytes | None:
-            if type(value) not in (str, int) or not holds_secret(str(value)):
+            if type(value) not in (str, int, float) or not holds_secret(str(value)):
                 return None
             if value not in secrets:
                 secrets.append(value)
