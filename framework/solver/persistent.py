@@ -28,20 +28,21 @@ class PersistentModel:
             deadline = time.monotonic() + request.time_limit
             if not request.precise:  # a precise request follows an answer that did not hold
                 with suppress(SolverError):  # a refusal that is not of the cones comes again below
-                    found = self._solve(program, costs, request)
+                    found = self._session(program, costs).solve(request)
                     if _holds(found, program, request):
                         return found
             self.close()
             self._passes_cones = False
             request = replace(request, time_limit=max(0.0, deadline - time.monotonic()))
-        return self._solve(program, costs, request)
+        return self._session(program, costs).solve(request)
 
     def _load(self, program: Program) -> SolverSession:
         if program.cones and not self._passes_cones:
             return OuterSession(self._solver, program)
         return self._solver.load(program)
 
-    def _solve(self, program: Program, costs: Floats, request: Request) -> Solution:
+    def _session(self, program: Program, costs: Floats) -> SolverSession:
+        """The loaded session, brought up to date."""
         session, old = self._loaded or (self._load(program), program)
         self._loaded = session, program
         height = len(old.row_upper)
@@ -58,7 +59,7 @@ class PersistentModel:
         if self._costs is None or not np.array_equal(costs, self._costs):
             session.set_costs(costs, 0.0)
             self._costs = costs
-        return session.solve(request)
+        return session
 
     def close(self) -> None:
         """Free the session. The next solve starts a new one."""
