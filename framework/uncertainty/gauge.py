@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Mask
 from .canonical import CanonicalSet
-from .small_lp import SmallLp
+from .small_programs import SmallLp
 
 _SLACK = 1e-9
 

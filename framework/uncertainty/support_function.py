@@ -9,7 +9,7 @@ from scipy import sparse
 from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, widen
 from .canonical import CanonicalSet
 from .gauge import contains
-from .small_lp import SmallLp
+from .small_programs import SmallLp, SmallSocp
 
 
 def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
@@ -46,8 +46,6 @@ def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Float
     linear = _linear_part(canonical)
     if not canonical.ellipsoids:
         return SmallLp(*linear).maximise
-    from .small_socp import SmallSocp
-
     return SmallSocp(*linear, canonical.ellipsoids).maximise
 
 

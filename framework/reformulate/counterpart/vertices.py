@@ -10,7 +10,7 @@ from scipy import sparse
 from ...arrays import Floats, Indices
 from ...model.rows import AffineRows
 from ...uncertainty.canonical import CanonicalSet
-from ...uncertainty.small_lp import SmallLp
+from ...uncertainty.small_programs import SmallLp
 from .builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
