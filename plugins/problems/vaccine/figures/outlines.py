@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 Points: TypeAlias = NDArray[np.float64]  # rows of longitude and latitude
 
+# It has the `sizes` of the rings, and their points as whole `steps` from the one before.
 FILE = Path(__file__).with_name("outlines.npz")
-STEP = 0.01  # degrees; the file holds each point as whole steps from the one before
+STEP = 0.01  # degrees
 _DETAIL = 700  # the most points that a line across the window keeps
 
 
