@@ -18,10 +18,9 @@ from hedgerow.framework import (
 )
 
 from . import iran
-from .accessibility import read_accessibility
 from .model import build_model
 from .objectives import OBJECTIVES
-from .reading import read_network
+from .reading import read_accessibility, read_network
 from .schema import SAMPLES, TABLE_NAMES, TEST_SAMPLES
 from .timeline import build_timeline
 from .views import view_plan

@@ -5,8 +5,8 @@ import pandas as pd
 
 from hedgerow.framework import Timeline
 
-from .accessibility import Accessibility
 from .network import Network
+from .reading import Accessibility
 
 _FALL = 0.3  # the share of accessibility that is gone by the end of the drifting path
 _SEED = 0

@@ -10,8 +10,7 @@ import pandas as pd
 
 from ..generate import NetworkDesign, Place, Supply, tabulate
 from ..schema import SAMPLES, TEST_SAMPLES
-from . import published
-from .samples import MOMENTS, draw_accessibility
+from . import MOMENTS, draw_accessibility, published
 
 DOMESTIC = "COVIran Barekat"
 TOTAL_CAPACITY = 36e6  # doses a month, over all five plants
