@@ -28,9 +28,6 @@ ROUND_OFF_IN_TERMS = 1e-9
 SOLVER = 1e-6
 """What a solver may overlook: in a row, in an integer, and in the objective of a MIP."""
 
-PRECISE_SOLVER = 1e-9
-"""The same, where `Request.precise` is set."""
-
 MARGIN = 1e3
 """A number stands well above a tolerance where it is this many times as large."""
 
