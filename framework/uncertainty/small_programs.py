@@ -6,6 +6,7 @@ They do not go through the solver plugin, so that verification is independent of
 import math
 from collections.abc import Sequence
 
+import clarabel
 import highspy
 import numpy as np
 from scipy import sparse
@@ -70,8 +71,6 @@ class SmallSocp:
         upper: Floats,
         ellipsoids: Sequence[Ellipsoid],
     ) -> None:
-        import clarabel  # most sets have no ellipsoid
-
         same = sparse.eye_array(len(lower), format="csr")
         right_sides = np.concatenate([offsets, -lower, upper])
         limited = np.flatnonzero(np.isfinite(right_sides))
@@ -91,8 +90,6 @@ class SmallSocp:
         settings.reduced_tol_feas = 1e-7
 
     def maximise(self, cost: Floats) -> tuple[float, Floats]:
-        import clarabel
-
         padded = np.append(-cost, np.zeros(self._linear.shape[0] - len(cost)))
         found = clarabel.DefaultSolver(
             self._linear, padded, self._rows, self._limits, self._cones, self._settings
