@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -62,13 +63,7 @@ def _add_cones(
         (count * size, len(places)),
     )
     slopes = [stretch @ terms]
-    at_centre = matrix(
-        robust.centre[rows.term_parameter],
-        rows.term_row,
-        np.arange(len(places)),
-        (count, len(places)),
-    )
-    totals = [rows.base, at_centre @ terms]
+    totals = [replace(rows, base=builder.total(rows.base), terms=terms).at(robust.centre)]
     for side, limits in zip((1.0, -1.0), room, strict=True):
         cut = np.flatnonzero(np.isfinite(limits))
         relief = builder.add_columns(count * len(cut)).reshape(count, -1)
