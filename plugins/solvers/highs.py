@@ -53,12 +53,8 @@ class _Session(SolverSession):
         self._should_stop: Callable[[], bool] = bool
         highs.setOptionValue("output_flag", False)
         for name, value in options.items():
-            if (
-                highs.setOptionValue(
-                    name, str(value).lower() if isinstance(value, bool) else str(value)
-                )
-                == highspy.HighsStatus.kError
-            ):
+            text = str(value).lower() if isinstance(value, bool) else str(value)
+            if highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
                 raise OptionError(
                     f"solver.options has {name}={value}, which HiGHS refuses. Look up the name and "
                     "its values in HiGHS's list of options."
@@ -128,11 +124,8 @@ class _Session(SolverSession):
         found = highs.getSolution()
         if self._is_integer:
             feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
-            bound = (
-                info.mip_dual_bound
-                if info.mip_node_count >= 0 and info.mip_dual_bound < math.inf
-                else -math.inf
-            )
+            has_bound = info.mip_node_count >= 0 and info.mip_dual_bound < math.inf
+            bound = info.mip_dual_bound if has_bound else -math.inf
             return Solution(status, np.array(found.col_value) if feasible else None, bound)
         if status != Status.OPTIMAL:
             return Solution(status)

@@ -61,11 +61,8 @@ def _add_scenarios(builder: ProgramBuilder, robust: UncertainRows, points: Float
 
 def _vertices(canonical: CanonicalSet) -> Floats | None:
     """The vertices, where the set is a small polytope with the origin well inside."""
-    if (
-        canonical.ellipsoids
-        or canonical.auxiliary.shape[1]
-        or not 2 <= canonical.dimension <= _MOST_DIMENSIONS
-    ):
+    is_explicit = not canonical.ellipsoids and canonical.auxiliary.shape[1] == 0
+    if not (is_explicit and 2 <= canonical.dimension <= _MOST_DIMENSIONS):
         return None
     if any(total.slopes.shape[1] ** len(total.slopes) > _MOST_PLANES for total in canonical.sums):
         return None
@@ -88,9 +85,8 @@ def _vertices(canonical: CanonicalSet) -> Floats | None:
         return None
     try:
         planes = np.column_stack([normals[kept], -room[kept]])
-        return np.asarray(
-            HalfspaceIntersection(planes, np.zeros(canonical.dimension)).intersections
-        )
+        polytope = HalfspaceIntersection(planes, np.zeros(canonical.dimension))
+        return np.asarray(polytope.intersections)
     except QhullError:
         return None
 
