@@ -7,6 +7,7 @@ import highspy
 import pyomo.environ as pyo
 
 from hedgerow.framework import ObjectiveScalarizer, Problem, solve
+from hedgerow.plugins.uncertainty import Nominal
 
 
 @dataclass(kw_only=True)
@@ -33,7 +34,7 @@ def test_at_most_ten_frames_lie_between_a_scalarizer_and_highs_on_an_lp(monkeypa
         return run(highs)
 
     monkeypatch.setattr(highspy.Highs, "run", watched)
-    assert solve(Problem(m), scalarizer=OneWeightedSum()).status == "optimal"
+    assert solve(Problem(m), Nominal(), OneWeightedSum()).status == "optimal"
     first_level, *later_levels = between
     assert len(first_level) <= 10, first_level
     assert all(len(names) <= 11 for names in later_levels), later_levels  # within a tie-break
