@@ -36,7 +36,7 @@ from .uncertainty.fit import fit, risk_of
 Plugin = TypeVar("Plugin")
 
 CHAIN = Chain(
-    restatements=(with_decision_rules, with_integer_objectives, without_objective_constants),
+    substitutions=(with_decision_rules, with_integer_objectives, without_objective_constants),
     reformulations=(Epigraph(), RobustCounterpart(), Presolve(), Scaling()),
 )
 

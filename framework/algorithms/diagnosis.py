@@ -32,7 +32,7 @@ def explain_infeasible(
 ) -> tuple[str, dict[str, float]]:
     """A message, and the metric `largest_feasible_scale` where protection is the cause."""
     limit = min(setup.solver.time_limit or math.inf, _SECONDS_PER_TRIAL)
-    setup, model = setup.aside(time_limit=limit, threads=1), setup.chain.restate(model, fitted)
+    setup, model = setup.aside(time_limit=limit, threads=1), setup.chain.substitute(model, fitted)
     model = replace(model.without_tie_breaker(), dependence=None, constants=0.0)
     unprotected, is_point = replace(fitted, scale=0.0), fitted.canonical.is_point
     if is_point or _feasibility(model, unprotected, setup) == Status.INFEASIBLE:

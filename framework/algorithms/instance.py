@@ -1,7 +1,6 @@
 """A model as one worker holds it: loaded in scaled units, and judged in the user's."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -37,13 +36,17 @@ class Instance:
         self.constants = self.stated.constants + np.zeros(len(self.steps))
         self._invert, self._verifier = reformulated.invert, Verifier(self.stated, fitted)
         self._first_cut = len(self.model.source_row)
+        self._matrix: Sparse = None
         costs = np.abs(self.model.costs)
         self._least_costs = np.where(costs > 0, costs, np.inf).min(axis=1)
         self._least_costs[~costs.any(axis=1)] = 1.0
 
-    @cached_property
+    @property
     def matrix(self) -> Sparse:
-        return loadable(self.model).matrix
+        """The rows as they are loaded."""
+        if self._matrix is None:
+            self._matrix = loadable(self.model).matrix
+        return self._matrix
 
     def add_cuts(self, cuts: Sparse, source_row: Indices) -> None:
         """Require `cuts` · [1, x] ≤ 0, on behalf of these rows of the model."""
@@ -55,7 +58,7 @@ class Instance:
         ] = 0.0
         rows.eliminate_zeros()
         self.model = self.model.with_rows(rows, limits, source_row, factors)
-        vars(self).pop("matrix", None)
+        self._matrix = None
 
     def candidate(self, solution: Floats) -> Candidate:
         plan, count = self._invert(solution), len(self.stated.objectives)
@@ -75,10 +78,11 @@ class Instance:
         """How far the point may pass each ε-bound, which was stated with its constant."""
         return np.asarray(point.resolution + tolerances.CANCELLATION * np.abs(self.constants))
 
-    def flaw(self, point: Candidate, epsilon: Floats) -> str:
-        """Why the point fails its verification, if it does."""
+    def flaw(self, point: Candidate, epsilon: Floats, strict: bool = False) -> str:
+        """Why the point fails its verification, if it does. `strict` allows only round-off."""
+        exact = strict and not self.model.program.cones
         found = point.verification
-        if not found.violation <= tolerances.FEASIBILITY:
+        if not found.violation <= (tolerances.EXACT_VERTEX if exact else tolerances.FEASIBILITY):
             return f"its plan breaks {found.worst_row} by {found.violation:.1e} of its size"
         if len(passed := np.flatnonzero(found.values > epsilon + self.tolerances(point))):
             return f"its plan passes the bound on {self.stated.objective_name(int(passed[0]))}"

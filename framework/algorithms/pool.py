@@ -10,6 +10,8 @@ from ..solver.base import Status
 from ..solver.tolerances import SAME_VALUE
 from .answers import Answer, Candidate, Scalarization
 
+_INFEASIBLE = b""  # the key of bounds that hold for all weights
+
 
 @dataclass
 class SolutionPool:
@@ -23,7 +25,7 @@ class SolutionPool:
             bare = replace(point, duals=None, fixed_by_reduced_cost=False)
             self.points.setdefault(id(point.solution), bare)
         if answer.status == Status.INFEASIBLE:
-            self.bounds.setdefault(b"", []).append(np.append(epsilon, math.inf))
+            self.bounds.setdefault(_INFEASIBLE, []).append(np.append(epsilon, math.inf))
         elif level.reference is None and math.isfinite(answer.bound):
             proofs = self.bounds.setdefault(level.weights.tobytes(), [])
             proofs.append(np.append(epsilon, answer.bound))
@@ -49,7 +51,7 @@ class SolutionPool:
         """Whether a proof shows that no plan meets the ε-bounds."""
         least = [self._proven(axis.tobytes(), epsilon) for axis in np.eye(len(epsilon))]
         beyond = least > epsilon + SAME_VALUE * np.abs(epsilon)
-        return self._proven(b"", epsilon) == math.inf or bool(beyond.any())
+        return self._proven(_INFEASIBLE, epsilon) == math.inf or bool(beyond.any())
 
     def learn_from(self, other: "SolutionPool") -> None:
         self.points |= other.points

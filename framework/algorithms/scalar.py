@@ -14,18 +14,15 @@ from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
 from ..solver.base import Request, Solver, Status
 from ..solver.one_opt import one_opt
-from ..solver.tolerances import FEASIBILITY, SAME_VALUE
+from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
+from .lexicographic import Lexicographic
 from .limits import LimitReached, Limits
 from .parallel import share_of_cores
 from .pool import SolutionPool
 from .subproblem import Subproblem
-
-_LOOSE_GAP = 1e-3
-_ROUND_OFF = 1e-11  # of an objective's terms, left as room where a later level holds it
-_MOST_EFFICIENCY_TESTS = 3
 
 
 class ScalarSolver:
@@ -37,93 +34,33 @@ class ScalarSolver:
         self._terms = Request(
             self.gap, threads=threads, should_stop=self._limits.interrupted.is_set
         )
-        variables = instance.stated.variables
-        mixed = (
-            variables.integer.any()
-            and (~variables.integer & (variables.lower < variables.upper)).any()
-        )
-        # A later level's ε-bounds touch an optimum, so its proof can take far longer.
-        self._breaks_ties_heuristically = self.gap >= _LOOSE_GAP and bool(mixed)
 
     def solve(self, levels: Sequence[Scalarization], epsilon: Floats | None = None) -> Answer:
         """The answer's bound and gap are those of the first level. Constants are left out."""
         count = len(self.instance.steps)
         epsilon = np.full(count, math.inf) if epsilon is None else epsilon
-        first = last = self._minimise(levels[0], epsilon)
+        first = answer = self._minimise(levels[0], epsilon)
         if first.point is None:
             return self._limits.record(first)
-        point, proven = first.point, False
-        if first.status == Status.OPTIMAL:
-            last, proven = self._break_ties(levels, epsilon, first)
-            point = last.point or point
+        later = Lexicographic(self.instance, levels, epsilon)
+        while answer.status == Status.OPTIMAL and answer.point and later.advance(answer):
+            try:
+                found = self._minimise(later.level, later.epsilon, answer.point, later.fixed)
+            except LimitReached:  # the next subproblem raises it again; this plan is not lost
+                found = Answer(Status.TIME_LIMIT)
+            answer = later.taken(replace(found, point=found.point or answer.point))
+        point = answer.point or first.point
         if self.gap > 0:
             point = self._without_waste(point)
         gap = self.instance.gap(levels[0], point, first.bound)
-        point = replace(
-            point, gap=min(gap, self.gap) if first.status == Status.OPTIMAL else gap, proven=proven
-        )
-        return self._limits.record(replace(last, point=point, bound=first.bound))
+        if first.status == Status.OPTIMAL:
+            gap = min(gap, self.gap)  # later levels may have used the tolerance of its ε-bound
+        proven = later.proven and answer.status == Status.OPTIMAL
+        point = replace(point, gap=gap, proven=proven)
+        return self._limits.record(replace(answer, point=point, bound=first.bound))
 
     def close(self) -> None:
         self.instance.engine.close()
-
-    def _break_ties(
-        self, levels: Sequence[Scalarization], epsilon: Floats, answer: Answer
-    ) -> tuple[Answer, bool]:
-        """The later levels, tests of efficiency and the tie-breaker; and whether all are proven."""
-        done, later, tests, proven = levels[0], list(levels[1:]), _MOST_EFFICIENCY_TESTS, True
-        tie_breakers = np.eye(len(epsilon))[len(self.instance.stated.objectives) :]
-        last = [Scalarization(weights) for weights in tie_breakers]
-        fixed = np.zeros(self.instance.model.width, dtype=bool)
-        while answer.status == Status.OPTIMAL and (point := answer.point):
-            test = None if later or not tests else self._efficiency_test(done, point, answer.bound)
-            if test and self._breaks_ties_heuristically:
-                test, proven = None, False
-            if not (test or later or last):
-                return answer, proven
-            epsilon = np.minimum(epsilon, self._holding(done, point))
-            epsilon = np.maximum(epsilon, point.verification.values)
-            tests -= test is not None
-            done = test or (later or last).pop(0)
-            try:
-                if self._breaks_ties_heuristically:
-                    fixed |= self._settled(epsilon, point)
-                    answer, proven = self._minimise(done, epsilon, point, fixed), False
-                else:
-                    answer = self._minimise(done, epsilon, point)
-            except LimitReached:  # the next subproblem raises it again; this plan is not lost
-                answer = Answer(Status.TIME_LIMIT, point)
-        return answer, False
-
-    def _efficiency_test(
-        self, level: Scalarization, point: Candidate, bound: float
-    ) -> Scalarization | None:
-        """The level that looks for a dominating plan (Benson 1978), unless the bound rules one out.
-
-        A sum hides an objective whose weight is small. Here each counts by its own size.
-        """
-        found, used = point.verification, level.weights > 0
-        if used.sum() < 2 or self.instance.denominator(level).whole:
-            return None
-        unexplained = level.value(found.values) - bound + _ROUND_OFF * level.weights @ found.terms
-        sizes = point.resolution / SAME_VALUE
-        noticeable = np.maximum(max(self.gap, FEASIBILITY) * sizes, self.instance.steps / 2)
-        if unexplained <= (level.weights * noticeable)[used].min():
-            return None
-        return Scalarization(used / sizes, float(used.sum()))
-
-    def _holding(self, level: Scalarization, point: Candidate) -> Floats:
-        """ε-bounds under which no later level can make this one worse."""
-        values, used = point.verification.values.copy(), level.weights > 0
-        if level.reference is not None:
-            values[used] = level.reference[used] + level.value(values) / level.weights[used]
-        return np.where(used, values + _ROUND_OFF * point.verification.terms, math.inf)
-
-    def _settled(self, epsilon: Floats, point: Candidate) -> Mask:
-        """The integers that a bounded objective sees, and the variables fixed by reduced cost."""
-        model = self.instance.model
-        seen = model.program.integer & model.costs[np.isfinite(epsilon)].any(axis=0)
-        return np.asarray(seen | point.fixed_by_reduced_cost)
 
     def _minimise(
         self,

@@ -9,6 +9,7 @@ on. So a bad choice of units costs time, and not the answer.
 import math
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -22,15 +23,41 @@ from ..reformulate.scaling import in_units, loadable, row_factors, without_far_b
 from ..solver.base import Request, Status
 from ..solver.engine import Engine, cost_factor
 from ..solver.search import Search
-from ..solver.tolerances import MARGIN, SAME_VALUE
+from ..solver.tolerances import MARGIN, SAME_VALUE, ZERO
 from . import audit
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
 
-_ATTEMPTS = 4
 _MOST_NODES = 300
 _LARGEST_COST = 2.0**34
-_ZEROS = (1e-9, 0.0, 1e-7)  # in scaled units; a value below one of these is tried as 0
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    """One way to solve a node.
+
+    Attributes:
+        units: Those of the `loaded` program, of the latest `plan`, or the `user`'s own.
+        precise: Use the solver's tightest tolerances.
+        room: The share of their tolerance by which to loosen ε-bounds that the incumbent touches.
+        far_bounds: Whether to keep bounds such as 1e12. Without them, "unbounded" means nothing.
+        strict: Refuse a plan that is feasible only within the tolerance.
+    """
+
+    units: Literal["loaded", "plan", "user"]
+    precise: bool = True
+    room: float = 0.0
+    far_bounds: bool = True
+    strict: bool = True
+
+
+_ATTEMPTS = (
+    _Attempt("loaded", precise=False),
+    _Attempt("plan", precise=False),
+    _Attempt("user", room=0.01),
+    _Attempt("plan", room=0.25, far_bounds=False),
+    _Attempt("plan", room=0.5, strict=False),
+)
 
 
 @dataclass(frozen=True)
@@ -63,11 +90,12 @@ class Subproblem:
 
     def solve(self) -> Answer:
         """Depth first over the integers that leak. Nearly always the root is the only node."""
-        nodes, least = [self._root], math.inf
+        nodes, least, leaking = [self._root], math.inf, 0
         for _ in range(_MOST_NODES):
             node = nodes.pop()
             answer, column = self._solve_node(node)
             if column is not None:
+                leaking = column
                 nodes += self._children(replace(node, bound=answer.bound), column)
             elif answer.status == Status.UNBOUNDED:
                 return self._unbounded()
@@ -78,9 +106,7 @@ class Subproblem:
             if not nodes:
                 found = Status.INFEASIBLE if least == math.inf else Status.CUT_OFF
                 return self._answer(Answer(Status.OPTIMAL if self._incumbent else found), least, [])
-        name = self._model.source.variables.names[
-            column or int(np.argmax(audit.leverage(self._model)))
-        ]
+        name = self._model.source.variables.names[leaking]
         cause = (
             f"{name} and other integers leak through big Ms. Bound the variables that they switch"
         )
@@ -104,43 +130,46 @@ class Subproblem:
         """How the node ends, or else its bound and the integer to branch on."""
         if self._is_closed(node.bound):
             return Answer(Status.OPTIMAL, bound=node.bound), None
-        findings: list[Status] = []
-        for attempt in range(0 if node is self._root else 1, _ATTEMPTS):
-            model = self._rescaled(node, attempt) if attempt else self._model
-            relaxed = attempt == 2
+        unconfirmed: set[Status] = set()
+        cause = "its answers in two choices of units disagree"
+        for attempt in _ATTEMPTS if node is self._root else _ATTEMPTS[1:]:
+            if unconfirmed and not attempt.strict:
+                break  # a looser plan is no evidence against an exact answer
+            model = self._model if attempt.units == "loaded" else self._rescaled(node, attempt)
             try:
-                answer = self._attempt(
-                    without_far_bounds(model) if relaxed else model, node, attempt
-                )
-            except ModelError:
-                if attempt == _ATTEMPTS - 1:
+                answer = self._attempt(model, node, attempt)
+            except ModelError:  # a number is out of the solver's range in these units
+                if attempt is _ATTEMPTS[-1]:
                     raise
                 continue
-            if answer.status == Status.TIME_LIMIT:
+            if answer.status == Status.FAILED:
+                cause = answer.message or cause
+                column = audit.leaking_integer(model, self._unrounded)
+                if column is not None and attempt.units == "plan":
+                    return replace(answer, bound=node.bound), column
+            elif answer.status in unconfirmed or not self._is_doubted(answer.status, model, node):
                 return answer, None
-            if answer.status == Status.UNBOUNDED and relaxed:
-                continue
-            plan = None if self._last is None else self._last * self._model.units / model.units
-            has_plan = answer.status == Status.OPTIMAL
-            doubted = audit.is_badly_scaled(model, plan if has_plan else None)
-            if answer.status != Status.FAILED:
-                # These two become the status of the whole run, so they are always confirmed.
-                unlimited = node is self._root and bool(np.isinf(self._epsilon).all())
-                doubted |= answer.status == Status.UNBOUNDED
-                doubted |= answer.status == Status.INFEASIBLE and unlimited
-                if not doubted or answer.status in findings:
-                    return answer, None
-                findings.append(answer.status)
-            elif attempt and (column := audit.leaking_integer(model, self._unrounded)) is not None:
-                return replace(answer, bound=node.bound), column
-        cause = "its answers in two choices of units disagree"
-        return Answer(Status.FAILED, None, node.bound, answer.message or cause), None
+            else:
+                unconfirmed.add(answer.status)
+        return Answer(Status.FAILED, None, node.bound, cause), None
 
-    def _attempt(self, model: DeterministicModel, node: _Node, attempt: int) -> Answer:
+    def _is_doubted(self, status: Status, model: DeterministicModel, node: _Node) -> bool:
+        """Whether an answer that held must be found again in other units."""
+        if (model.units == 1).all():  # the user's own units make every large number look big
+            model = self._model
+        if status == Status.OPTIMAL and self._last is not None:
+            return audit.is_badly_scaled(model, self._last * self._model.units / model.units)
+        # These two become the status of the whole run.
+        whole_model = node is self._root and bool(np.isinf(self._epsilon).all())
+        if status == Status.UNBOUNDED or (status == Status.INFEASIBLE and whole_model):
+            return True
+        return status != Status.TIME_LIMIT and audit.is_badly_scaled(model, None)
+
+    def _attempt(self, model: DeterministicModel, node: _Node, attempt: _Attempt) -> Answer:
         """One solve. The status is `FAILED` for anything that did not hold when checked."""
         instance = self._instance
-        search, factor = self._search(model, node.bound, precise=attempt > 1)
-        stays_loaded = not attempt and self._level.reference is None
+        search, factor = self._search(model, node.bound, attempt.precise)
+        stays_loaded = attempt.units == "loaded" and self._level.reference is None
         engine = instance.engine if stays_loaded else Engine(search.program, instance.solver)
         try:
             ending = engine.minimise(search)
@@ -154,9 +183,10 @@ class Subproblem:
             status = Status.INFEASIBLE  # it stood for "infeasible or unbounded"
         bound = max(node.bound, audit.safe_bound(model, search, reduced) / factor)
         bound = math.inf if status == Status.INFEASIBLE else bound
-        flaw = self._take_plan(model, search, factor, bound, reduced)
-        if status == Status.FAILED:
-            return Answer(status, message=ending.message)
+        strict = attempt.strict and status != Status.TIME_LIMIT
+        flaw = self._take_plan(model, search, factor, bound, reduced, strict)
+        if status == Status.FAILED or (status == Status.UNBOUNDED and not attempt.far_bounds):
+            return Answer(Status.FAILED, message=ending.message)
         if self._refutes(node, bound):
             flaw, bound = "its bound is above a verified plan", node.bound
         elif status != Status.OPTIMAL or self._is_closed(bound):
@@ -189,12 +219,12 @@ class Subproblem:
             search.update_incumbent(self._extended(self._incumbent) / units)
         return search, factor
 
-    def _rescaled(self, node: _Node, attempt: int) -> DeterministicModel:
+    def _rescaled(self, node: _Node, attempt: _Attempt) -> DeterministicModel:
         """The node, presolved with the ε-bounds and the incumbent, and in other units."""
         model, known = self._model.within(node.lower, node.upper), self._incumbent
         if known:
             # The incumbent must stay feasible, also where it meets an ε-bound only just.
-            room = self._instance.tolerances(known) * (attempt - 1) / _ATTEMPTS
+            room = self._instance.tolerances(known) * attempt.room
             model = model.bounded(np.maximum(self._epsilon, known.verification.values + room))
             size = self._instance.resolution(self._level, known) / SAME_VALUE
             cutoff = np.array([self._value(known) + size])
@@ -203,13 +233,15 @@ class Subproblem:
             model = cut.without_last_row()
         else:
             model = presolved(model)
-        plan = self._last
-        if known and (plan is None or attempt == 2):
-            plan = self._extended(known)
-        if plan is not None and attempt < _ATTEMPTS - 1:
-            return in_units(model, units_from_plan(model, plan, self._costs))
-        users_own = plan is not None or attempt == 1
-        return in_units(model, 1 / model.units if users_own else units_from_limits(model))
+        plan = self._extended(known) if known and self._last is None else self._last
+        if attempt.units == "user":
+            units: Floats = 1 / model.units
+        elif plan is not None:
+            units = units_from_plan(model, plan, self._costs)
+        else:
+            units = units_from_limits(model) if attempt.precise else 1 / model.units
+        model = in_units(model, units)
+        return model if attempt.far_bounds else without_far_bounds(model)
 
     def _take_plan(
         self,
@@ -218,6 +250,7 @@ class Subproblem:
         factor: float,
         bound: float,
         reduced: Floats,
+        strict: bool = False,
     ) -> str:
         """Verify the search's plan, and keep it if it is the best. Say what is wrong with it."""
         units, self._unrounded = model.units / self._model.units, search.unrounded
@@ -229,13 +262,13 @@ class Subproblem:
             return "its plan breaks a row when the integers are rounded"
         instance, width = self._instance, self._instance.model.width
         tried: list[Floats] = []
-        for zero in _ZEROS:
+        for zero in (ZERO, 0.0, 100 * ZERO):
             cleaned = (np.where(np.abs(found) > zero, found, 0.0) * units)[:width]
             if any(np.array_equal(cleaned, other) for other in tried):
                 continue
             tried.append(cleaned)
             point = instance.candidate(cleaned)
-            flaw = instance.flaw(point, self._epsilon)
+            flaw = instance.flaw(point, self._epsilon, strict)
             if not flaw and not self._beats(point, bound):
                 break
         if flaw:

@@ -84,9 +84,11 @@ class Verifier:
         swings, magnitudes = self._swings @ amounts, self._magnitudes @ amounts
         sizes = np.abs(self._at_centre @ (extended * self._exact)) + swings
         sizes += self._magnitudes @ (amounts * ~self._exact)
-        sizes += CANCELLATION / FEASIBILITY * magnitudes + np.finfo(float).tiny
+        round_off = CANCELLATION * magnitudes
+        sizes += round_off / FEASIBILITY + np.finfo(float).tiny
         values, terms = worst[objectives].copy(), (magnitudes + swings)[objectives]
         at_centre[objectives] -= values
+        worst -= round_off
         worst[objectives] = 0.0
 
         row = int(np.argmax(worst / sizes))

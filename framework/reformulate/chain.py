@@ -54,20 +54,20 @@ class Chain:
     """The way from the user's model to the solver's.
 
     Attributes:
-        restatements: Exact substitutions in the user's units. They say what a plan is.
+        substitutions: Exact, and in the user's units. They say what a plan is.
         reformulations: All that follows. The verification shares nothing with these.
     """
 
-    restatements: tuple[Callable[[UncertainModel, FittedSet], UncertainModel], ...]
+    substitutions: tuple[Callable[[UncertainModel, FittedSet], UncertainModel], ...]
     reformulations: tuple[Reformulation, ...]
 
-    def restate(self, model: UncertainModel, fitted: FittedSet) -> UncertainModel:
-        for restatement in self.restatements:
-            model = restatement(model, fitted)
+    def substitute(self, model: UncertainModel, fitted: FittedSet) -> UncertainModel:
+        for substitution in self.substitutions:
+            model = substitution(model, fitted)
         return model
 
     def apply(self, model: UncertainModel, fitted: FittedSet) -> Reformulated:
-        models = [self.restate(model, fitted)]
+        models = [self.substitute(model, fitted)]
         for step in self.reformulations:
             models.append(step.apply(models[-1], fitted))
         return Reformulated(self.reformulations, models)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ..arrays import ROUND_OFF, Floats, matrix, row_of_entries
+from ..arrays import ROUND_OFF, Floats, matrix, row_of_entries, stack
 from .deterministic import DeterministicModel
 
 _FAINT = 0.01  # the weight of evidence that may be far from the plan's own sizes
@@ -32,9 +32,10 @@ def units_from_limits(model: DeterministicModel) -> Floats:
 
 
 def units_from_plan(model: DeterministicModel, solution: Floats, costs: Floats) -> Floats:
-    """Units in which the solver's tolerance on a variable is small beside every row that has it.
+    """The plan's values and its active rows tell its size.
 
-    A penalty's variable thus gets a unit that costs no more than the whole plan.
+    No unit may cost more than the whole plan does, in `costs` or in an objective with an ε-bound.
+    The solver's tolerance on a penalty's variable is then small beside that objective.
     """
     program = model.program
     amounts = np.abs(solution) * ~program.integer
@@ -45,8 +46,10 @@ def units_from_plan(model: DeterministicModel, solution: Floats, costs: Floats) 
     slack = np.isinf(program.row_lower) & (room > 2 * terms)
     anchors = np.append(np.where(slack, 0.0, row_sizes), amounts)
 
-    rows = sparse.vstack([program.matrix, sparse.csr_array(costs[None])], format="csr")
-    sizes = np.append(row_sizes, np.abs(costs) @ np.abs(solution))
+    bounded = model.source_row >= len(model.source.rows)
+    bounded &= np.isfinite(program.row_upper)
+    rows = stack([program.matrix[np.flatnonzero(bounded)], sparse.csr_array(costs[None])])
+    sizes = abs(rows) @ np.abs(solution)
     largest = np.where(model.reach > 0, model.reach, np.inf)
     shares = np.where(sizes > 0, sizes, np.inf)[row_of_entries(rows)] / np.abs(rows.data)
     np.minimum.at(largest, rows.indices, shares)

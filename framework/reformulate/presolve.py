@@ -104,6 +104,8 @@ def _tightened(program: Program, lower: Floats, upper: Floats) -> tuple[Program,
     whole = total(~integer | (entries != np.round(entries))) == 0
     needed = np.where(whole, np.ceil(needed), needed)[rows]
     big = bounded[rows] & integer & (np.abs(entries) > _GENEROUS * needed)
+    # Shrinking moves the row's limit by that end, so the program itself must keep to it.
+    big &= tight_end == np.where(entries > 0, program.upper[columns], program.lower[columns])
 
     limited = np.isfinite(limits)[rows]
     fixed = limited & (lower == upper)[columns] & (integer | (tight_end == 0))

@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any, ClassVar, Self
 
 from ..arrays import Floats, Indices, Mask, Sparse
-from ..errors import PluginError
+from ..errors import OptionError, PluginError
 from ..options import check_given, check_number, option
 
 
@@ -129,6 +129,9 @@ class Solver(ABC):
     option_aliases: ClassVar[Mapping[str, str]] = {}
     """The solver's own names for `gap` and `time_limit`, in lower case, which `options` may use."""
 
+    cutoff_options: ClassVar[tuple[str, ...]] = ()
+    """Its options that cut off objective values, in lower case. They would hide feasible plans."""
+
     gap: float = option(1e-4, "The relative gap to which each subproblem is certified.")
     time_limit: float | None = option(None, "Seconds for each subproblem; no limit by default.")
     threads: int | None = option(None, "Cores for one front; all of them by default.")
@@ -140,6 +143,11 @@ class Solver(ABC):
     def __post_init__(self) -> None:
         self.options = dict(self.options)
         for name in list(self.options):
+            if name.lower() in self.cutoff_options:
+                raise OptionError(
+                    f"solver.options has {name}, but the solver sees a scaled objective. Bound the "
+                    "objective by a constraint of the model instead."
+                )
             if alias := self.option_aliases.get(name.lower()):
                 setattr(self, alias, self.options.pop(name))
         check_given("solver", self)

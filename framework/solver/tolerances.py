@@ -1,4 +1,4 @@
-"""The tolerances of solving and verifying, each with its reason.
+"""The tolerances that decide whether an answer stands, each with its reason.
 
 Those in the user's units are shares of the numbers that they compare, and never of a range or of a
 largest coefficient. Those in scaled units describe the solver, and can cost only time.
@@ -14,6 +14,9 @@ from ..arrays import Floats
 FEASIBILITY = 1e-6
 """A row is violated where it is off by more than this share of its terms. Solvers promise that."""
 
+EXACT_VERTEX = 1e-10
+"""A vertex is seldom off by more. One that is may owe its value to the solver's tolerance."""
+
 CANCELLATION = 1e-14
 """The share of a big M that floating point may leave behind when the M cancels."""
 
@@ -27,6 +30,9 @@ ROUND_OFF_IN_TERMS = 1e-9
 
 SOLVER = 1e-6
 """What a solver may overlook: in a row, in an integer, and in the objective of a MIP."""
+
+ZERO = 1e-9
+"""A value below this is first tried as 0, since it is more likely round-off than meant."""
 
 MARGIN = 1e3
 """A number stands well above a tolerance where it is this many times as large."""

@@ -35,6 +35,7 @@ class Gurobi(Solver):
     """Gurobi. The licence in its pip package allows 2,000 variables and 2,000 rows."""
 
     supports_cones = True
+    cutoff_options = ("cutoff",)
     option_aliases: ClassVar[Mapping[str, str]] = {"mipgap": "gap", "timelimit": "time_limit"}
 
     environments: int | None = option(

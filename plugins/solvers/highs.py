@@ -38,6 +38,7 @@ _STATUS = {
 class Highs(Solver):
     """HiGHS, which is open source and needs no licence."""
 
+    cutoff_options = ("objective_bound",)
     option_aliases: ClassVar[Mapping[str, str]] = {"mip_rel_gap": "gap", "time_limit": "time_limit"}
 
     def load(self, program: Program) -> SolverSession:

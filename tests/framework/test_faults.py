@@ -1,12 +1,13 @@
 """Small models with big Ms, penalties, constants and residues, whose answers are known."""
 
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
 
-from hedgerow.framework import Problem, solve
+from hedgerow.framework import OptionError, Problem, solve
 from hedgerow.plugins.problems.vaccine import Vaccine, generate_network
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Gurobi, Highs
@@ -93,3 +94,32 @@ def test_the_solvers_own_names_for_the_gap_and_the_time_limit(kind, options):
     result = solve(Problem(model("two_suppliers")), Nominal(), solver=solver)
     assert result.status == "optimal"
     assert 7793 <= result.metrics["objective.cost"] * (1 + 1e-9) <= 7793 / 0.7
+
+
+@pytest.mark.parametrize(("sense", "best"), [(pyo.maximize, 2_941_176), (pyo.minimize, 2_941_177)])
+def test_an_integer_in_the_millions(solver, sense, best):
+    m = pyo.ConcreteModel()
+    m.y = pyo.Var(domain=pyo.NonNegativeIntegers)
+    m.row = pyo.Constraint(expr=sense * 1.7 * m.y >= sense * 5e6)
+    m.count = pyo.Objective(expr=m.y, sense=sense)
+    result = solve(Problem(m), Nominal(), solver=replace(solver, gap=0))
+    assert result.metrics["objective.count"] == best
+
+
+@pytest.mark.parametrize(("spare", "best"), [(1e8, 1005), (0, None)])
+def test_a_small_difference_of_large_numbers(solver, spare, best):
+    m = pyo.ConcreteModel()
+    m.own, m.bought = pyo.Var(bounds=(0, 1e8)), pyo.Var(bounds=(0, None))
+    m.contract = pyo.Var(domain=pyo.Binary)
+    m.need = pyo.Constraint(expr=m.own + m.bought >= 1e8 + 5)
+    m.gate = pyo.Constraint(expr=m.bought <= spare * m.contract)
+    m.cost = pyo.Objective(expr=1000 * m.contract + m.bought)
+    result = solve(Problem(m), Nominal(), solver=solver)
+    assert result.status == ("optimal" if best else "infeasible")
+    assert result.metrics.get("objective.cost") == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("kind", "name"), [(Highs, "objective_bound"), (Gurobi, "Cutoff")])
+def test_a_cutoff_among_the_options_is_refused(kind, name):
+    with pytest.raises(OptionError, match=f"solver.options has {name}"):
+        kind(options={name: -1})

@@ -153,3 +153,12 @@ def test_coefficients_that_would_hide_a_step_are_refused():
     model = pair(lambda m: m.x, lambda m: 10**8 * m.y + m.x, lambda m: m.x + m.y >= 2)
     with pytest.raises(OptionError, match=r"second has a term of about 1e\+08 times the step"):
         front(model)
+
+
+def test_coefficients_of_1e8_that_differ_by_a_few_steps(monkeypatch):
+    """The simplex method cannot meet its tolerance on such a row, and the solve is repaired."""
+    monkeypatch.setattr("hedgerow.framework.front.tracing._MOST_STEPS", 1e9)
+    profits, *room = random_knapsack(21, 3, items=7, largest=10**8)
+    data = profits % 9 + 10**8 * (1 + profits % 2), *room
+    result = solve(Problem(knapsack(*data)), Nominal(), Exact())
+    assert (result.status, found(result)) == ("optimal", maximal(feasible_values(*data)))
