@@ -21,6 +21,7 @@ from .evaluation.out_of_sample import Evaluation
 from .front.base import ObjectiveScalarizer
 from .front.gateway import Gateway
 from .front.payoff import PayoffTable
+from .model.building.model_file import ModelFile
 from .model.problem import Problem, Timeline
 from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option
@@ -63,6 +64,7 @@ __all__ = [
     "Indices",
     "Mask",
     "ModelError",
+    "ModelFile",
     "Objective",
     "ObjectiveScalarizer",
     "OptionError",

@@ -9,24 +9,26 @@ from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 
 from ..arrays import Indices, Sparse, matrix, row_of_entries
 from ..errors import ModelError
-from .names import find
-from .parameters import as_list, mutable_param
+from .building.builder import Origin
+from .names import as_list, find
+from .selection import select
 from .uncertain_model import UncertainModel
 
 MOST_COEFFICIENTS = 1_000_000
 
 
 def read_adjustable(
-    stated: Any, source: Any, model: UncertainModel, variables: list[Any], parameters: list[Any]
+    stated: Any, source: Any, model: UncertainModel, variables: list[Any], origin: Origin | None
 ) -> Sparse | None:
     """A matrix with an entry for each variable and each parameter that it may depend on.
 
-    `variables` and `parameters` are the objects of the Pyomo model `source`, as `model` has them.
+    `variables` are the objects of the Pyomo model `source`, as `model` has them.
     """
     if not (pairs := list(stated.items()) if isinstance(stated, Mapping) else as_list(stated)):
         return None
-    column = {id(item): at for at, item in enumerate(variables) if not item.fixed}
-    number = {id(item): at for at, item in enumerate(parameters)}
+    column = {id(item): at for at, item in enumerate(variables) if not getattr(item, "fixed", 0)}
+    number = {name: at for at, name in enumerate(model.parameters.names)}
+    known: dict[object, list[int]] = {}
     rows: list[Indices] = []
     columns: list[Indices] = []
     count = 0
@@ -41,7 +43,11 @@ def read_adjustable(
             for item in _items(pair[0])
             for at in _numbered(find(source, item, Var, "adjustable"), column)
         ]
-        observed = [at for item in _items(pair[1]) for at in _observed(source, item, number)]
+        observed = []
+        for item in _items(pair[1]):
+            if (key := item if isinstance(item, str) else id(item)) not in known:
+                known[key] = _observed(source, origin, item, number)
+            observed += known[key]
         if (count := count + len(adjustable) * len(observed)) > MOST_COEFFICIENTS:
             raise ModelError(
                 f"adjustable asks for rules with over {MOST_COEFFICIENTS:,} coefficients, which is "
@@ -49,7 +55,7 @@ def read_adjustable(
             )
         rows.append(np.repeat(adjustable, len(observed)))
         columns.append(np.tile(observed, len(adjustable)))
-    shape = len(variables), len(parameters)
+    shape = len(variables), len(number)
     dependence = matrix(1.0, np.concatenate(rows), np.concatenate(columns), shape)
     _refuse_unfit(model, dependence)
     return dependence
@@ -64,13 +70,13 @@ def _numbered(component: Any, numbers: dict[int, int]) -> list[int]:
     return [numbers[id(part)] for part in parts if id(part) in numbers]
 
 
-def _observed(source: Any, item: Any, numbers: dict[int, int]) -> list[int]:
-    found = mutable_param(source, item, "adjustable")
-    if observed := _numbered(found, numbers):
+def _observed(source: Any, origin: Origin | None, item: Any, numbers: dict[str, int]) -> list[int]:
+    found = select(source, origin, item, "adjustable")
+    if observed := [numbers[entry.name] for entry in found if entry.name in numbers]:
         return observed
     raise ModelError(
-        f"adjustable lets a variable depend on {found.name}, which is not uncertain. List it in "
-        "uncertain, or leave it out of adjustable."
+        f"adjustable lets a variable depend on {getattr(item, 'name', item)}, which is not "
+        "uncertain. List it in uncertain, or leave it out of adjustable."
     )
 
 

@@ -1,242 +1,225 @@
-"""Reading a whole Pyomo model into a `UncertainModel`."""
+"""From a `Problem` to an `UncertainModel`."""
 
-import math
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
-from pyomo import core as pyomo
-from pyomo.core.expr.numvalue import native_numeric_types
 
+from ..arrays import Floats, Mask
 from ..errors import HedgerowWarning, ModelError
-from .adjustable import read_adjustable
-from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported, is_number
-from .names import entries, find
-from .parameters import as_list, read_parameters
+from .assemble import assemble
+from .building.builder import OUTSIDE, FunctionBuilder, Origin, is_model
+from .building.watch import data_names
+from .dependence import Dependence, Unrepeatable
+from .expressions import Symbols
+from .frozen import refuse_frozen_numbers
+from .linear_form import read_form, require_pyomo_model
+from .names import as_list, few
+from .objectives import read_objectives, read_tie_breaker, warn_of_inactive
+from .parameters import read_parameters
 from .problem import Problem
-from .rows import AffineRows
-from .uncertain_model import Objective, Parameters, UncertainModel, Variables
-
-# Any other active component, such as an SOS or a disjunction, restricts the plan in a way that
-# would be lost.
-_UNDERSTOOD = {
-    *("Block", "Var", "Param", "Constraint", "Objective", "Expression", "Suffix", "Port"),
-    *("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "ExternalFunction", "BooleanVar"),
-    "ContinuousSet",
-}
-_LARGEST = 1e100  # sums and products of anything smaller cannot overflow
+from .rebuild import Rebuilder
+from .selection import is_component
+from .uncertain_model import UncertainModel
 
 
-def concrete(model: Any) -> Any:
-    """The model itself, or an instance of it where it is abstract."""
-    if getattr(model, "ctype", None) is not pyomo.Block:
-        raise ModelError(f"The model is a {type(model).__name__}. Give a Pyomo model.")
-    return model if model.is_constructed() else model.create_instance()
+def built(problem: Problem) -> Problem:
+    """The problem with a concrete model, and with a record of the data that it was built from."""
+    model, origin = problem.model, problem._origin
+    names = data_names([*as_list(problem.uncertain), *_named(problem.deviation)])
+    if not is_model(model) and not hasattr(model, "ctype") and callable(model):
+        origin = FunctionBuilder(model).origin(names)
+    else:
+        require_pyomo_model(model)
+        if not model.is_constructed():
+            origin = FunctionBuilder(model.create_instance).origin(names)
+        elif origin is None or origin.model is not model:
+            return replace(problem, _origin=None)
+    require_pyomo_model(origin.model)
+    watched = origin.trace.names
+    if watched is not None and not all(is_component(origin.model, n) for n in names - watched):
+        origin = origin.again(names | watched)
+    return replace(problem, model=origin.model, _origin=origin)
 
 
 def with_first_objective(problem: Problem) -> Problem:
     """The problem with only the objective of highest priority."""
-    model = concrete(problem.model)
-    return replace(problem, model=model, objectives=_objectives(problem, model)[:1])
+    problem = built(problem)
+    return replace(problem, objectives=read_objectives(problem, problem.model)[:1])
 
 
 def compile_problem(problem: Problem) -> UncertainModel:
-    """Turn the problem's model into arrays, without changing it."""
-    model = concrete(problem.model)
-    if unknown := {kind.__name__ for kind in model.collect_ctypes(active=True)} - _UNDERSTOOD:
-        raise ModelError(
-            f"The model has an active {' and '.join(sorted(unknown))}, which Hedgerow cannot read. "
-            "Write it as linear constraints, for example with one of Pyomo's transformations."
-        )
-    parameters, symbols = read_parameters(problem, model)
-    # A variable of an inactive block joins these only if an active row uses it.
-    declared = [entry for var in _owned(model, pyomo.Var) for entry in entries(var)]
-    expander = Expander([variable for _, _, variable in declared], symbols)
-
-    rows, objective_rows = _Collector(expander), _Collector(expander)
-    for constraint in model.component_data_objects(pyomo.Constraint, active=True):
-        rows.add_constraint(constraint)
-    chosen = _objectives(problem, model)
-    objectives = tuple(
-        Objective(
-            item.name, "min" if item.is_minimizing() else "max", problem.units.get(item.name, "")
-        )
-        for item in chosen
-    )
-    if problem.tie_breaker is not None:
-        tie_breaker = find(model, problem.tie_breaker, pyomo.Objective, "tie_breaker")
-        chosen += [] if any(item is tie_breaker for item in chosen) else [tie_breaker]
-    for item in chosen:
-        objective_rows.add(
-            item, objective_rows.expand(item, item.expr, 1.0 if item.is_minimizing() else -1.0)
-        )
-
-    names = [name for name, _, _ in declared]
-    names += [variable.name for variable in expander.variables[len(names) :]]
-    if not names:
-        raise ModelError("The model has no variables. Add the decisions to be made, as Vars.")
-    variables = _variables(names, expander.variables, rows)
-    compiled = UncertainModel(
-        variables,
-        parameters,
-        rows.finish(names),
-        np.array(rows.equality, dtype=bool),
-        rows.names,
-        objectives,
-        objective_rows.finish(names),
-    )
-    _warn_of_unused(parameters, compiled)
-    dependence = read_adjustable(problem.adjustable, model, compiled, expander.variables, symbols)
-    return replace(compiled, dependence=dependence)
+    """The problem's model as arrays, checked only near its own data. It is not changed."""
+    return ModelReader(problem).checked_nearby()
 
 
-class _Collector:
-    """Gathers expanded rows, and names the row in any error."""
+class ModelReader:
+    """Reads a problem's model in the steps that `solve` takes.
 
-    def __init__(self, expander: Expander) -> None:
-        self.names: list[object] = []
-        self.equality: list[bool] = []
-        self._expander = expander
-        self._rows: list[list[Entry]] = []
+    `model` serves to read the samples and to shape the set. Only `checked` gives a model to solve,
+    because what Pyomo froze can be tested only over the set.
+    """
 
-    def expand(self, name: object, expression: Any, factor: float) -> list[Entry]:
-        try:
-            return self._expander.expand(expression, factor)
-        except Unsupported as error:
-            raise ModelError(f"{_described(name)} {error}.") from None
-
-    def add(self, name: object, expanded: list[Entry], equality: bool = False) -> None:
-        self.names.append(name)
-        self.equality.append(equality)
-        self._rows.append(expanded)
-
-    def add_constraint(self, constraint: Any) -> None:
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError:
-            raise ModelError(
-                f"{_described(constraint)} is a range with a variable at one end. "
-                "Write it as two constraints."
-            ) from None
-        equality = upper is not None and constraint.equality
-        for side, bound in [(1.0, upper), (-1.0, None if equality else lower)]:
-            if bound is not None:
-                limit = self.expand(constraint, bound, -side)
-                if equality or limit != [(-math.inf, CONSTANT, NO_PARAMETER)]:
-                    self.add(constraint, self.expand(constraint, body, side) + limit, equality)
-
-    def finish(self, variable_names: list[str]) -> AffineRows:
-        lengths = [len(row) for row in self._rows]
-        flat = chain.from_iterable(chain.from_iterable(self._rows))
-        values, columns, parameters = np.fromiter(flat, float, 3 * sum(lengths)).reshape(-1, 3).T
-        rows = np.repeat(np.arange(len(lengths)), lengths)
-        if len(faulty := np.flatnonzero(~(np.abs(values) < _LARGEST))):
-            at, column = faulty[0], int(columns[faulty[0]])
-            what = f"coefficient of {variable_names[column - 1]}" if column else "constant"
-            raise ModelError(
-                f"{_described(self.names[rows[at]])} has {abs(values[at])} as its {what}. "
-                f"Give a finite number, of a size below {_LARGEST:g}."
+    def __init__(self, problem: Problem, report: Callable[[str], None] | None = None) -> None:
+        self._problem = problem = built(problem)
+        self._parameters, self._entries = read_parameters(problem, problem._origin)
+        self._objectives = read_objectives(problem, problem.model)
+        if problem.objectives is None:
+            warn_of_inactive(self._objectives)
+        objectives = self._objectives + read_tie_breaker(problem, self._objectives)
+        kept = {id(e.symbol): at for at, e in enumerate(self._entries) if e.symbol is not None}
+        self._form = read_form(problem.model, objectives, Symbols(self._parameters.names, kept))
+        self._rows = self._form.rows
+        self._dependence: Dependence | None = None
+        if origin := self._usable_origin():
+            self._warn_of_doubtful_data(origin)
+            self._dependence = dependence = Dependence(
+                Rebuilder(origin, self._entries, objectives, self._form),
+                self._form,
+                self._entries,
+                self._parameters,
+                problem.samples is not None,
+                report or (lambda _: None),
             )
-        shape = len(lengths), len(variable_names) + 1
-        return AffineRows.from_entries(
-            values, rows, columns.astype(int), parameters.astype(int), shape
-        )
+            with self._rebuilding(dependence):
+                dependence.find()
+        self.model = self._assembled()
 
+    @property
+    def rebuilds(self) -> bool:
+        """Whether `checked` and `confirm` look at their arguments."""
+        return self._dependence is not None
 
-def _described(name: Any) -> str:
-    return f"{name.ctype.__name__} {name.name}" if hasattr(name, "ctype") else f"The {name}"
+    def checked(self, centre: Floats, lower: Floats, upper: Floats) -> UncertainModel:
+        """The model, tested from the least to the greatest value of each parameter.
 
+        Raises:
+            ModelError: If a row is not affine there.
+        """
+        if dependence := self._dependence:
+            earlier = self._rows
+            with self._rebuilding(dependence):
+                dependence.check(centre, lower, upper)
+            if self._rows is not earlier:
+                self.model = self._assembled()
+        self._report_unused(upper > lower)
+        return self.model
 
-def _owned(model: Any, kind: Any) -> list[Any]:
-    """The components of the active blocks. A Reference only repeats the entries of others."""
-    return [
-        item
-        for block in model.block_data_objects(active=True)
-        for item in block.component_objects(kind, descend_into=False)
-        if not item.is_reference() and len(item)
-    ]
+    def checked_nearby(self) -> UncertainModel:
+        """The model, tested within each parameter's deviation, or a small share of its value."""
+        own = np.nan_to_num(self._parameters.values)
+        steps = np.abs(self._dependence.steps) if self._dependence else np.zeros(len(own))
+        ends = np.clip([own - steps, own + steps], self._parameters.lower, self._parameters.upper)
+        return self.checked(own, *ends)
 
+    def confirm(self, scenarios: Floats) -> None:
+        """Test the model at further values of the parameters, a row each, as `checked` does."""
+        if dependence := self._dependence:
+            with self._rebuilding(dependence):
+                dependence.confirm(scenarios)
 
-def _objectives(problem: Problem, model: Any) -> list[Any]:
-    if problem.objectives is None:
-        listed = _owned(model, pyomo.Objective)
-    else:
-        listed = [
-            find(model, item, pyomo.Objective, "objectives") for item in as_list(problem.objectives)
+    def _usable_origin(self) -> Origin | None:
+        """The origin, if running it again can move some of the uncertain data."""
+        origin = self._problem._origin
+        outside = [
+            entry
+            for entry in self._entries
+            if entry.component is not None
+            and not (origin and origin.trace.labels.of(entry.component))
         ]
-    chosen = [entry for item in listed for _, _, entry in entries(item)]
-    if not chosen:
-        raise ModelError("There is no objective. Add an Objective to the model, or name one.")
-    if len(set(map(id, chosen))) < len(chosen):
-        raise ModelError("objectives lists an objective twice. List each one once.")
-    return chosen
-
-
-def _variables(names: list[str], objects: list[Any], rows: _Collector) -> Variables:
-    """Read domains and bounds. A bound that is uncertain becomes a row."""
-    domains: dict[int, tuple[float, float, bool]] = {}
-    read = []
-    for column, (name, variable) in enumerate(zip(names, objects, strict=True), 1):
-        if id(variable.domain) not in domains:
-            domains[id(variable.domain)] = _domain(name, variable)
-        low, high, integer = domains[id(variable.domain)]
-        # The public `lb` and `ub` would replace an uncertain Param by its value.
-        if variable._lb is not None:
-            low = max(low, -_bound(f"lower bound of {name}", variable._lb, column, -1.0, rows))
-        if variable._ub is not None:
-            high = min(high, _bound(f"upper bound of {name}", variable._ub, column, 1.0, rows))
-        if variable.fixed:
-            finite = is_number(variable.value) and math.isfinite(variable.value)
-            if not (finite and low - 1e-8 <= variable.value <= high + 1e-8):
+        for entry in outside:
+            if entry.symbol is None:
                 raise ModelError(
-                    f"Variable {name} is fixed at {variable.value}, and its bounds are {low} and "
-                    f"{high}. Fix it at a finite value between them."
+                    f"uncertain lists the Param {entry.owner}, which is not mutable, so the built "
+                    "model holds only its numbers. Give Problem a function that builds the model, "
+                    "or declare the Param with mutable=True."
                 )
-            low, high, integer = variable.value, variable.value, False
-        read.append((low, high, integer))
-    lower, upper, integer_flags = np.array(read, dtype=float).T
-    whole = integer_flags > 0
-    lower, upper = (
-        np.where(whole, np.ceil(lower - 1e-9), lower),
-        np.where(whole, np.floor(upper + 1e-9), upper),
-    )
-    return Variables(names, lower, upper, whole)
+        if outside:
+            self._refuse_frozen_numbers()
+        return origin if len(outside) < len(self._entries) else None
+
+    def _refuse_frozen_numbers(self) -> None:
+        half_widths = data_names(_named(self._problem.deviation))
+        refuse_frozen_numbers(self._problem.model, self._entries, self._form.constants, half_widths)
+
+    @contextmanager
+    def _rebuilding(self, dependence: Dependence) -> Iterator[None]:
+        """Go on without rebuilds where they fail, if the built model has every symbol."""
+        try:
+            yield
+        except Unrepeatable as cause:
+            assert self._problem._origin
+            event = f"{self._problem._origin.builder.name} {cause}."
+            if folded := [entry.owner for entry in self._entries if entry.symbol is None]:
+                raise ModelError(
+                    f"{event} Hedgerow has to run it again to see how the model depends on "
+                    f"{folded[0]}. Make it build the same model from any value of that, as by "
+                    "seeding its random numbers, or use a Param with mutable=True."
+                ) from None
+            self._dependence = None
+            if not dependence.settled:
+                self._refuse_frozen_numbers()
+            _note(
+                f"{event} So the model was not checked at other data: a number that the code "
+                "computes from an uncertain Param with value() is not protected."
+            )
+            if not dependence.settled:
+                self._rows = self._form.rows
+                return
+        self._rows = dependence.rows
+
+    def _assembled(self) -> UncertainModel:
+        parameters = self._parameters
+        known = self._dependence is None or self._dependence.settled
+        if self._problem.samples is not None and known:  # what is never used needs no samples
+            idle = ~self._used() & np.isnan(parameters.deviation)
+            parameters = replace(parameters, deviation=np.where(idle, 0.0, parameters.deviation))
+        form = replace(self._form, rows=self._rows)
+        return assemble(self._problem, form, parameters, self._objectives)
+
+    def _used(self) -> Mask:
+        return np.bincount(self._rows.term_parameter, minlength=len(self._entries)) > 0
+
+    def _report_unused(self, varying: Mask) -> None:
+        used, entries = self._used(), self._entries
+        reaching = {entry.owner for entry, reaches in zip(entries, used, strict=True) if reaches}
+        for at in np.flatnonzero(varying).tolist():
+            if entries[at].component is None and entries[at].owner not in reaching:
+                raise ModelError(
+                    f"uncertain names {entries[at].owner}, but no row or objective changes with "
+                    "it. The model may be built from another variable with the same numbers: name "
+                    "that one. `hedgerow inspect` shows the rows that each reaches."
+                )
+        moved = np.ones(len(used), bool) if not self._dependence else varying
+        if unused := [entries[at].name for at in np.flatnonzero(~used & moved).tolist()]:
+            hint = (
+                "" if self.rebuilds else " If the model takes value() of it, use the Param itself."
+            )
+            _note(f"{few(unused)}: listed as uncertain, but used in no row or objective.{hint}")
+
+    def _warn_of_doubtful_data(self, origin: Origin) -> None:
+        for name in dict.fromkeys(e.owner for e in self._entries if e.component is None):
+            final = origin.trace.final(name)
+            if final.scope == OUTSIDE:
+                _note(
+                    f"{name} is defined outside {origin.builder.name}. A number that was computed "
+                    "from it outside that function keeps its value, and is not protected."
+                )
+            elif origin.trace.read_earlier(name):
+                _note(
+                    f"{name} is read before it takes its last value, on line {final.line}. What "
+                    "was computed from an earlier value keeps it, and is not protected."
+                )
 
 
-def _domain(name: str, variable: Any) -> tuple[float, float, bool]:
-    low, high, step = variable.domain.get_interval()
-    if step not in (0, 1) or (step == 1 and (low or 0) % 1):
-        raise ModelError(
-            f"Variable {name} has the domain {variable.domain.name}, which is not a range of reals "
-            "or of integers. Model its choices with binary variables."
-        )
-    return -math.inf if low is None else low, math.inf if high is None else high, step == 1
+def _named(deviation: Any) -> list[str]:
+    """The names of the data that holds half-widths."""
+    items = [getattr(item, "name", item) for item in as_list(deviation)]
+    return [item for item in items if isinstance(item, str)]
 
 
-def _bound(name: str, bound: Any, column: int, side: float, rows: _Collector) -> float:
-    """The limit on `side` times the variable; infinite where a row holds it instead."""
-    if bound.__class__ in native_numeric_types:
-        limit = side * bound
-    else:
-        expanded = rows.expand(name, bound, -side)
-        if any(parameter != NO_PARAMETER for _, _, parameter in expanded):
-            rows.add(name, [(side, column, NO_PARAMETER), *expanded])
-            return math.inf
-        limit = -sum(amount for amount, _, _ in expanded)
-    if not limit > -math.inf:
-        raise ModelError(f"The {name} is {side * limit}. Give a number, or None for no bound.")
-    return float(limit)
-
-
-def _warn_of_unused(parameters: Parameters, model: UncertainModel) -> None:
-    used = {*model.rows.term_parameter.tolist(), *model.objective_rows.term_parameter.tolist()}
-    if unused := [name for index, name in enumerate(parameters.names) if index not in used]:
-        more = f" and {len(unused) - 5} more" if len(unused) > 5 else ""
-        warnings.warn(
-            f"{', '.join(unused[:5])}{more}: listed as uncertain, but used in no row or objective. "
-            "If the model takes value() of it, use the Param itself.",
-            HedgerowWarning,
-            stacklevel=2,
-        )
+def _note(text: str) -> None:
+    warnings.warn(text, HedgerowWarning, stacklevel=3)

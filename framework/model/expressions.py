@@ -4,7 +4,8 @@ Pyomo's own representations replace each Param by its value, unless the model is
 This walk keeps the uncertain ones as symbols, and leaves the model alone.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -23,13 +24,32 @@ class Unsupported(Exception):
     """An expression is not linear in the variables, or not affine in the parameters."""
 
 
-class Expander:
-    """Numbers the variables and parameters, and expands expressions over them."""
+@dataclass(frozen=True)
+class Symbols:
+    """The objects that stand for uncertain parameters in one model's expressions.
 
-    def __init__(self, variables: Sequence[Any], parameters: Sequence[Any]) -> None:
+    Attributes:
+        names: Of the parameters.
+        parameter: Which parameter an object stands for, by its identity.
+        definitions: The expression that a Param's entry was computed from, by its identity.
+    """
+
+    names: Sequence[str] = ()
+    parameter: Mapping[int, int] = field(default_factory=dict)
+    definitions: Mapping[int, Any] = field(default_factory=dict)
+
+
+class Expander:
+    """Numbers the variables, and expands expressions over them and the parameters.
+
+    `constants` gathers the identities of the Params and fixed Vars that were read as numbers.
+    """
+
+    def __init__(self, variables: Sequence[Any], symbols: Symbols) -> None:
         self.variables = list(variables)
-        self._parameters = parameters
-        self._parameter = {id(item): index for index, item in enumerate(parameters)}
+        self.constants: set[int] = set()
+        self._symbols = symbols
+        self._parameter = symbols.parameter
         self._column = {id(item): at for at, item in enumerate(variables, 1) if not item.fixed}
         self._named: dict[int, list[Entry] | Unsupported] = {}
 
@@ -63,7 +83,10 @@ class Expander:
             elif not hasattr(node, "is_expression_type"):
                 raise Unsupported(f"holds {node!r} where a number should be. Give a number")
             elif not node.is_expression_type():
-                found.append(self._leaf(node, factor))
+                if id(node) in self._symbols.definitions and id(node) not in self._parameter:
+                    pending.append((self._symbols.definitions[id(node)], factor))
+                else:
+                    found.append(self._leaf(node, factor))
             elif node.is_named_expression_type():
                 found += [(factor * size, at, by) for size, at, by in self._expand_named(node)]
             elif isinstance(node, nodes.NegationExpression):
@@ -77,6 +100,13 @@ class Expander:
             else:
                 pending.append(self._simplified(node, factor))
         return found
+
+    def column(self, variable: Any) -> int:
+        """The column of a variable that is not fixed. One that is new gets the next."""
+        if id(variable) not in self._column:
+            self.variables.append(variable)
+            self._column[id(variable)] = len(self.variables)
+        return self._column[id(variable)]
 
     def _expand_named(self, root: Any) -> list[Entry]:
         """Expand each named expression once, the innermost first.
@@ -105,9 +135,8 @@ class Expander:
         if (parameter := self._parameter.get(id(node))) is not None:
             return factor, CONSTANT, parameter
         if node.is_variable_type() and not node.fixed:  # it lives outside the model's blocks
-            self.variables.append(node)
-            self._column[id(node)] = len(self.variables)
-            return factor, len(self.variables), NO_PARAMETER
+            return factor, self.column(node), NO_PARAMETER
+        self.constants.add(id(node))
         number = value(node, exception=False)
         if number is None:
             raise Unsupported(f"uses {node.name}, which has no value. Give it one")
@@ -149,18 +178,18 @@ class Expander:
         raise self._refusal([entry for argument in arguments for entry in argument])
 
     def _refusal(self, culprits: list[Entry]) -> Unsupported:
-        def listed(items: list[Any]) -> str:
-            return " and ".join(list(dict.fromkeys(item.name for item in items))[:3])
+        def listed(names: list[str]) -> str:
+            return " and ".join(list(dict.fromkeys(names))[:3])
 
-        if variables := [self.variables[column - 1] for _, column, _ in culprits if column]:
+        if variables := [self.variables[column - 1].name for _, column, _ in culprits if column]:
             return Unsupported(
                 f"is not linear in {listed(variables)}. Hedgerow takes linear and mixed-integer "
                 "models: write that term in a linear form"
             )
-        parameters = [self._parameters[index] for _, _, index in culprits if index >= 0]
+        parameters = [self._symbols.names[index] for _, _, index in culprits if index >= 0]
         return Unsupported(
             f"is not affine in the uncertain {listed(parameters)}. Make the whole term, such as "
-            "a product or 1/a, a mutable Param of its own, and declare that uncertain"
+            "a product or 1/a, data of its own, and declare that uncertain"
         )
 
 

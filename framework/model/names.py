@@ -1,13 +1,18 @@
 """Pyomo's names for components: making them quickly, and finding what they name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from numbers import Real
 from typing import Any
 
+from pyomo.core import Block
 from pyomo.core.base.component_namer import index_repr
+from pyomo.gdp import Disjunct
 
 from ..errors import ModelError
 from ..spelling import did_you_mean
+
+BLOCKS = Block, Disjunct
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -41,6 +46,23 @@ def look_up(model: Any, name: str) -> Any:
         return None
 
 
+def as_list(items: Any) -> list[Any]:
+    """A list of components or names, also where just one was given bare."""
+    if items is None:
+        return []
+    return [items] if isinstance(items, str | Real) or hasattr(items, "ctype") else list(items)
+
+
+def components(model: Any, kind: Any, *, active: bool | None = None) -> list[Any]:
+    """The components of a kind in every block and Disjunct, less the empty ones and References."""
+    return [
+        item
+        for block in model.block_data_objects(active=active, descend_into=BLOCKS)
+        for item in block.component_objects(kind, descend_into=False)
+        if not item.is_reference() and len(item)
+    ]
+
+
 def find(model: Any, item: Any, kind: Any, place: str) -> Any:
     """The component of `model`, or the entry of one, that `item` is or names."""
     if not isinstance(item, str):
@@ -56,10 +78,24 @@ def find(model: Any, item: Any, kind: Any, place: str) -> Any:
     if getattr(found, "ctype", None) is kind:
         return found
     whole = look_up(model, item.rpartition("[")[0]) if item.endswith("]") else None
-    if found is not None and getattr(whole, "mutable", True) is False:
-        return whole  # its entries are plain numbers; the caller says what is wrong with that
-    known = [component.name for component in model.component_objects(kind, active=None)]
+    known = [component.name for component in model.component_objects(kind, descend_into=BLOCKS)]
     if getattr(whole, "ctype", None) is kind:
         known = [name for name, _, _ in entries(whole)]
-    remedy = did_you_mean(item, known) or f" It has: {', '.join(known[:12]) or 'none'}."
-    raise ModelError(f"{place} names {item}, but the model has no such {kind.__name__}.{remedy}")
+    raise ModelError(
+        f"{place} names {item}, but the model has no such {kind.__name__}.{choices(item, known)}"
+    )
+
+
+def choices(name: str, known: Sequence[str]) -> str:
+    """The sentences that follow the news that `name` is not among the `known`."""
+    return f" It has: {few(known, 12) or 'none'}.{did_you_mean(name, known)}"
+
+
+def few(names: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def described(label: Any) -> str:
+    """A row's name, to open a sentence."""
+    return f"{label.ctype.__name__} {label.name}" if hasattr(label, "ctype") else f"The {label}"

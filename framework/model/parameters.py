@@ -6,52 +6,22 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from pyomo.core import Param, value
+from pyomo.core import Var
 
 from ..errors import ModelError
-from .expressions import is_number
-from .names import entries, find, index_text, look_up
+from .building.builder import Origin
+from .names import as_list, index_text
 from .problem import Problem
+from .selection import MOST_PARAMETERS, DataEntry, select, too_many
 from .uncertain_model import Parameters
 
-MOST_PARAMETERS = 100_000
 
-
-def as_list(items: Any) -> list[Any]:
-    """A list of components or names, also where just one was given bare."""
-    if items is None:
-        return []
-    return [items] if isinstance(items, str | Real) or hasattr(items, "ctype") else list(items)
-
-
-def mutable_param(model: Any, item: Any, place: str) -> Any:
-    """The Param or entry that `item` names, which must still be a symbol in the model."""
-    remedy = "Declare it with mutable=True: Pyomo turns any other Param into plain numbers."
-    if isinstance(item, Real):
-        raise ModelError(
-            f"{place} lists the number {item}, which may be an entry of a Param that is not "
-            f"mutable. {remedy}"
-        )
-    found = find(model, item, Param, place)
-    owner = found.parent_component()
-    if owner.is_reference():
-        mutable = all(not isinstance(e, Real) and not e.is_constant() for e in found.values())
-    else:
-        mutable = owner.mutable
-    if not mutable:
-        raise ModelError(f"{place} lists the Param {found.name}, which is not mutable. {remedy}")
-    return found
-
-
-def read_parameters(problem: Problem, model: Any) -> tuple[Parameters, list[Any]]:
-    """The statement of each uncertain entry, and Pyomo's objects for them."""
-    listed = [mutable_param(model, item, "uncertain") for item in as_list(problem.uncertain)]
-    count = sum(len(item) if item.is_indexed() else 1 for item in listed)
-    if count > MOST_PARAMETERS:
-        raise ModelError(
-            f"uncertain has {count:,} entries, and the limit is {MOST_PARAMETERS:,}. List only "
-            "those that matter, or write them in terms of a few uncertain factors."
-        )
+def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters, list[DataEntry]]:
+    """The statement of each uncertain entry, and where in the user's data it lies."""
+    model = problem.model
+    listed = [select(model, origin, item, "uncertain") for item in as_list(problem.uncertain)]
+    if (count := sum(map(len, listed))) > MOST_PARAMETERS:
+        raise too_many(count)
     deviations = _one_each(
         problem.deviation, isinstance(problem.deviation, Real), listed, "deviation"
     )
@@ -59,28 +29,25 @@ def read_parameters(problem: Problem, model: Any) -> tuple[Parameters, list[Any]
     if isinstance(stated_support, np.ndarray):
         stated_support = stated_support.tolist()
     supports = _one_each(stated_support, _is_pair(stated_support), listed, "support")
-    by_index = len({id(item.parent_component()) for item in listed}) == 1
+    by_index = len({entry.owner for item in listed for entry in item}) == 1
 
-    objects: dict[str, Any] = {}
+    chosen: dict[str, DataEntry] = {}
     aliases, figures = [], []
     for item, deviation, support in zip(listed, deviations, supports, strict=True):
         limits: dict[int, tuple[float, float]] = {}  # a Reference may span several domains
         if deviation is not None and not isinstance(deviation, Real):
-            deviation = _half_widths(model, deviation)
-        for name, index, entry in entries(item):
-            if name in objects:
-                raise ModelError(f"uncertain lists {name} twice. List each entry once.")
-            objects[name] = entry
-            owner = entry.parent_component()
-            if id(owner) not in limits:
-                limits[id(owner)] = _support(item, owner.domain, support)
-            low, high = limits[id(owner)]
-            aliases.append(_aliases(item.parent_component().name, index, by_index))
-            stated = value(entry, exception=False)
-            stated = float(stated) if is_number(stated) else math.nan
-            figures.append((stated, _deviation(name, index, stated, deviation), low, high))
+            deviation = _HalfWidths(select(model, origin, deviation, "deviation"), deviation)
+        for entry in item:
+            if entry.name in chosen:
+                raise ModelError(f"uncertain lists {entry.name} twice. List each entry once.")
+            chosen[entry.name] = entry
+            bounded = entry.symbol if _is_variable(entry) else entry.component
+            if id(bounded) not in limits:
+                limits[id(bounded)] = _support(entry, support)
+            aliases.append(_aliases(entry.owner, entry.index, by_index))
+            figures.append((entry.value, _deviation(entry, deviation), *limits[id(bounded)]))
     values, widths, lower, upper = np.array(figures, dtype=float).reshape(-1, 4).T
-    return Parameters(list(objects), aliases, values, widths, lower, upper), list(objects.values())
+    return Parameters(list(chosen), aliases, values, widths, lower, upper), list(chosen.values())
 
 
 def _is_pair(support: Any) -> bool:
@@ -107,51 +74,64 @@ def _one_each(given: Any, shared: bool, listed: list[Any], place: str) -> list[A
     return items
 
 
-def _aliases(component: str, index: Any, by_index: bool) -> list[str]:
+def _aliases(owner: str, index: Any, by_index: bool) -> list[str]:
     if index is None:
         return []
     plain = ",".join(map(str, index)) if isinstance(index, tuple) else str(index)
-    return [f"{component}[{plain}]", *([plain, index_text(index)] if by_index else [])]
+    return [f"{owner}[{plain}]", *([plain, index_text(index)] if by_index else [])]
 
 
-def _support(item: Any, domain: Any, stated: Any) -> tuple[float, float]:
+def _is_variable(entry: DataEntry) -> bool:
+    return entry.component is not None and entry.component.ctype is Var
+
+
+def _support(entry: DataEntry, stated: Any) -> tuple[float, float]:
     if stated is not None and (not _is_pair(stated) or any(end != end for end in stated)):
-        raise ModelError(f"The support of {item.name} is {stated!r}. Give a pair [low, high].")
-    pairs = [stated or (None, None), domain.bounds()]
+        raise ModelError(f"The support of {entry.owner} is {stated!r}. Give a pair [low, high].")
+    pairs = [stated or (None, None)]
+    if entry.component is not None:
+        pairs.append(
+            entry.symbol.bounds if _is_variable(entry) else entry.component.domain.bounds()
+        )
     low = max((float(end) for end, _ in pairs if isinstance(end, Real)), default=-math.inf)
     high = min((float(end) for _, end in pairs if isinstance(end, Real)), default=math.inf)
     if low > high:
         raise ModelError(
-            f"The support of {item.name} runs from {low} to {high}, which is empty. "
+            f"The support of {entry.owner} runs from {low} to {high}, which is empty. "
             "Give [low, high], within the Param's domain."
         )
     return low, high
 
 
-def _half_widths(model: Any, item: Any) -> Any:
-    if isinstance(item, str) and isinstance(entry := look_up(model, item), Real):
-        return {None: entry}  # an entry of a Param that is not mutable
-    return find(model, item, Param, "deviation")
+class _HalfWidths:
+    """Data that holds absolute half-widths: one for all, or one for each index."""
+
+    def __init__(self, entries: list[DataEntry], item: Any) -> None:
+        self._name = getattr(item, "name", item)
+        self._values = {entry.key: entry.value for entry in entries}
+        single = len(entries) == 1 and entries[0].name == self._name
+        self._shared = entries[0].value if single else math.nan
+        # One column of a table may hold the half-widths of another.
+        self._rows = {entry.key[:-1]: entry.value for entry in entries if len(entry.key) > 1}
+        if len({entry.key[-1:] for entry in entries}) > 1:
+            self._rows = {}
+
+    def of(self, entry: DataEntry) -> float:
+        width = self._values.get(entry.key, self._rows.get(entry.key[:-1], self._shared))
+        if math.isnan(width):
+            raise ModelError(
+                f"deviation names {self._name}, which has no value for {entry.name}. "
+                "Give it the same indices, and a value for each."
+            )
+        return width
 
 
-def _deviation(name: str, index: Any, stated: float, deviation: Any) -> float:
+def _deviation(entry: DataEntry, deviation: Any) -> float:
     if deviation is None:
         return math.nan
-    if isinstance(deviation, Real):
-        given = float(deviation)
-        width = given * abs(stated)
-    else:
-        try:
-            if isinstance(deviation, dict):
-                deviation = deviation[None]
-            elif deviation.is_indexed():
-                deviation = deviation[index]
-            given = width = float(value(deviation))
-        except (KeyError, ValueError, TypeError):
-            raise ModelError(
-                f"deviation names {deviation.name}, which has no value for {name}. "
-                "Give it the same indices, and a value for each."
-            ) from None
+    given = deviation.of(entry) if isinstance(deviation, _HalfWidths) else float(deviation)
     if not 0 <= given < math.inf:
-        raise ModelError(f"The deviation of {name} is {given}. Give a finite number of at least 0.")
-    return width
+        raise ModelError(
+            f"The deviation of {entry.name} is {given}. Give a finite number of at least 0."
+        )
+    return given if isinstance(deviation, _HalfWidths) else given * abs(entry.value)

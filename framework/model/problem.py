@@ -5,11 +5,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from os import PathLike
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from ..tables import ReadOptions
+from .building.builder import Origin
 
-Samples: TypeAlias = pd.DataFrame | str | PathLike[str]
+Samples: TypeAlias = pd.DataFrame | np.ndarray[Any, Any] | str | PathLike[str]
 
 
 @dataclass
@@ -38,19 +40,30 @@ class Problem:
     Wherever a component is asked for, its name will do.
 
     Attributes:
-        model: A linear or mixed-integer Pyomo model.
-        uncertain: Mutable Params, whole or single entries. Their order is that of ξ.
-        samples: Their history, a row per observation, as a DataFrame or a file. Columns are named
-            as Pyomo names the entries (`a[1]`), or by index alone where one Param is uncertain.
+        model: A linear or mixed-integer Pyomo model, or a function that builds one and needs no
+            arguments. A function is called several times, with other data.
+        uncertain: Mutable Params or fixed Vars, whole or single entries, in the order of ξ. Where
+            `model` is a function, also the name of any other Param, of an argument, or of a
+            number, dict, list, array, Series or DataFrame that it reads. In a name, `*` selects
+            entries: `"food[*,price]"`.
+        samples: Their history, as a DataFrame or a file with a row per observation. Columns are
+            named as the entries are (`a[1]`), or by index alone where one item is uncertain. A long
+            table will do, and so will an array with a column for each entry.
         test_samples: Observations that only judge the plan, in the same form.
-        deviation: Half-widths, used where there are no samples. A number is a share of each
-            value. A list has, for each item of `uncertain`, a share or a Param of absolute
+        deviation: Half-widths, for the entries that have no samples. A number is a share of each
+            value. A list has, for each item of `uncertain`, a share, None, or data of absolute
             half-widths.
-        objectives: Objectives in order of priority. By default every one, active or not.
+        objectives: Objectives in order of priority. By default every one, active or not. An
+            Expression or a Var is minimised, unless it is named as in `"max:profit"`.
         support: `(low, high)` for every uncertain parameter, or a pair for each item of
             `uncertain`; None leaves a side open. A Param's domain counts too.
         adjustable: Pairs of a continuous variable and the uncertain parameters that it may wait
             for, each whole or single entries. The variable becomes an affine rule in them.
+        first_stage: The variables that are decided before the uncertain data is seen, whole or
+            single entries. All others are then recourse.
+        probability: The column of the samples that holds each one's probability.
+        date: The column of the samples that holds each one's date.
+        covariates: The columns of the samples that are known before each decision.
         timeline: What belongs to which period, for `roll`. `solve` ignores it.
         tie_breaker: An Objective that settles ties between plans where `objectives` omits it.
         units: The unit of each objective, by name, for tables and figures.
@@ -67,8 +80,13 @@ class Problem:
     objectives: Sequence[Any] | None = None
     support: Sequence[Any] | None = None
     adjustable: Sequence[Any] = ()
+    first_stage: Sequence[Any] | None = None
+    probability: str | None = None
+    date: str | None = None
+    covariates: Sequence[str] = ()
     timeline: Timeline | None = None
     tie_breaker: Any = None
     units: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()
     read_options: ReadOptions = field(default_factory=ReadOptions)
+    _origin: Origin | None = field(default=None, repr=False, compare=False)

@@ -71,6 +71,7 @@ class UncertainModel:
     objective_rows: AffineRows
     dependence: Sparse | None = None
     constants: Floats | float = 0.0  # what was taken out of each of `objective_rows`
+    first_stage: Mask | None = None  # over the variables; None where there is no recourse
 
     @property
     def width(self) -> int:

@@ -1,21 +1,15 @@
 """The plugin itself: its options, and the steps from a Python file to a `Problem`."""
 
-import inspect
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any
-
-from pyomo.core import Block, Param
 
 from hedgerow.framework import (
     DataError,
-    HedgerowWarning,
-    ModelError,
+    ModelFile,
     OptionError,
     Problem,
     ProblemSource,
@@ -23,10 +17,11 @@ from hedgerow.framework import (
     option,
 )
 
-from .script import Script
-
-_NAMES = ("problem", "model", "build_model")
 _TABLES = ("samples", "test_samples")
+_PASSED_ON = (
+    *("uncertain", "deviation", "support", "objectives", "adjustable", "first_stage"),
+    *("probability", "date", *_TABLES),
+)
 
 
 @dataclass(kw_only=True)
@@ -38,31 +33,48 @@ class PyomoModel(ProblemSource):
 
     file: str | PathLike[str] | None = option(
         None,
-        "A Python file that defines problem, model or build_model(). FILE:NAME picks another name.",
+        "A Python file that defines problem, model or build_model(), or that calls a solver. "
+        "FILE:NAME picks another name.",
     )
     data: str | PathLike[str] | None = option(None, "A .dat file, for an abstract model.")
     uncertain: Sequence[str] | str | None = option(
-        None, 'Names of mutable Params, whole or single entries: [a,b] or ["a[1]"].'
+        None,
+        "Names of Params, fixed Vars or plain data, whole or some entries: [a,b] or "
+        '["a[1]","food[*,price]"].',
     )
     deviation: float | str | Sequence[float | str] | None = option(
         None,
-        "Without samples: a share of each value, or for each name in uncertain a share or the "
-        "name of a Param of absolute half-widths.",
+        "For what has no samples: a share of each value, or for each name in uncertain a share, "
+        "null, or the name of data that holds absolute half-widths.",
     )
     support: Sequence[Any] | None = option(
         None, "[low,high] for every uncertain parameter, or a pair for each name in uncertain."
     )
     objectives: Sequence[str] | str | None = option(
-        None, "Names, in order of priority. Default: every Objective, active or not."
+        None,
+        "Names, in order of priority; an Expression as min:NAME or max:NAME. Default: every "
+        "Objective, active or not.",
     )
     samples: str | PathLike[str] | None = option(
-        None, "A table with a row for each observation and a column for each uncertain entry."
+        None,
+        "A table with a row for each observation and a column for each uncertain entry, or a long "
+        "table.",
     )
     test_samples: str | PathLike[str] | None = option(
         None, "A table of observations that only judge the plan."
     )
     adjustable: Sequence[Any] | None = option(
         None, "Pairs of a variable and the uncertain Params that it may depend on: [[y,[a,b]]]."
+    )
+    first_stage: Sequence[str] | str | None = option(
+        None, "Names of the Vars decided before the uncertain data is seen. The rest are recourse."
+    )
+    probability: str | None = option(
+        None, "The column of the samples that holds each one's probability."
+    )
+    date: str | None = option(None, "The column of the samples that holds each one's date.")
+    covariates: Sequence[str] | str | None = option(
+        None, "The columns of the samples that are known before each decision."
     )
     timeline: Sequence[str] | str | None = option(
         None, "For a rolling horizon: names of the Vars whose last index is the period."
@@ -73,11 +85,11 @@ class PyomoModel(ProblemSource):
 
     def build(self) -> Problem:
         path, name = self._target()
-        data = None if self.data is None else Path(self.data).expanduser().absolute()
-        if data and not data.is_file():
+        if self.data is not None and not Path(self.data).expanduser().is_file():
             raise DataError(f"{self.data}: there is no such file. Check problem.data.")
-        script = Script(path)
-        stated = script.run(lambda module: self._stated(module, path, name, data, script))
+        script = ModelFile(path, name, self.data, sampled=self.samples is not None)
+        half_widths = [] if isinstance(self.deviation, Real) else _listed(self.deviation)
+        stated = script.problem([*_listed(self.uncertain), *half_widths])
         beside = {key: _located(getattr(stated, key), path.parent) for key in _TABLES}
         problem = self._overridden(replace(stated, **beside))
         self._read = [*script.neighbours, *_paths(problem.samples, problem.test_samples)]
@@ -97,119 +109,22 @@ class PyomoModel(ProblemSource):
             raise OptionError(f"{path}: there is no such file. Give a Python file as problem.file.")
         return path, name if named else None
 
-    def _stated(
-        self, module: ModuleType, path: Path, name: str | None, data: Path | None, script: Script
-    ) -> Problem:
-        found = _pick(vars(module), path, name)
-        problem = found if isinstance(found, Problem) else Problem(found)
-        if not _is_model(problem.model):
-            raise ModelError(
-                f"{path}: the Problem's model is a {type(problem.model).__name__}. "
-                "Give it a Pyomo model."
-            )
-        if not problem.model.is_constructed():
-            model = self._instance(problem.model, data, script)
-            sampled = self.samples is not None or problem.samples is not None
-            if not data and not sampled and (empty := _without_values(model)):
-                raise ModelError(
-                    f"{path}: the model is abstract, and its Param {empty[0]} has no value. "
-                    "Give a .dat file as problem.data."
-                )
-            return replace(problem, model=model)
-        if data:
-            raise OptionError(
-                f"problem.data is given, but the model in {path} is concrete and has its data. "
-                "Leave problem.data out, or use an AbstractModel."
-            )
-        return problem
-
-    def _instance(self, model: Any, data: Path | None, script: Script) -> Any:
-        try:
-            return model.create_instance(data and str(data))
-        except Exception as error:
-            cause = f"{type(error).__name__}: {' '.join(str(error).split()).rstrip('.')}"
-            place = script.place(error) or script.path
-            source, remedy = (
-                (f"from {self.data}", "Make the data and the model agree.")
-                if data
-                else ("without data", "Give a .dat file as problem.data.")
-            )
-            raise ModelError(
-                f"{place}: the abstract model cannot be built {source}. {cause}. {remedy}"
-            ) from error
-
     def _overridden(self, stated: Problem) -> Problem:
-        keys = ("uncertain", "deviation", "support", "objectives", "adjustable", *_TABLES)
-        given = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+        given = {key: getattr(self, key) for key in _PASSED_ON if getattr(self, key) is not None}
+        if self.covariates is not None:
+            given["covariates"] = _listed(self.covariates)
         if self.uncertain is not None:
             for key in {"deviation", "support"} - set(given):
                 given[key] = _realigned(key, stated, _listed(self.uncertain))
         if self.timeline is not None:
             given["timeline"] = replace(stated.timeline or Timeline([]), components=self.timeline)
         problem = replace(stated, **given, read_options=self.read_options(stated.read_options))
-        if self.deviation is not None and problem.samples is not None:
-            warnings.warn(
-                "The samples size the set, and problem.deviation serves only a parameter whose "
-                "fitting samples are all the same.",
-                HedgerowWarning,
-                stacklevel=2,
-            )
         if self.deviation is not None and not _listed(problem.uncertain):
             raise OptionError(
-                "problem.deviation is given, but nothing is uncertain. Name the Params that "
-                "deviate, as in 'problem.uncertain=[a,b]'."
+                "problem.deviation is given, but nothing is uncertain. Name the data that "
+                "deviates, as in 'problem.uncertain=[a,b]'."
             )
         return problem
-
-
-def _pick(defined: dict[str, Any], path: Path, name: str | None) -> Any:
-    """The model or `Problem` that the file gives under `name`, or under one of the usual names."""
-    usable = [key for key, item in defined.items() if _is_model(item) or isinstance(item, Problem)]
-    usable += [
-        key
-        for key, item in defined.items()
-        if callable(item) and key not in usable and (key in _NAMES or key == name)
-    ]
-    chosen = next((key for key in ([name] if name else _NAMES) if key in usable), None)
-    if chosen is None:
-        wanted = name or "problem, model or build_model()"
-        remedy = (
-            f"Did you mean problem.file={path}:{usable[0]}?"
-            if usable
-            else 'Define one outside `if __name__ == "__main__":`, or name yours, as in '
-            f"problem.file={path}:NAME."
-        )
-        raise ModelError(f"{path} has no Pyomo model or Problem called {wanted}. {remedy}")
-    found = defined[chosen]
-    if _is_model(found) or isinstance(found, Problem):
-        return found
-    try:
-        inspect.signature(found).bind()
-    except (TypeError, ValueError) as error:
-        raise ModelError(
-            f"{path}: {chosen}() is called with no arguments: {error}. Give them defaults, or "
-            f"add the line `model = {chosen}(...)`."
-        ) from None
-    built = found()
-    if not _is_model(built) and not isinstance(built, Problem):
-        raise ModelError(
-            f"{path}: {chosen}() returns {type(built).__name__}. Return a Pyomo model or a Problem."
-        )
-    return built
-
-
-def _is_model(item: Any) -> bool:
-    return isinstance(item, Block) and item.parent_block() is None
-
-
-def _without_values(model: Any) -> list[str]:
-    """The Params that have neither data nor a default."""
-    return [
-        param.name
-        for param in model.component_objects(Param)
-        if param.default() is Param.NoValue
-        and all(param.mutable and entry(exception=False) is None for entry in param.sparse_values())
-    ]
 
 
 def _listed(items: Any) -> list[Any]:

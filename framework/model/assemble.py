@@ -1,0 +1,78 @@
+"""From a `LinearForm` to the `UncertainModel` that the later steps work on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Indices, matrix
+from ..errors import ModelError
+from .adjustable import read_adjustable
+from .expressions import is_number
+from .first_stage import read_first_stage
+from .indicators import without_indicators
+from .linear_form import LinearForm
+from .objectives import StatedObjective
+from .problem import Problem
+from .uncertain_model import Objective, Parameters, UncertainModel, Variables
+
+
+def assemble(
+    problem: Problem, form: LinearForm, parameters: Parameters, stated: Sequence[StatedObjective]
+) -> UncertainModel:
+    """Part the rows into constraints, objectives and bounds. An uncertain bound becomes a row."""
+    constraints, first_bound = len(form.equality), len(form.labels)
+    bound_rows = form.rows.take(np.arange(first_bound, len(form.rows)))
+    fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
+    column, upper = np.divmod(form.bounds, 2)
+    moving = np.flatnonzero(bound_rows.uncertain)
+    own_column = np.arange(len(moving)), column[moving] + 1, (len(moving), len(form.names) + 1)
+    rows = form.rows.take(np.arange(constraints)).followed_by(
+        bound_rows.take(moving).plus(matrix(2.0 * upper[moving] - 1, *own_column))
+    )
+    certain = ~bound_rows.uncertain
+    constants = bound_rows.base[:, [0]].toarray().ravel()
+    names = [each.component.name for each in stated]
+    model = UncertainModel(
+        _variables(form, form.bounds[certain], constants[certain], np.flatnonzero(fixed)),
+        parameters,
+        rows,
+        np.append(form.equality, np.zeros(len(moving), dtype=bool)),
+        [*form.labels[:constraints], *(form.label(first_bound + at) for at in moving.tolist())],
+        tuple(
+            Objective(name, each.sense, problem.units.get(name, ""))
+            for name, each in zip(names, stated, strict=True)
+        ),
+        form.rows.take(np.arange(constraints, first_bound)),
+    )
+    source, origin = problem.model, problem._origin
+    model = replace(
+        model,
+        dependence=read_adjustable(problem.adjustable, source, model, form.variables, origin),
+        first_stage=read_first_stage(problem.first_stage, source, form),
+    )
+    return without_indicators(model, np.append(form.indicators, np.zeros(len(moving), dtype=int)))
+
+
+def _variables(form: LinearForm, bounds: Indices, constants: Floats, fixed: Indices) -> Variables:
+    stated = np.full(2 * len(form.names), -math.inf)
+    stated[bounds] = constants
+    lower = np.maximum(form.domains[:, 0], stated[0::2])
+    upper = np.minimum(form.domains[:, 1], 0.0 - stated[1::2])
+    integer = form.domains[:, 2] > 0
+    for at in fixed.tolist():
+        number = form.variables[at].value
+        finite = is_number(number) and math.isfinite(number)
+        if not (finite and lower[at] - 1e-8 <= number <= upper[at] + 1e-8):
+            raise ModelError(
+                f"Variable {form.names[at]} is fixed at {number}, and its bounds are {lower[at]} "
+                f"and {upper[at]}. Fix it at a finite value between them."
+            )
+        lower[at], upper[at], integer[at] = number, number, False
+    return Variables(
+        form.names,
+        np.where(integer, np.ceil(lower - 1e-9), lower),
+        np.where(integer, np.floor(upper + 1e-9), upper),
+        integer,
+    )

@@ -1,0 +1,178 @@
+"""Code that can build the user's model again, and the commonest kind of it: a function."""
+
+import inspect
+import sysconfig
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pyomo.core import Block
+from pyomo.core.kernel.block import IBlock
+
+from ...errors import ModelError
+from . import patches
+from .watch import Trace, Watch
+
+OUTSIDE = "outside the function"
+FAILURES = Exception, SystemExit, patches.WaitsForInput
+
+_LIBRARIES = Path(__file__).parents[2], Path(sysconfig.get_path("stdlib"))
+
+
+class Builder(ABC):
+    """Builds a model, as often as it is asked. `name` is what messages call it."""
+
+    name: str
+
+    @abstractmethod
+    def build(self, watch: Watch) -> Any:
+        """Run the user's code under `watch`. Any failure of that code is a `BuildFailed`."""
+
+    def origin(self, names: Collection[str] | None) -> "Origin":
+        """Build the model as it stands, and record the plain data of these names."""
+        trace = Trace(names)
+        return Origin(self.build(trace), self, trace)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A model, the code that built it, and what was seen while it did."""
+
+    model: Any
+    builder: Builder
+    trace: Trace
+
+    def again(self, names: Collection[str] | None) -> "Origin":
+        """The same, from a silent run that watches other names."""
+        with patches.silenced():
+            return self.builder.origin(names)
+
+
+class BuildFailed(ModelError):
+    """The user's code failed. `event` says where and how, and `remedy` what to do."""
+
+    def __init__(self, event: str, remedy: str = "", deliberate: bool = False) -> None:
+        super().__init__(f"{event}. {remedy}" if remedy else event)
+        self.event, self.deliberate = event, deliberate
+
+    @classmethod
+    def of(cls, error: BaseException, place: str) -> "BuildFailed":
+        if isinstance(error, SystemExit):
+            remedy = 'Move what only a script should do under `if __name__ == "__main__":`.'
+            return cls(f"{place}: the file ends the program", remedy, deliberate=True)
+        if isinstance(error, patches.WaitsForInput):
+            return cls(f"{place}: it waits for input", "Put the value in the code, or in a file.")
+        text = " ".join(str(error.msg if isinstance(error, SyntaxError) else error).split())
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        checks_data = is_users(last.filename) and (last.line or "").startswith(("raise", "assert"))
+        event = f"{place}: {type(error).__name__}: {text.rstrip('.')}".removesuffix(": ")
+        return cls(event, "Fix that line, or what it reads.", checks_data)
+
+
+class SolverCalled(BaseException):
+    """Ends the user's code where it hands its model to a solver."""
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+
+
+def hand_over(model: Any, _: object = None) -> NoReturn:
+    raise SolverCalled(model)
+
+
+def is_model(item: Any) -> bool:
+    if isinstance(item, IBlock):
+        return item.parent is None
+    return isinstance(item, Block) and item.parent_block() is None
+
+
+def is_users(file: str) -> bool:
+    path = Path(file)
+    installed = {"site-packages", "dist-packages"} & set(path.parts) or file.startswith("<frozen")
+    return not installed and not any(map(path.is_relative_to, _LIBRARIES))
+
+
+def users_lines(error: BaseException, own: Path | None = None) -> list[tuple[str, int]]:
+    """The file and the line of each of the user's own frames on the way to an error."""
+    frames = traceback.walk_tb(error.__traceback__)
+    lines = [(frame.f_code.co_filename, line) for frame, line in frames]
+    if isinstance(error, SyntaxError) and error.filename:
+        lines.append((error.filename, error.lineno or 1))
+    return [(file, line) for file, line in lines if file == str(own) or is_users(file)]
+
+
+class FunctionBuilder(Builder):
+    """A function that needs no arguments, and returns a model or calls a solver on it."""
+
+    def __init__(self, function: Callable[[], Any]) -> None:
+        self._function = function
+        self.name = f"{getattr(_unwrapped(function), '__name__', 'the function')}()"
+
+    def build(self, watch: Watch) -> Any:
+        try:
+            inspect.signature(self._function).bind()
+        except TypeError as error:
+            raise BuildFailed(
+                f"{self.name} is called with no arguments: {error}",
+                "Give them defaults, or give them with functools.partial.",
+            ) from None
+        try:
+            with (
+                patches.unattended(),
+                patches.solver_calls(hand_over, real=False),
+                watch.running(),
+                _outer_names_shown(_unwrapped(self._function), watch),
+            ):
+                model = call_watched(self._function, watch)
+                if is_model(model) and not getattr(model, "is_constructed", lambda: True)():
+                    model = model.create_instance()
+        except SolverCalled as call:
+            model = call.model
+        except FAILURES as error:
+            places = [f"{file}, line {line}" for file, line in users_lines(error)]
+            raise BuildFailed.of(error, places[-1] if places else self.name) from error
+        if not is_model(model):
+            raise BuildFailed(
+                f"{self.name} returns {type(model).__name__}", "Return a Pyomo model."
+            )
+        return model
+
+
+def call_watched(function: Callable[..., Any], watch: Watch) -> Any:
+    """Call a function that needs no arguments, after showing `watch` those that it has."""
+    given = function if isinstance(function, partial) else partial(function)
+    bound = inspect.signature(given.func).bind(*given.args, **given.keywords)
+    bound.apply_defaults()
+    shown = [name for name in bound.arguments if watch.names is None or name in watch.names]
+    for name in shown:
+        bound.arguments[name] = watch.see("the arguments", 0, name, bound.arguments[name], True)
+    return given.func(*bound.args, **bound.kwargs) if shown else function()
+
+
+def _unwrapped(function: Any) -> Any:
+    return inspect.unwrap(function.func if isinstance(function, partial) else function)
+
+
+@contextmanager
+def _outer_names_shown(function: Any, watch: Watch) -> Iterator[None]:
+    """Show `watch` the function's global and enclosing variables, as a notebook's data are."""
+    with ExitStack() as restoring:
+        if inspect.isfunction(function):
+            code, outer = function.__code__, function.__globals__
+            cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
+            for name in sorted((watch.names or set()) - set(code.co_varnames + code.co_cellvars)):
+                if name in cells:
+                    data = cells[name].cell_contents
+                    put = partial(setattr, cells[name], "cell_contents")
+                elif name in outer:
+                    data, put = outer[name], partial(outer.__setitem__, name)
+                else:
+                    continue
+                restoring.callback(put, data)
+                put(watch.see(OUTSIDE, 0, name, data, True))
+        yield

@@ -1,0 +1,135 @@
+"""Running the user's Python file much as `python FILE` would, with the files beside it."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+from ...errors import ModelError
+from .builder import users_lines
+from .instrument import SEE, instrumented
+from .watch import TOP_LEVEL, Trace, Watch
+
+_MODULE = "hedgerow_user_model"
+
+
+class Script:
+    """A Python file.
+
+    Attributes:
+        source: Its bytes, which are read once.
+        start: The folder that it runs in.
+        neighbours: The files beside it that it has imported.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.start = path, Path.cwd()
+        self.file = path.absolute()
+        self.folder = self.file.parent
+        self.neighbours: list[Path] = []
+        self._codes: dict[tuple[str, frozenset[str] | None, bool], CodeType] = {}
+        try:
+            self.source = self.file.read_bytes()
+        except OSError as error:
+            raise ModelError(f"{path}: {error.strerror}. Check problem.file.") from None
+
+    def run(self, namespace: ModuleType, watch: Watch) -> None:
+        """Run the file in `namespace`, within `surroundings`."""
+        sys.modules[_MODULE] = namespace  # dataclasses look themselves up there
+        self.execute(str(self.file), self.source, TOP_LEVEL, namespace, watch)
+
+    def may_define(self, names: Sequence[str]) -> bool:
+        """Whether running the file might give one of these top-level names a value."""
+        if re.search(rb"from +(?!pyomo)\S+ +import +\*|\bglobal(s\(| )", self.source):
+            return True
+        try:
+            code = compile(self.source, self.file, "exec", dont_inherit=True)
+        except (SyntaxError, ValueError):  # running it will say where
+            return False
+        return not set(names).isdisjoint(code.co_names)
+
+    def namespace(self, *, as_main: bool) -> ModuleType:
+        module = ModuleType("__main__" if as_main else _MODULE)
+        module.__file__ = str(self.file)
+        return module
+
+    def execute(
+        self, file: str, source: bytes, scope: str, namespace: ModuleType, watch: Watch
+    ) -> None:
+        def see(*arguments: Any) -> Any:
+            caller = sys._getframe(2).f_globals.get("__name__", "")
+            if caller.startswith("pyomo."):  # the arguments of a rule are indices, and not data
+                return arguments[3]
+            return watch.see(*arguments)
+
+        # Other data need not meet the file's assertions, such as that supply equals demand.
+        asserts = isinstance(watch, Trace) or b"assert" not in source
+        if (key := (file, watch.names, asserts)) not in self._codes:
+            self._codes[key] = instrumented(source, file, scope, watch.names, asserts=asserts)
+        setattr(namespace, SEE, see)
+        exec(self._codes[key], vars(namespace))
+
+    @contextmanager
+    def surroundings(self, watch: Watch) -> Iterator[None]:
+        known, arguments, finder = set(sys.modules), sys.argv, _Neighbours(self, watch)
+        sys.argv = [str(self.path)]
+        sys.path.insert(0, str(self.folder))
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), finder)
+        backend = os.environ.get("MPLBACKEND")
+        os.environ["MPLBACKEND"] = backend or "agg"  # so that plt.show() waits for no window
+        try:
+            with chdir(self.start):
+                yield
+        finally:
+            if backend is None:
+                os.environ.pop("MPLBACKEND", None)
+            sys.meta_path.remove(finder)
+            sys.path.remove(str(self.folder))
+            sys.argv = arguments
+            # The next run needs them afresh, and the next job may have others of the same names.
+            for name in sorted(sys.modules.keys() - known):
+                file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+                if self.is_neighbour(name, file):
+                    del sys.modules[name]
+                    if Path(file) not in self.neighbours:
+                        self.neighbours.append(Path(file))
+
+    def is_neighbour(self, module: str, file: Any) -> bool:
+        """Whether a module was found in the file's folder, and not in a library below it."""
+        return isinstance(file, str) and file.startswith(str(self.folder / module.split(".")[0]))
+
+    def place(self, error: BaseException) -> str:
+        """The last line of the user's own on the way to the error, if there is one."""
+        for file, line in reversed(users_lines(error, self.file)):
+            if Path(file).is_relative_to(self.folder):
+                return f"{self.path.parent / Path(file).relative_to(self.folder)}, line {line}"
+        return ""
+
+
+class _Neighbours:
+    """Finds the modules beside a script, so that their data is watched as its own is."""
+
+    def __init__(self, script: Script, watch: Watch) -> None:
+        self._script, self._watch = script, watch
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        script, watch = self._script, self._watch
+        spec = PathFinder.find_spec(name, path, target)
+        if not (spec and isinstance(spec.loader, SourceFileLoader)):
+            return None
+        if not script.is_neighbour(name, spec.origin):
+            return None
+
+        class Loader(SourceFileLoader):
+            def exec_module(self, module: ModuleType) -> None:
+                script.execute(self.path, self.get_data(self.path), f"{name}.py", module, watch)
+
+        spec.loader = Loader(name, str(spec.origin))
+        return spec

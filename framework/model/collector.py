@@ -1,0 +1,117 @@
+"""Gathering a model's rows one by one, with the variables that reading it has to add."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ..errors import ModelError
+from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
+from .names import described
+from .rows import AffineRows
+
+ALWAYS = 0  # the indicator of a row that has none
+LARGEST = 1e100  # sums and products of anything smaller cannot overflow
+
+
+@dataclass(frozen=True, eq=False)
+class AddedBinary:
+    """A binary variable that the model does not have as a Var."""
+
+    name: str
+
+
+def auxiliary(description: str) -> str:
+    """The name of a variable that only serves the formulation. Pyomo would quote such a name."""
+    return f"({description})"
+
+
+def is_auxiliary(name: str) -> bool:
+    return name.startswith("(")
+
+
+class Collector:
+    """Rows f ≤ 0 or f = 0, each of which holds always or where its indicator column is 1.
+
+    Attributes:
+        constructs: For each disjunction, logical constraint or SOS, the columns that serve it, and
+            those that it constrains.
+    """
+
+    def __init__(self, expander: Expander) -> None:
+        self.expander = expander
+        self.labels: list[object] = []
+        self.equality: list[bool] = []
+        self.indicators: list[int] = []
+        self.constructs: list[tuple[set[int], set[int]]] = []
+        self.rows: list[list[Entry]] = []
+
+    def expand(self, label: object, expression: Any, factor: float = 1.0) -> list[Entry]:
+        try:
+            return self.expander.expand(expression, factor)
+        except Unsupported as error:
+            raise ModelError(f"{described(label)} {error}.") from None
+
+    def add(
+        self, label: object, row: list[Entry], equality: bool = False, indicator: int = ALWAYS
+    ) -> None:
+        self.labels.append(label)
+        self.equality.append(equality)
+        self.indicators.append(indicator)
+        self.rows.append(row)
+
+    def add_binary(self, description: str) -> int:
+        return self.expander.column(AddedBinary(auxiliary(description)))
+
+    def add_constraint(self, constraint: Any, indicator: int = ALWAYS) -> None:
+        try:
+            lower, body, upper = constraint.to_bounded_expression()
+        except ValueError:
+            raise ModelError(
+                f"{described(constraint)} is a range with a variable at one end. "
+                "Write it as two constraints."
+            ) from None
+        equality = upper is not None and constraint.equality
+        for side, bound in [(1.0, upper), (-1.0, None if equality else lower)]:
+            if bound is not None:
+                limit = self.expand(constraint, bound, -side)
+                if equality or limit != [(-math.inf, CONSTANT, NO_PARAMETER)]:
+                    row = self.expand(constraint, body, side) + limit
+                    self.add(constraint, row, equality, indicator)
+
+    def add_construct(self, serving: set[int], first_row: int) -> None:
+        """Record that the rows from `first_row` on belong to one construct."""
+        used = {column for row in self.rows[first_row:] for _, column, _ in row}
+        self.constructs.append((serving, used - serving - {CONSTANT}))
+
+    def finish(self, variable_names: list[str]) -> AffineRows:
+        values, rows, columns, parameters = flattened(self.rows)
+        if len(faulty := np.flatnonzero(~(np.abs(values) < LARGEST))):
+            at, column = faulty[0], int(columns[faulty[0]])
+            what = f"coefficient of {variable_names[column - 1]}" if column else "constant"
+            raise ModelError(
+                f"{described(self.labels[rows[at]])} has {abs(values[at])} as its {what}. "
+                f"Give a finite number, of a size below {LARGEST:g}."
+            )
+        shape = len(self.rows), len(variable_names) + 1
+        return AffineRows.from_entries(values, rows, columns, parameters, shape)
+
+
+def flattened(rows: list[list[Entry]]) -> tuple[Any, Any, Any, Any]:
+    """The value, row, column and parameter of every entry, as arrays."""
+    lengths = [len(row) for row in rows]
+    flat = chain.from_iterable(chain.from_iterable(rows))
+    values, columns, parameters = np.fromiter(flat, float, 3 * sum(lengths)).reshape(-1, 3).T
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    return values, owners, columns.astype(int), parameters.astype(int)
+
+
+def term(column: int, factor: float = 1.0) -> list[Entry]:
+    """`factor` times a variable; with the column `CONSTANT`, the number `factor`."""
+    return [(factor, column, NO_PARAMETER)]
+
+
+def times(factor: float, row: list[Entry]) -> list[Entry]:
+    return [(factor * amount, column, parameter) for amount, column, parameter in row]

@@ -1,0 +1,208 @@
+"""Finding how a model's rows depend on its uncertain data, and checking it by rebuilds.
+
+Pyomo computes with plain numbers wherever it can, so a built model may have lost some of that
+dependence. Three readings are tried, the cheapest first: the model as built; one build with
+symbols for the numbers; and one build for each entry, whose differences are the slopes. A reading
+stands only if it predicts the rows of builds at other data. That is a test, and not a proof.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import ModelError
+from .linear_form import LinearForm
+from .rebuild import Build, Rebuilder
+from .rows import AffineRows
+from .selection import DataEntry
+from .uncertain_model import Parameters
+
+MOST_BUILDS = 2_000  # for differences
+
+_STEP = 1 / 16  # of an entry's value, where no deviation says how far it strays
+_FEW_ENTRIES = 200
+_RANDOM_CORNERS = 2  # each with its opposite
+_SAME_MODEL = 1e-6  # allows for data that was stored in single precision
+
+
+class Unrepeatable(ModelError):
+    """The model cannot be built again with other data. The text says why."""
+
+
+class Dependence:
+    """The rows of a model that can be built again, as affine functions of its uncertain data.
+
+    Attributes:
+        rows: The best reading so far, in the order of a `LinearForm`.
+        settled: Whether it has predicted a build in which every entry was moved.
+        steps: How far each entry was moved for that.
+    """
+
+    def __init__(
+        self,
+        rebuilder: Rebuilder,
+        first: LinearForm,
+        entries: Sequence[DataEntry],
+        parameters: Parameters,
+        sampled: bool,
+        report: Callable[[str], None],
+    ) -> None:
+        self.rows, self.settled = first.rows, False
+        self.steps = _steps(parameters, sampled)
+        self._rebuilder, self._entries, self._report = rebuilder, entries, report
+        own = self._own = np.nan_to_num(parameters.values)
+        self._as_built = first.rows
+        self._first = Build(own, first.rows.at(own))
+        self._not_affine: ModelError | None = None
+        self._by_differences = self._repeats = False
+        self._centre = own
+
+    def find(self) -> None:
+        """Choose the reading that predicts a build near the model's own data."""
+        shares = np.random.default_rng(0).uniform(0.3, 1.0, len(self.steps))
+        probe = self._rebuilder.at(self._own + shares * self.steps)
+        if probe.surprised:
+            self._require_repeatable()
+        if self._predicts(self.rows, probe):
+            self.settled = True
+            return
+        if (symbolic := self._with_symbols()) is not None:
+            self.rows = symbolic
+            if self._predicts(symbolic, probe):
+                self.settled = True
+                return
+        self._require_repeatable()
+        if probe.rows is not None and not self._not_affine:
+            self._take_differences(self._own, self.steps)
+            self.settled = self._predicts(self.rows, probe)
+
+    def check(self, centre: Floats, lower: Floats, upper: Floats) -> None:
+        """Test the reading at seeded points that take each entry to both its ends, or refuse."""
+        self._centre = centre
+        if (failed := self._first_failure(self._corners(lower, upper))) is None:
+            return
+        self._require_repeatable()
+        varying = upper > lower
+        if failed.rows is not None and not (self._not_affine and varying.all()):
+            steps = np.where(upper - centre >= centre - lower, upper, lower) - centre
+            same_line = np.array_equal(centre, self._own) and np.allclose(
+                abs(steps), abs(self.steps)
+            )
+            if not (self._by_differences and same_line):
+                self._take_differences(centre, np.where(varying, steps, self.steps))
+                failed = self._first_failure(self._corners(lower, upper))
+        if failed is not None:
+            raise self._refusal(failed)
+
+    def confirm(self, scenarios: Floats) -> None:
+        """Test the reading at further points, a row each, or refuse."""
+        if (failed := self._first_failure(scenarios)) is not None:
+            self._require_repeatable()
+            raise self._refusal(failed)
+
+    def _predicts(self, rows: AffineRows, build: Build) -> bool:
+        return not self._rebuilder.mismatch(rows, build)
+
+    def _with_symbols(self) -> AffineRows | None:
+        try:
+            rows = self._rebuilder.with_symbols()
+        except ModelError as error:
+            self._not_affine = error
+            return None
+        if rows is None or self._rebuilder.mismatch(rows, self._first, _SAME_MODEL):
+            return None
+        return rows
+
+    def _take_differences(self, centre: Floats, steps: Floats) -> None:
+        if (count := np.count_nonzero(steps)) > MOST_BUILDS:
+            raise self._not_affine or ModelError(
+                f"The code that builds the model needs its uncertain data as numbers, so it would "
+                f"have to run once for each of {count:,} entries, and the limit is "
+                f"{MOST_BUILDS:,}. Name fewer entries, or do only arithmetic on them: no float(), "
+                "value(), comparison or transformation."
+            )
+        build = self._rebuilder.at(centre)
+        if build.rows is None:
+            raise self._refusal(build)
+
+        def report(done: int, total: int) -> None:
+            self._report(f"building the model for each uncertain entry: {done:,} of {total:,}")
+
+        self.rows = self._rebuilder.by_differences(build, steps, report)
+        self._by_differences = True
+
+    def _corners(self, lower: Floats, upper: Floats) -> Floats:
+        shares = [np.ones(len(lower))]
+        random = np.random.default_rng(1)
+        if self._by_differences or len(lower) <= _FEW_ENTRIES:
+            shares += list(random.integers(2, size=(_RANDOM_CORNERS, len(lower))))
+        corners = [np.where(up == side, upper, lower) for up in shares for side in (1, 0)]
+        if len(shares) > 1:
+            corners.append(random.uniform(lower, upper))
+        return np.unique(corners, axis=0)[::-1]
+
+    def _first_failure(self, points: Floats) -> Build | None:
+        self._report("checking the model at other data")
+        builds = map(self._rebuilder.at, points)
+        return next((build for build in builds if not self._predicts(self.rows, build)), None)
+
+    def _require_repeatable(self) -> None:
+        if self._repeats:
+            return
+        build = self._rebuilder.at(self._own)
+        if build.error is not None:
+            raise Unrepeatable(f"fails when it is run again. {build.fault}")
+        fault = self._rebuilder.mismatch(self._as_built, build, _SAME_MODEL)
+        if fault or build.surprised:
+            raise Unrepeatable(
+                "builds a different model each time, as it would from random numbers with no "
+                f"seed. {fault or 'The uncertain data has other values'}"
+            )
+        self._repeats = True
+
+    def _refusal(self, failed: Build) -> ModelError:
+        """Name an entry that spoils the reading, by bisection on how many are moved."""
+        if self._not_affine and failed.rows is not None:
+            return self._not_affine
+        start = self._own if failed.values is self._centre else self._centre
+        good, bad = 0, len(moved := np.flatnonzero(failed.values != start))
+        while bad - good > 1:
+            middle, values = (good + bad) // 2, start.copy()
+            values[moved[:middle]] = failed.values[moved[:middle]]
+            if self._predicts(self.rows, build := self._rebuilder.at(values)):
+                good = middle
+            else:
+                bad, failed = middle, build
+        at = int(moved[bad - 1]) if bad else 0
+        name = self._entries[at].name
+        where = f"{name} is {failed.values[at]:.6g}" + " and other entries have moved" * (bad > 1)
+        if failed.error is not None:
+            fault = f"cannot be run where {where}. {failed.fault}"
+            if getattr(failed.error, "deliberate", False):
+                return Unrepeatable(fault)
+            return ModelError(
+                f"The code that builds the model {fault}. Uncertain data takes any value in its "
+                "set, so it cannot be a count or an index. Leave it out, or narrow problem.support."
+            )
+        if failed.rows is None:
+            return ModelError(
+                f"{failed.fault} where {where}. Uncertain data may change a model's numbers, but "
+                "not its rows and variables. Build them whatever its value, or leave it out."
+            )
+        row, _, part = self._rebuilder.mismatch(self.rows, failed).partition(" has another ")
+        return ModelError(
+            f"{row} is not affine in the uncertain {name}: its {part} is off the line where "
+            f"{where}. A maximum, a rounding, a quotient or a threshold does that. Make the whole "
+            "term data of its own, and declare that uncertain or leave it fixed."
+        )
+
+
+def _steps(parameters: Parameters, sampled: bool) -> Floats:
+    """How far to move each entry before the set is known: within its support, where it can."""
+    values = np.nan_to_num(parameters.values)
+    unstated = np.where(values != 0, _STEP * np.abs(values), float(sampled))
+    sizes = np.where(parameters.deviation > 0, parameters.deviation, unstated)
+    above, below = parameters.upper - values, values - parameters.lower
+    upwards = above >= np.minimum(sizes, below)
+    return np.where(upwards, np.minimum(sizes, above), -np.minimum(sizes, below))

@@ -1,0 +1,105 @@
+"""Logical constraints as linear rows over binary variables.
+
+Each operation is written with gates z ⇔ Σ aᵢ ≥ k over its n operands, which is Σ aᵢ ≥ k z and
+Σ aᵢ ≤ k − 1 + (n − k + 1) z. A gate for each node keeps the rows linear in the formula's size, as
+in Tseitin's transformation.
+"""
+
+import math
+from typing import Any
+
+from pyomo.core.expr import logical_expr as nodes
+from pyomo.core.expr.numvalue import value
+
+from ..errors import ModelError
+from .collector import Collector, term, times
+from .expressions import CONSTANT, NO_PARAMETER, Entry
+from .names import described
+
+_COUNTING = nodes.AtLeastExpression, nodes.AtMostExpression, nodes.ExactlyExpression
+
+
+def add_logical_constraint(rows: Collector, constraint: Any, indicator: int) -> None:
+    """Require the constraint to be true, where the indicator is 1."""
+    first_row, formula = len(rows.rows), _Formula(rows, constraint)
+    truth = formula.truth(constraint.expr)
+    rows.add(constraint, term(indicator) + times(-1, truth))
+    rows.add_construct(formula.gates, first_row)
+
+
+class _Formula:
+    def __init__(self, rows: Collector, constraint: Any) -> None:
+        self.gates: set[int] = set()
+        self._rows, self._constraint = rows, constraint
+
+    def truth(self, node: Any) -> list[Entry]:
+        """An expression that is 1 where the node is true, and 0 where it is false."""
+        if not hasattr(node, "is_expression_type"):
+            return term(CONSTANT, float(bool(node)))
+        if not node.is_expression_type():
+            return self._leaf(node)
+        if isinstance(node, _COUNTING):
+            return self._counted(node)
+        operands = [self.truth(argument) for argument in self._operands(node)]
+        if isinstance(node, nodes.NotExpression):
+            return _negated(operands[0])
+        if isinstance(node, nodes.AndExpression):
+            return self._at_least(len(operands), operands)
+        if isinstance(node, nodes.OrExpression):
+            return self._at_least(1, operands)
+        if isinstance(node, nodes.ImplicationExpression):
+            return self._at_least(1, [_negated(operands[0]), operands[1]])
+        differ = self._at_least(1, operands) + times(-1, self._at_least(2, operands))
+        return differ if isinstance(node, nodes.XorExpression) else _negated(differ)
+
+    def _operands(self, node: Any) -> Any:
+        connectives = nodes.NotExpression, nodes.AndExpression, nodes.OrExpression
+        if not isinstance(node, (*connectives, nodes.BinaryBooleanExpression)):
+            raise self._refusal(node)
+        return node.args
+
+    def _leaf(self, node: Any) -> list[Entry]:
+        if not node.is_logical_type():
+            raise self._refusal(node)
+        if node.is_fixed():
+            return term(CONSTANT, float(bool(value(node))))
+        if (binary := node.get_associated_binary()) is not None:
+            return self._rows.expand(self._constraint, binary)
+        return term(self._rows.expander.column(node))
+
+    def _counted(self, node: Any) -> list[Entry]:
+        stated = self._rows.expand(self._constraint, node.args[0])
+        if any(column != CONSTANT or by != NO_PARAMETER for _, column, by in stated):
+            raise ModelError(
+                f"{described(self._constraint)} counts up to {node.args[0]}, which is not a known "
+                "number. Write it as a Constraint on the sum of binary variables."
+            )
+        count = sum(amount for amount, _, _ in stated)
+        operands = [self.truth(argument) for argument in node.args[1:]]
+        if isinstance(node, nodes.AtLeastExpression):
+            return self._at_least(math.ceil(count), operands)
+        too_many = self._at_least(math.floor(count) + 1, operands)
+        if isinstance(node, nodes.AtMostExpression):
+            return _negated(too_many)
+        return self._at_least(math.ceil(count), operands) + times(-1, too_many)
+
+    def _at_least(self, count: int, operands: list[list[Entry]]) -> list[Entry]:
+        if not 0 < count <= len(operands):
+            return term(CONSTANT, float(count <= 0))
+        rows, label = self._rows, self._constraint
+        gate = rows.add_binary(f"part {len(self.gates) + 1} of {label.name}")
+        self.gates.add(gate)
+        total = [entry for operand in operands for entry in operand]
+        rows.add(label, term(gate, count) + times(-1, total))
+        rows.add(label, total + term(CONSTANT, 1 - count) + term(gate, count - 1 - len(operands)))
+        return term(gate)
+
+    def _refusal(self, node: Any) -> ModelError:
+        return ModelError(
+            f"{described(self._constraint)} holds {node}, which is not a formula of BooleanVars. "
+            "Put a comparison of numbers in a Disjunct, and use its indicator_var."
+        )
+
+
+def _negated(truth: list[Entry]) -> list[Entry]:
+    return term(CONSTANT) + times(-1, truth)

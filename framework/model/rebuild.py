@@ -1,0 +1,176 @@
+"""Building the model again with other data, and comparing its rows with ours."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import ConcreteModel, Param
+from scipy import sparse
+
+from ..arrays import Floats, Sparse
+from ..errors import ModelError
+from .building.builder import Origin
+from .building.patches import Replacements
+from .building.plain_data import Key
+from .building.watch import Substitution
+from .expressions import CONSTANT, NO_PARAMETER, Symbols
+from .linear_form import LinearForm, read_form
+from .names import described, look_up
+from .objectives import StatedObjective
+from .rows import AffineRows
+from .selection import DataEntry
+
+ROUND_OFF = 1e-11  # of the size of an entry's terms
+_NOISE = 16 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class Build:
+    """The model at some values of the data.
+
+    Attributes:
+        rows: Its rows there; None if it could not be built, or has other rows than the first.
+        fault: Why there are none, as a sentence without its full stop.
+        error: What was raised, if anything was.
+        surprised: Whether the data itself came out differently from the first build's.
+    """
+
+    values: Floats
+    rows: Sparse | None
+    fault: str = ""
+    error: Exception | None = None
+    surprised: bool = False
+
+
+class Rebuilder:
+    """Builds and reads the model of `origin`, whose first build was read as `first`."""
+
+    def __init__(
+        self,
+        origin: Origin,
+        entries: Sequence[DataEntry],
+        objectives: Sequence[StatedObjective],
+        first: LinearForm,
+    ) -> None:
+        self._origin, self._entries, self._objectives = origin, entries, objectives
+        self._first = first
+        self._names = [entry.name for entry in entries]
+
+    def at(self, values: Floats) -> Build:
+        """Build the model with these values of the data."""
+        pairs = zip(values.tolist(), self._entries, strict=True)
+        new = {at: _like(number, entry.value) for at, (number, entry) in enumerate(pairs)}
+        try:
+            form, watch = self._read(new)
+        except ModelError as error:
+            return Build(values, None, getattr(error, "event", str(error).rstrip(".")), error)
+        surprised = watch.surprised or watch.components.surprised
+        if difference := self._first.difference(form):
+            return Build(values, None, difference, surprised=surprised)
+        return Build(values, form.rows.at(values), surprised=surprised)
+
+    def with_symbols(self) -> AffineRows | None:
+        """The rows from one build with symbols for numbers; None if the code needs numbers.
+
+        Raises:
+            ModelError: If a row is not affine in the symbols.
+        """
+        holder = ConcreteModel()
+        folded = {at: e.value for at, e in enumerate(self._entries) if e.symbol is None}
+        holder.data = Param(list(folded), initialize=folded, mutable=True)
+        symbols = dict(holder.data.items())
+        try:
+            form, _ = self._read(symbols, symbolic=True)
+        except ModelError as error:
+            if hasattr(error, "event"):
+                return None
+            raise
+        return None if self._first.difference(form) else form.rows
+
+    def by_differences(
+        self, centre: Build, steps: Floats, report: Callable[[int, int], None]
+    ) -> AffineRows:
+        """The affine rows through `centre` and one build for each entry that has a step."""
+        assert centre.rows is not None
+        base, moved = centre.rows.tocoo(), np.flatnonzero(steps).tolist()
+        parts = [(base.data, base.row, base.col, np.full(base.nnz, NO_PARAMETER))]
+        for done, at in enumerate(moved):
+            report(done, len(moved))
+            values = centre.values.copy()
+            values[at] += steps[at]
+            if (rows := self.at(values).rows) is None:
+                continue  # the check that follows says why, if this entry varies
+            slopes, row, column = _slopes(rows, centre.rows, values[at] - centre.values[at])
+            parts.append((slopes, row, column, np.full(len(row), at)))
+            parts.append((-centre.values[at] * slopes, row, column, np.full(len(row), -1)))
+        amounts, row, column, parameter = map(np.concatenate, zip(*parts, strict=True))
+        return AffineRows.from_entries(amounts, row.astype(int), column, parameter, base.shape)
+
+    def mismatch(self, rows: AffineRows, build: Build, tolerance: float = ROUND_OFF) -> str:
+        """How a build differs from `rows`, as a sentence without its full stop; or nothing."""
+        if build.rows is None:
+            return build.fault
+        ours = rows.at(build.values)
+        sizes = replace(rows, base=abs(rows.base), terms=abs(rows.terms)).at(np.abs(build.values))
+        excess = sparse.coo_array(abs(build.rows - ours) - tolerance * (sizes + abs(build.rows)))
+        if not (wrong := np.flatnonzero(excess.data > 0)).size:
+            return ""
+        row, column = int(excess.row[wrong[0]]), int(excess.col[wrong[0]])
+        what = "constant"
+        if column != CONSTANT:
+            what = f"coefficient of {self._first.names[column - 1]}"
+        return f"{described(self._first.label(row))} has another {what}"
+
+    def _read(
+        self, new: dict[int, Any], *, symbolic: bool = False
+    ) -> tuple[LinearForm, Substitution]:
+        trace = self._origin.trace
+        plain: dict[str, dict[Key, Any]] = defaultdict(dict)
+        parts = {}
+        for at, given in new.items():
+            entry = self._entries[at]
+            if entry.component is None:
+                plain[entry.owner][entry.key] = given
+            elif (label := trace.labels.of(entry.component)) is not None:
+                parts[label, entry.own_index] = entry.value, given
+        watch = Substitution(trace, plain, Replacements(trace.labels, parts, symbolic))
+        model = self._origin.builder.build(watch)
+        parameter = self._kept(model)
+        if symbolic:
+            parameter |= {id(symbol): at for at, symbol in new.items()}
+        definitions = {key: pair[1] for key, pair in watch.components.definitions.items()}
+        objectives = [each.within(model) for each in self._objectives]
+        return read_form(model, objectives, Symbols(self._names, parameter, definitions)), watch
+
+    def _kept(self, model: Any) -> dict[int, int]:
+        """The mutable entries and fixed Vars of another build, which are symbols there too."""
+        found, owners = {}, dict[int, Any]()
+        for at, entry in enumerate(self._entries):
+            if entry.symbol is not None:
+                if id(entry.component) not in owners:
+                    owners[id(entry.component)] = look_up(model, entry.component.name)
+                try:
+                    found[id(owners[id(entry.component)][entry.own_index])] = at
+                except (KeyError, TypeError):
+                    raise ModelError(f"{entry.name} goes.") from None
+        return found
+
+
+def _like(number: float, own: float) -> float | int:
+    """A whole number that keeps its value stays an integer, since it may be a count."""
+    return int(number) if number == own and number.is_integer() else number
+
+
+def _slopes(moved: Sparse, centre: Sparse, step: float) -> tuple[Floats, Any, Any]:
+    """The difference quotients and their places, less what is only round-off."""
+    change = sparse.coo_array(moved - centre)
+    if not change.nnz:
+        return change.data, change.row, change.col
+    noise = _NOISE * (abs(moved) + abs(centre))[change.row, change.col] / abs(step)
+    slopes = change.data / step
+    rounded = np.array([float(f"{slope:.9g}") for slope in slopes.tolist()])
+    slopes = np.where(np.abs(rounded - slopes) <= noise, rounded, slopes)
+    kept = np.abs(slopes) > noise
+    return slopes[kept], change.row[kept], change.col[kept]
