@@ -2,9 +2,9 @@
 
 The row  a·x + c + Σⱼ uⱼ (tⱼ·x + dⱼ) ≤ 0  becomes
 
-    a·x + c + Σⱼ uⱼ (tⱼ·w + dⱼ y) ≤ M (1 − y),
+    a·x + c y + Σⱼ uⱼ (tⱼ·w + dⱼ y) ≤ M (1 − y),
 
-where w = y x by McCormick's four inequalities, and M is the greatest a·x + c within the bounds of
+where w = y x by McCormick's four inequalities, and M is the greatest a·x within the bounds of
 x. With y = 0 the uncertain part vanishes, so M is valid whatever the set, and on samples outside
 it. Where a bound is itself uncertain, M is affine in u.
 """

@@ -1,5 +1,6 @@
 """Pyomo's names for components: making them quickly, and finding what they name."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from numbers import Real
@@ -11,6 +12,7 @@ from pyomo.gdp import Disjunct
 
 from ..errors import ModelError
 from ..spelling import did_you_mean
+from ..tables.entry_names import split_name, unquoted
 
 BLOCKS = Block, Disjunct
 
@@ -25,6 +27,21 @@ def index_text(index: Any) -> str:
     if index.__class__ is not tuple:
         return _part(index)
     return ",".join(map(_part, index)) if len(index) > 1 else str(index_repr(index))[1:-1]
+
+
+def parsed_name(name: str) -> tuple[str, Any]:
+    """The component and the index in an entry's name. Pyomo quotes a text that looks numeric."""
+    owner, parts = split_name(name, keep_quotes=True)
+    index = tuple(map(_parsed_part, parts))
+    return owner, index[0] if len(index) == 1 else index or None
+
+
+def _parsed_part(text: str) -> Any:
+    if text[:1] in ("'", '"'):
+        return unquoted(text)
+    if re.fullmatch(r"-?(0|[1-9]\d*)", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", text) else text
 
 
 def entries(component: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -10,14 +10,13 @@ from typing import Any
 from pyomo.core import Param, Var, value
 
 from ..errors import ModelError
+from ..tables.entry_names import split_name
 from .building.builder import Origin
 from .building.plain_data import Key
 from .expressions import is_number
 from .names import BLOCKS, choices, components, entries, index_text, look_up
 
 MOST_PARAMETERS = 100_000
-
-_PARTS = re.compile(r"""\s*(?:'([^']*)'|"([^"]*)"|([^,]*?))\s*(?:,|$)""")
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +89,7 @@ def is_component(model: Any, name: str) -> bool:
 
 
 def _named(model: Any, origin: Origin | None, text: str, place: str) -> list[DataEntry]:
-    name, _, pattern = text[:-1].rpartition("[") if text.endswith("]") else (text, "", "")
+    name, pattern = split_name(text.replace("][", ","))  # d[a][b] is d[a,b]
     if "*" not in text and is_component(model, text):
         return _of_component(look_up(model, text), place)
     if "*" in name:  # the same data in several blocks
@@ -100,8 +99,7 @@ def _named(model: Any, origin: Origin | None, text: str, place: str) -> list[Dat
         whole = [entry for owner in matching for entry in _of_component(owner, place)]
     elif is_component(model, name):
         whole = _of_component(look_up(model, name), place)
-    elif origin and (name := text.partition("[")[0]) in origin.trace.sightings:
-        pattern = text[len(name) + 1 : -1].replace("][", ",")
+    elif origin and name in origin.trace.sightings:
         whole = list(_of_plain_data(name, origin.trace.final(name).numbers))
     else:
         whole = []
@@ -164,16 +162,11 @@ def _of_plain_data(name: str, numbers: dict[Key, float]) -> Iterator[DataEntry]:
             yield DataEntry(f"{name}[{index_text(index)}]", name, index, number)
 
 
-def _matching(whole: Iterable[DataEntry], pattern: str) -> Iterator[DataEntry]:
-    """The entries whose index starts as the pattern does, where `*` stands for any one part."""
-    parts = [
-        None if match[3] in ("*", "**") else match[1] or match[2] or match[3] or ""
-        for match in _PARTS.finditer(pattern)
-        if match[0]
-    ]
+def _matching(whole: Iterable[DataEntry], parts: Sequence[str]) -> Iterator[DataEntry]:
+    """The entries whose index starts with these parts, where `*` stands for any one part."""
     for entry in whole:
         if len(entry.key) >= len(parts) and all(
-            part is None or part == str(own) for part, own in zip(parts, entry.key, strict=False)
+            part in ("*", "**", str(own)) for part, own in zip(parts, entry.key, strict=False)
         ):
             yield entry
 

@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
-from pyomo.core import Var
+from pyomo.core import BooleanVar, Var
 
 from ..arrays import Floats
-from ..data.observations import sample_values
+from ..data.observations import unseen_values
 from ..errors import HedgerowError, ModelError
 from ..evaluation.out_of_sample import Evaluation, evaluate, worst_scenarios
-from ..model.names import entries
+from ..model.collector import is_auxiliary
+from ..model.names import BLOCKS, choices, entries, parsed_name
 from ..model.problem import Samples
 from ..model.uncertain_model import Objective
 from ..tables import ReadOptions
+from ..tables.entry_names import split_name
 from ..uncertainty.fitted import FittedSet
 from .plans import Plans
 from .view import PlanView
@@ -95,13 +97,18 @@ class Result:
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it."""
         index = pd.Index(list(self._plans.variables), name="variable")
-        return pd.Series(self._values(point, at), index, name="value")
+        plan = pd.Series(self._values(point, at), index, name="value")
+        return plan[[not is_auxiliary(name) for name in self._plans.variables]]
 
     def values(
         self, variable: Any, point: int | None = None, *, at: Observed = None
     ) -> dict[Any, float]:
-        """The values of one Pyomo variable, by index."""
-        plan = dict(zip(self._plans.variables, self._values(point, at).tolist(), strict=True))
+        """The values of one Pyomo variable, by index. Its name will do."""
+        plan: dict[str, float] = self.plan(point, at=at).to_dict()
+        if isinstance(variable, str):
+            return _values_by_name(plan, variable)
+        if not hasattr(variable, "is_indexed"):
+            raise ModelError(f"values takes a Var or its name, and not {variable!r}.")
         try:
             return {index: plan[name] for name, index, _ in entries(variable)}
         except KeyError as missing:
@@ -112,17 +119,20 @@ class Result:
     def load(self, model: Any, point: int | None = None, *, at: Observed = None) -> None:
         """Put the plan into the variables of the model that was solved, or of a copy of it."""
         known = {
-            name: entry for var in model.component_objects(Var) for name, _, entry in entries(var)
+            name: entry
+            for var in model.component_objects((Var, BooleanVar), descend_into=BLOCKS)
+            for name, _, entry in entries(var)
         }
-        values = self._values(point, at).tolist()
-        if missing := [name for name in self._plans.variables if name not in known]:
+        plan: dict[str, float] = self.plan(point, at=at).to_dict()
+        if missing := [name for name in plan if name not in known]:
             raise ModelError(
                 f"The model has no variable {missing[0]}, so the plan does not fit it. Use the "
                 "model that was solved, or an instance of it if it is abstract."
             )
-        for name, value in zip(self._plans.variables, values, strict=True):
-            if not known[name].fixed:
-                known[name].set_value(value, skip_validation=True)
+        for name, value in plan.items():
+            if not (variable := known[name]).fixed:
+                logical = variable.ctype is BooleanVar
+                variable.set_value(value > 0.5 if logical else value, skip_validation=True)
 
     def rules(self, point: int | None = None) -> pd.DataFrame:
         """The affine rules, a row for each `variable`, `parameter` and `coefficient` other than 0.
@@ -137,7 +147,8 @@ class Result:
     ) -> Evaluation:
         """Try the plan on new samples, without solving anything."""
         residuals = self._plans.residuals[self._index(point)]
-        values = sample_values(samples, self.uncertainty.parameters, "test samples", read_options)
+        fitted_on = None if self.samples is None else self.samples.to_numpy()
+        values = unseen_values(samples, self.uncertainty.parameters, fitted_on, read_options)
         return evaluate(residuals, self.uncertainty, values)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
@@ -172,3 +183,13 @@ class Result:
 
     def _values(self, point: int | None, at: Observed) -> Floats:
         return self._plans.at(self._index(point), self.uncertainty, at)
+
+
+def _values_by_name(plan: Mapping[str, float], wanted: str) -> dict[Any, float]:
+    if wanted in plan:
+        return {parsed_name(wanted)[1]: plan[wanted]}
+    named = {parsed_name(name): value for name, value in plan.items() if name.startswith(wanted)}
+    if found := {index: value for (owner, index), value in named.items() if owner == wanted}:
+        return found
+    owners = list(dict.fromkeys(split_name(name)[0] for name in plan))
+    raise ModelError(f"The plan has no variable {wanted}.{choices(wanted, owners)}")

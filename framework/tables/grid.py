@@ -21,6 +21,7 @@ class Grid:
         row_labels: What the user calls each row: its number in a file, or its index in a frame.
         broken_rows: Why a row was left out, by its number.
         point_is_usual: Whether this kind of file has decimal points unless it shows otherwise.
+        cell_rows: The label of each cell's row, by column, where a row was gathered from several.
     """
 
     place: str
@@ -29,6 +30,12 @@ class Grid:
     row_labels: Sequence[object]
     broken_rows: dict[int, str] = field(default_factory=dict)
     point_is_usual: bool = True
+    cell_rows: Sequence[Sequence[object]] = ()
+
+    def cell_place(self, row: int, position: int) -> str:
+        """Where a cell is, for a message."""
+        labels = self.cell_rows[position] if self.cell_rows else self.row_labels
+        return cell_place(self.place, labels[row], self.header[position])
 
     def with_rows(self, kept: list[int]) -> "Grid":
         """The grid with only the rows at these positions."""
@@ -36,7 +43,10 @@ class Grid:
             cells[kept] if isinstance(cells, np.ndarray) else [cells[row] for row in kept]
             for cells in self.columns
         ]
-        return replace(self, columns=columns, row_labels=[self.row_labels[row] for row in kept])
+        labels, *cell_rows = (
+            [each[row] for row in kept] for each in (self.row_labels, *self.cell_rows)
+        )
+        return replace(self, columns=columns, row_labels=labels, cell_rows=cell_rows)
 
 
 def grid_from_frame(place: str, frame: pd.DataFrame) -> Grid:

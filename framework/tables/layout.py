@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 
 from ..errors import DataError, HedgerowWarning
 from ..spelling import quote
 from . import limits
 from .cells import MERGED, Unreadable, is_blank, to_text
 from .grid import Grid, to_heading
+from .long_table import is_long_header
 from .numbers import is_number
 from .schema import Schema
 
@@ -46,6 +47,10 @@ def grid_from_rows(
 
 def find_header(rows: Sequence[Cells], schema: Schema) -> tuple[int, int]:
     """The position of the row that names most of the schema's columns, and how many it names."""
+    for position, (row, below) in enumerate(pairwise(rows) if schema.indexed else ()):
+        # The rows of a long table hold indices, which would pass for headers.
+        if is_long_header([to_heading(cell) for cell in row], below, schema):
+            return position, 1
     best, most = 0, 0
     widest, width = 0, 0
     for position, row in enumerate(rows):

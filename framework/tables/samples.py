@@ -34,7 +34,7 @@ def complete_rows(grid: Grid, read: Collection[int], drop_gaps: bool, faults: Fa
             cell = grid.columns[position][row]
             what = quote(to_text(cell)) if isinstance(cell, str) and cell.strip() else "blank"
             faults.add(
-                cell_place(grid.place, grid.row_labels[row], grid.header[position]),
+                grid.cell_place(row, position),
                 f"it is {what}. Fill it in, or drop such rows with problem.drop_gaps=true.",
             )
     elif rows and len(rows) == len(grid.row_labels):

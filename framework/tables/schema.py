@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 from ..spelling import fold_name
+from .entry_names import split_name
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,16 @@ class Schema:
         if heading in self._exact:
             return [self._exact[heading]]
         return list(self._folded.get(fold_name(heading), {}).values())
+
+    @cached_property
+    def indexed(self) -> dict[str, dict[tuple[str, ...], str]]:
+        """For samples: the columns called as in `a[1,x]`, by the folded `a` and then by index."""
+        found: dict[str, dict[tuple[str, ...], str]] = {}
+        for column in self.columns if self.samples else ():
+            owner, index = split_name(column.name)
+            if index and not self.columns_called(owner):
+                found.setdefault(fold_name(owner), {})[index] = column.name
+        return found
 
     @cached_property
     def _exact(self) -> dict[str, Column]:

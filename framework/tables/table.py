@@ -12,6 +12,7 @@ from .cells import is_blank, is_gap, to_value
 from .faults import Faults
 from .grid import Grid, cell_place
 from .header import match_header
+from .long_table import widened
 from .numbers import BadCell, Numbers
 from .options import ReadOptions
 from .samples import complete_rows
@@ -91,6 +92,7 @@ def unread_table(place: str, schema: Schema) -> Table:
 
 def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Faults) -> Table:
     """Give each cell its type, and record the faults of those that have none."""
+    grid = widened(grid, schema)
     positions, doubtful = match_header(grid, schema, faults)
     for number, reason in grid.broken_rows.items():
         faults.add(cell_place(grid.place, number), reason)
@@ -134,11 +136,11 @@ def _typed(
 
     read_number = partial(numbers.read, position=position, high=column.high)
     values: list[object] = []
-    for label, cell in zip(grid.row_labels, cells, strict=True):
+    for row, cell in enumerate(cells):
         try:
             reported = samples and is_gap(cell)
             values.append(_FAULTY if reported else to_value(cell, column, read_number))
         except BadCell as error:
-            faults.add(cell_place(grid.place, label, grid.header[position]), str(error))
+            faults.add(grid.cell_place(row, position), str(error))
             values.append(_FAULTY)
     return values
