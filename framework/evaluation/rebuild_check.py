@@ -1,0 +1,49 @@
+"""The points at which a model is built again, to test that its rows are those that are solved."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ..algorithms.residuals import Residuals
+from ..arrays import Floats
+from ..model.compile import ModelReader
+from ..model.uncertain_model import UncertainModel
+from ..uncertainty.fitted import FittedSet
+
+MOST_SCENARIOS = 12
+
+
+def checked_model(reader: ModelReader, fitted: FittedSet) -> UncertainModel:
+    """The model to solve, tested from one end of the set to the other."""
+    centre = fitted.centre_values
+    if not reader.rebuilds or fitted.canonical.is_point:
+        return reader.checked(centre, centre, centre)
+    axes = sparse.eye_array(len(centre), format="csr")
+    above, below = fitted.worst_case(axes)[0], fitted.worst_case(-axes)[0]
+    return reader.checked(centre, *_in_support(fitted, np.array([centre - below, centre + above])))
+
+
+def confirm_plans(reader: ModelReader, fitted: FittedSet, plans: Sequence[Residuals]) -> None:
+    """Test the model at the worst scenarios of the rows that come nearest to failing.
+
+    A threshold may lie inside the set, between the points that were tested before solving.
+    """
+    if not reader.rebuilds or fitted.canonical.is_point:
+        return
+    slacks: dict[bytes, float] = {}
+    for plan in plans:
+        rise, shifts = fitted.worst_case(plan.slopes)
+        slack = -(plan.at_centre + rise) / plan.sizes
+        moving = np.flatnonzero(np.diff(shifts.indptr))
+        for row in moving[np.argsort(slack[moving], kind="stable")[:MOST_SCENARIOS]].tolist():
+            shift = shifts[[row]].toarray().tobytes()
+            slacks[shift] = min(slack[row], slacks.get(shift, np.inf))
+    if nearest := sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]:
+        shifts = np.array([np.frombuffer(shift) for shift in nearest])
+        reader.confirm(_in_support(fitted, fitted.centre_values + shifts))
+
+
+def _in_support(fitted: FittedSet, points: Floats) -> Floats:
+    """Round-off must not take a point past its support, where the user's code may fail."""
+    return np.asarray(np.clip(points, fitted.parameters.lower, fitted.parameters.upper))
