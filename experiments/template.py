@@ -1,18 +1,23 @@
-"""`hedgerow template`: the Iran case as a workbook and as CSV files, with each column explained."""
+"""`hedgerow template`: tables to start from. The Iran case, or blank samples for a model."""
 
 import csv
 import io
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from hedgerow.framework import OptionError, Schema, TableSet, write_atomically
+from hedgerow.framework.model.compile import ModelReader
 from hedgerow.plugins.problems.vaccine import iran
 from hedgerow.plugins.problems.vaccine import schema as tables
 
+from .formatting import count
+from .inspection import model_source, override
 from .run_folder import writing
 
 _WORKBOOK = "network.xlsx"
+_WIDEST_SHEET = 16_384
 _ADVICE = (
     "These are the tables of the Iran case. Replace their rows with your own.",
     "Amounts are in doses and rates are per dose. The units of money and emissions are yours to "
@@ -48,15 +53,53 @@ def write_template(folder: Path) -> str:
             write_atomically(folder / name, content)
 
     def command(path: Path) -> str:
-        text = str(path)
-        simple = all(char.isascii() and (char.isalnum() or char in "/._-") for char in text)
-        return "hedgerow " + shlex.quote("problem.data=" + (text if simple else f'"{text}"'))
+        return "hedgerow " + shlex.quote(override("problem.data", str(path)))
 
     return (
         f"Wrote the Iran case to {folder}, in two forms. Edit either one, and solve it:\n\n"
         f"  {command(folder / _WORKBOOK)}\n      the workbook, whose first sheet explains each "
         f"column\n  {command(folder)}\n      the CSV files, which README.md explains"
     )
+
+
+def write_samples_template(path: Path, overrides: Sequence[str]) -> str:
+    """Write a header with a column for each uncertain entry that the model uses."""
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise OptionError(
+            f"{path} is to hold a table of samples. Give a name that ends in .csv or .xlsx, as in: "
+            "hedgerow template samples.csv problem.file=plan.py 'problem.uncertain=[demand]'"
+        )
+    if path.exists():
+        raise OptionError(f"{path} exists, so nothing was written. Give a new name.")
+    problem = replace(model_source(overrides).build(), samples=path, deviation=None)
+    parameters = ModelReader(problem).model.parameters
+    needed = zip(parameters.names, parameters.deviation, strict=True)
+    if not (header := [name for name, deviation in needed if deviation != 0]):
+        raise OptionError(
+            "Nothing that the model uses is uncertain, so the table would have no columns. Name "
+            "the data, as in 'problem.uncertain=[demand]'. `hedgerow inspect FILE` lists it."
+        )
+    content = _csv([[*header]]) if path.suffix.lower() == ".csv" else _sheet(header, path)
+    with writing(path):
+        write_atomically(path, content)
+    words = ["hedgerow", "problem=pyomo", *(word for word in overrides if word != "problem=pyomo")]
+    return (
+        f"Wrote {path}, with {count(len(header), 'column')}. Add a row for each observation, and "
+        f"solve:\n\n  {shlex.join([*words, override('problem.samples', str(path))])}"
+    )
+
+
+def _sheet(header: list[str], path: Path) -> bytes:
+    from openpyxl import Workbook
+
+    if len(header) > _WIDEST_SHEET:
+        raise OptionError(f"{path}: a sheet cannot hold {len(header):,} columns. Give a .csv file.")
+    book, stream = Workbook(), io.BytesIO()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "samples", "A2"
+    sheet.append(header)
+    book.save(stream)
+    return stream.getvalue()
 
 
 def _iran_case() -> tuple[list[Schema], dict[str, Rows]]:

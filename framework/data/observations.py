@@ -93,7 +93,7 @@ def sample_table(
 
 
 def parameter_values(table: Table, parameters: Parameters) -> Floats:
-    """A column for each parameter. One that is absent has NaN, or its own value if it is certain."""
+    """A column for each parameter. An absent one has NaN, or its own value if it is certain."""
     frame = table.to_frame().reindex(columns=list(parameters.names))
     values: Floats = frame.to_numpy(dtype=float)
     outside = (values < parameters.lower) | (values > parameters.upper)

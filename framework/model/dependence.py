@@ -127,7 +127,8 @@ class Dependence:
             raise self._refusal(build)
 
         def report(done: int, total: int) -> None:
-            self._report(f"building the model for each uncertain entry: {done:,} of {total:,}")
+            if done % max(total // 20, 25) == 0:
+                self._report(f"building the model for each uncertain entry: {done:,} of {total:,}")
 
         self.rows = self._rebuilder.by_differences(build, steps, report)
         self._by_differences = True

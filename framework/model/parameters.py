@@ -1,6 +1,7 @@
 """Reading which parameters are uncertain, how far they stray, and where they must stay."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -8,9 +9,9 @@ from typing import Any
 import numpy as np
 from pyomo.core import Var
 
-from ..errors import ModelError
+from ..errors import HedgerowWarning, ModelError
 from .building.builder import Origin
-from .names import as_list, index_text
+from .names import as_list, few, index_text
 from .problem import Problem
 from .selection import MOST_PARAMETERS, DataEntry, select, too_many
 from .uncertain_model import Parameters
@@ -32,7 +33,7 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
     by_index = len({entry.owner for item in listed for entry in item}) == 1
 
     chosen: dict[str, DataEntry] = {}
-    aliases, figures = [], []
+    aliases, figures, zeros = [], [], []
     for item, deviation, support in zip(listed, deviations, supports, strict=True):
         limits: dict[int, tuple[float, float]] = {}  # a Reference may span several domains
         if deviation is not None and not isinstance(deviation, Real):
@@ -46,6 +47,15 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
                 limits[id(bounded)] = _support(entry, support)
             aliases.append(_aliases(entry.owner, entry.index, by_index))
             figures.append((entry.value, _deviation(entry, deviation), *limits[id(bounded)]))
+            if isinstance(deviation, Real) and deviation and entry.value == 0:
+                zeros.append(entry.name)
+    if zeros:
+        warnings.warn(
+            f"{few(zeros)}: the deviation is a share of a value of 0, and so is 0 too. For any "
+            "other width, name data of absolute half-widths in problem.deviation.",
+            HedgerowWarning,
+            stacklevel=2,
+        )
     values, widths, lower, upper = np.array(figures, dtype=float).reshape(-1, 4).T
     return Parameters(list(chosen), aliases, values, widths, lower, upper), list(chosen.values())
 

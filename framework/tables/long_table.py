@@ -60,9 +60,8 @@ def widened(grid: Grid, schema: Schema) -> Grid:
             else:
                 strays.add(",".join(to_text(grid.columns[part][row]) for part in indices[at]))
         if strays:
-            _note(
-                f"{grid.place}: ignored the rows of {grid.header[at]} for {listing(sorted(strays))}."
-            )
+            whose = f"{grid.header[at]} for {listing(sorted(strays))}"
+            _note(f"{grid.place}: ignored the rows of {whose}.")
     ignored = []
     for at in others:
         if schema.columns_called(heading := grid.header[at]):

@@ -84,12 +84,16 @@ class PyomoModel(ProblemSource):
         self._read: list[Path] = []
 
     def build(self) -> Problem:
+        half_widths = [] if isinstance(self.deviation, Real) else _listed(self.deviation)
+        return self.build_watching([*_listed(self.uncertain), *half_widths])
+
+    def build_watching(self, names: Sequence[Any] | None) -> Problem:
+        """Build the problem, and record the plain data of these names; with None, all of it."""
         path, name = self._target()
         if self.data is not None and not Path(self.data).expanduser().is_file():
             raise DataError(f"{self.data}: there is no such file. Check problem.data.")
         script = ModelFile(path, name, self.data, sampled=self.samples is not None)
-        half_widths = [] if isinstance(self.deviation, Real) else _listed(self.deviation)
-        stated = script.problem([*_listed(self.uncertain), *half_widths])
+        stated = script.problem(names)
         beside = {key: _located(getattr(stated, key), path.parent) for key in _TABLES}
         problem = self._overridden(replace(stated, **beside))
         self._read = [*script.neighbours, *_paths(problem.samples, problem.test_samples)]
