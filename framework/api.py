@@ -13,10 +13,11 @@ from .algorithms.pilot import solve_pilots
 from .algorithms.scalar import Setup
 from .data.observations import read_observations
 from .errors import OptionError, collected_notes
+from .evaluation.rebuild_check import checked_model, confirm_plans
 from .evaluation.rolling.horizon import Horizon
 from .front.base import ObjectiveScalarizer
 from .front.tracing import Front
-from .model.compile import compile_problem
+from .model.compile import ModelReader
 from .model.problem import Problem, Samples
 from .options import check_choice
 from .reformulate.chain import Chain
@@ -31,6 +32,7 @@ from .result.result import Result
 from .result.rolling import RollingResult
 from .solver.base import Solver
 from .uncertainty.base import UncertaintySet
+from .uncertainty.doubts import note_doubts
 from .uncertainty.fit import fit, risk_of
 
 Plugin = TypeVar("Plugin")
@@ -77,7 +79,8 @@ def solve(
     setup = Setup(CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits)
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
-        model = compile_problem(problem)
+        reader = ModelReader(problem, limits.begin)
+        model = reader.model
         samples, test_samples = read_observations(problem, model.parameters)
         check_choice("choose", choose, ["balanced", *(each.name for each in model.objectives)])
 
@@ -86,9 +89,11 @@ def solve(
         fitted = limits.run(partial(fit, uncertainty, model.parameters, samples, pilot))
         if fitted is None:
             raise KeyboardInterrupt  # there is nothing to keep yet
+        note_doubts(fitted, samples)
 
-        front = Front(model, fitted, scalarizer, setup)
+        front = Front(checked_model(reader, fitted), fitted, scalarizer, setup)
         limits.run(front.trace)
+        confirm_plans(reader, fitted, front.points())
         limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
         result = result_of(front, choose, samples, test_samples)
     result.metrics["seconds"] = time.perf_counter() - started

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from ..algorithms.residuals import Residuals
+from ..algorithms.answers import Candidate
 from ..arrays import Floats
 from ..model.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
@@ -14,17 +14,18 @@ from ..uncertainty.fitted import FittedSet
 MOST_SCENARIOS = 12
 
 
-def checked_model(reader: ModelReader, fitted: FittedSet) -> UncertainModel:
-    """The model to solve, tested from one end of the set to the other."""
+def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> UncertainModel:
+    """The model to solve, tested from one end of the set to the other, and of any `observed`."""
     centre = fitted.centre_values
-    if not reader.rebuilds or fitted.canonical.is_point:
-        return reader.checked(centre, centre, centre)
-    axes = sparse.eye_array(len(centre), format="csr")
-    above, below = fitted.worst_case(axes)[0], fitted.worst_case(-axes)[0]
-    return reader.checked(centre, *_in_support(fitted, np.array([centre - below, centre + above])))
+    ends = [centre, *observed]
+    if reader.rebuilds and not fitted.canonical.is_point:
+        axes = sparse.eye_array(len(centre), format="csr")
+        ends += [centre + fitted.worst_case(axes)[0], centre - fitted.worst_case(-axes)[0]]
+    points = _in_support(fitted, np.vstack(ends))
+    return reader.checked(centre, points.min(axis=0), points.max(axis=0))
 
 
-def confirm_plans(reader: ModelReader, fitted: FittedSet, plans: Sequence[Residuals]) -> None:
+def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candidate]) -> None:
     """Test the model at the worst scenarios of the rows that come nearest to failing.
 
     A threshold may lie inside the set, between the points that were tested before solving.
@@ -32,7 +33,7 @@ def confirm_plans(reader: ModelReader, fitted: FittedSet, plans: Sequence[Residu
     if not reader.rebuilds or fitted.canonical.is_point:
         return
     slacks: dict[bytes, float] = {}
-    for plan in plans:
+    for plan in (point.verification.residuals for point in points):
         rise, shifts = fitted.worst_case(plan.slopes)
         slack = -(plan.at_centre + rise) / plan.sizes
         moving = np.flatnonzero(np.diff(shifts.indptr))

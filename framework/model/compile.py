@@ -99,13 +99,14 @@ class ModelReader:
         Raises:
             ModelError: If a row is not affine there.
         """
+        used_nearby = self._used()
         if dependence := self._dependence:
             earlier = self._rows
             with self._rebuilding(dependence):
                 dependence.check(centre, lower, upper)
             if self._rows is not earlier:
                 self.model = self._assembled()
-        self._report_unused(upper > lower)
+        self._report_unused(used_nearby | self._used(), upper > lower)
         return self.model
 
     def checked_nearby(self) -> UncertainModel:
@@ -183,8 +184,8 @@ class ModelReader:
     def _used(self) -> Mask:
         return np.bincount(self._rows.term_parameter, minlength=len(self._entries)) > 0
 
-    def _report_unused(self, varying: Mask) -> None:
-        used, entries = self._used(), self._entries
+    def _report_unused(self, used: Mask, varying: Mask) -> None:
+        entries = self._entries
         reaching = {entry.owner for entry, reaches in zip(entries, used, strict=True) if reaches}
         for at in np.flatnonzero(varying).tolist():
             if entries[at].component is None and entries[at].owner not in reaching:

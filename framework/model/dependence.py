@@ -1,9 +1,10 @@
 """Finding how a model's rows depend on its uncertain data, and checking it by rebuilds.
 
 Pyomo computes with plain numbers wherever it can, so a built model may have lost some of that
-dependence. Three readings are tried, the cheapest first: the model as built; one build with
-symbols for the numbers; and one build for each entry, whose differences are the slopes. A reading
-stands only if it predicts the rows of builds at other data. That is a test, and not a proof.
+dependence. Four readings are tried, the cheapest first: the model as built; one build with symbols
+for the numbers; the differences of two builds that move every entry; and those of one build for
+each entry. A reading stands only if it predicts the rows of builds at other data. That is a test,
+and not a proof.
 """
 
 from collections.abc import Callable, Sequence
@@ -60,8 +61,7 @@ class Dependence:
 
     def find(self) -> None:
         """Choose the reading that predicts a build near the model's own data."""
-        shares = np.random.default_rng(0).uniform(0.3, 1.0, len(self.steps))
-        probe = self._rebuilder.at(self._own + shares * self.steps)
+        probe = self._probe(self._own, self.steps)
         if probe.surprised:
             self._require_repeatable()
         if self._predicts(self.rows, probe):
@@ -115,6 +115,14 @@ class Dependence:
         return rows
 
     def _take_differences(self, centre: Floats, steps: Floats) -> None:
+        build = self._rebuilder.at(centre)
+        if build.rows is None:
+            raise self._refusal(build)
+        self._by_differences = True
+        rows = self._rebuilder.by_two_builds(build, steps) if np.count_nonzero(steps) > 3 else None
+        if rows is not None and self._predicts(rows, self._probe(centre, steps)):
+            self.rows = rows
+            return
         if (count := np.count_nonzero(steps)) > MOST_BUILDS:
             raise self._not_affine or ModelError(
                 f"The code that builds the model needs its uncertain data as numbers, so it would "
@@ -122,16 +130,17 @@ class Dependence:
                 f"{MOST_BUILDS:,}. Name fewer entries, or do only arithmetic on them: no float(), "
                 "value(), comparison or transformation."
             )
-        build = self._rebuilder.at(centre)
-        if build.rows is None:
-            raise self._refusal(build)
 
         def report(done: int, total: int) -> None:
             if done % max(total // 20, 25) == 0:
                 self._report(f"building the model for each uncertain entry: {done:,} of {total:,}")
 
         self.rows = self._rebuilder.by_differences(build, steps, report)
-        self._by_differences = True
+
+    def _probe(self, centre: Floats, steps: Floats) -> Build:
+        """A build in which no two entries move alike, so that their effects cannot cancel."""
+        shares = np.random.default_rng(0).uniform(0.3, 1.0, len(steps))
+        return self._rebuilder.at(centre + shares * steps)
 
     def _corners(self, lower: Floats, upper: Floats) -> Floats:
         shares = [np.ones(len(lower))]

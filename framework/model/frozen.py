@@ -64,7 +64,7 @@ def _params(model: Any, symbols: Any, used: set[int], exempt: set[str]) -> Itera
                 continue
             name = f"Param {param.name}" + (f"[{index}]" if param.is_indexed() else "")
             for rule in rules:
-                yield name, partial(rule, block, index), _attempt(lambda held=entry: held)
+                yield name, partial(rule, block, index), _attempt(partial(param.__getitem__, index))
 
 
 def _is_number(initializer: Any) -> bool:
@@ -83,7 +83,7 @@ def _piecewise(model: Any) -> Iterator[_Source]:
             for at, (point, height) in enumerate(
                 zip(part._domain_pts, part._range_pts, strict=True)
             ):
-                yield name, partial(points.__getitem__, at), _attempt(lambda held=point: held)
+                yield name, partial(points.__getitem__, at), _attempt(partial(value, point))
                 if callable(rule):
                     compute = partial(rule, piecewise.parent_block(), *key, point)
                 else:

@@ -36,7 +36,7 @@ def without_indicators(model: UncertainModel, indicators: Indices) -> UncertainM
         return model
     kept = np.flatnonzero(indicators == ALWAYS)
     relaxation = _Relaxation(model, kept)
-    for at, row in zip(conditional, _entries(model.rows.take(conditional)), strict=True):
+    for at, row in zip(conditional.tolist(), _entries(model.rows.take(conditional)), strict=True):
         for sign in (1.0, -1.0) if model.equality[at] else (1.0,):
             relaxation.add(model.row_names[at], times(sign, row), int(indicators[at]))
 

@@ -96,7 +96,7 @@ class LinearForm:
                     owners[id(owner)] = owner.name
                 key = owners[id(owner)], key.index()
             keys.append((key, kinds[row] if row < len(kinds) else None))
-        return keys + self.bounds.tolist()
+        return [*keys, *self.bounds.tolist()]
 
 
 def require_pyomo_model(model: Any) -> None:

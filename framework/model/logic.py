@@ -17,6 +17,10 @@ from .expressions import CONSTANT, NO_PARAMETER, Entry
 from .names import described
 
 _COUNTING = nodes.AtLeastExpression, nodes.AtMostExpression, nodes.ExactlyExpression
+_CONNECTIVES = (
+    *(nodes.NotExpression, nodes.AndExpression, nodes.OrExpression),
+    *(nodes.ImplicationExpression, nodes.XorExpression, nodes.EquivalenceExpression),
+)
 
 
 def add_logical_constraint(rows: Collector, constraint: Any, indicator: int) -> None:
@@ -53,8 +57,7 @@ class _Formula:
         return differ if isinstance(node, nodes.XorExpression) else _negated(differ)
 
     def _operands(self, node: Any) -> Any:
-        connectives = nodes.NotExpression, nodes.AndExpression, nodes.OrExpression
-        if not isinstance(node, (*connectives, nodes.BinaryBooleanExpression)):
+        if not isinstance(node, _CONNECTIVES):
             raise self._refusal(node)
         return node.args
 

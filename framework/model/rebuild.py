@@ -9,10 +9,10 @@ import numpy as np
 from pyomo.core import ConcreteModel, Param
 from scipy import sparse
 
-from ..arrays import Floats, Sparse
+from ..arrays import Floats, Indices, Sparse
 from ..errors import ModelError
 from .building.builder import Origin
-from .building.patches import Replacements
+from .building.patches import Label, Replacements
 from .building.plain_data import Key
 from .building.watch import Substitution
 from .expressions import CONSTANT, NO_PARAMETER, Symbols
@@ -89,24 +89,42 @@ class Rebuilder:
             raise
         return None if self._first.difference(form) else form.rows
 
+    def by_two_builds(self, centre: Build, steps: Floats) -> AffineRows | None:
+        """The affine rows through `centre`, if no number in them depends on several entries.
+
+        One build moves each entry by its step, and one by a share of it that no other entry has.
+        The ratio of a number's two changes then tells which entry it follows.
+        """
+        moved = np.flatnonzero(steps)
+        shares = np.linspace(0.25, 0.75, len(moved) + 1)
+        partly = centre.values.copy()
+        partly[moved] += shares[:-1] * steps[moved]
+        far, near = self.at(centre.values + steps).rows, self.at(partly).rows
+        if far is None or near is None or centre.rows is None:
+            return None
+        change, noise, row, column = _changes(far, centre.rows)
+        lesser = (near - centre.rows)[row, column] if len(row) else change
+        at = np.rint((lesser / change - shares[0]) * 2 * len(moved)).astype(int)
+        at = np.clip(at, 0, len(moved) - 1)
+        if (np.abs(lesser - shares[at] * change) > 100 * noise).any():
+            return None
+        slopes = _quotients(change, noise, steps[moved[at]])
+        return _through(centre, [(slopes, row, column, moved[at])])
+
     def by_differences(
         self, centre: Build, steps: Floats, report: Callable[[int, int], None]
     ) -> AffineRows:
         """The affine rows through `centre` and one build for each entry that has a step."""
-        assert centre.rows is not None
-        base, moved = centre.rows.tocoo(), np.flatnonzero(steps).tolist()
-        parts = [(base.data, base.row, base.col, np.full(base.nnz, NO_PARAMETER))]
+        moved, terms = np.flatnonzero(steps).tolist(), []
         for done, at in enumerate(moved):
             report(done, len(moved))
             values = centre.values.copy()
             values[at] += steps[at]
             if (rows := self.at(values).rows) is None:
                 continue  # the check that follows says why, if this entry varies
-            slopes, row, column = _slopes(rows, centre.rows, values[at] - centre.values[at])
-            parts.append((slopes, row, column, np.full(len(row), at)))
-            parts.append((-centre.values[at] * slopes, row, column, np.full(len(row), -1)))
-        amounts, row, column, parameter = map(np.concatenate, zip(*parts, strict=True))
-        return AffineRows.from_entries(amounts, row.astype(int), column, parameter, base.shape)
+            change, noise, row, column = _changes(rows, centre.rows)
+            terms.append((_quotients(change, noise, steps[at]), row, column, np.full(len(row), at)))
+        return _through(centre, terms)
 
     def mismatch(self, rows: AffineRows, build: Build, tolerance: float = ROUND_OFF) -> str:
         """How a build differs from `rows`, as a sentence without its full stop; or nothing."""
@@ -128,7 +146,7 @@ class Rebuilder:
     ) -> tuple[LinearForm, Substitution]:
         trace = self._origin.trace
         plain: dict[str, dict[Key, Any]] = defaultdict(dict)
-        parts = {}
+        parts: dict[tuple[Label | None, Any], tuple[float, Any]] = {}
         for at, given in new.items():
             entry = self._entries[at]
             if entry.component is None:
@@ -163,14 +181,26 @@ def _like(number: float, own: float) -> float | int:
     return int(number) if number == own and number.is_integer() else number
 
 
-def _slopes(moved: Sparse, centre: Sparse, step: float) -> tuple[Floats, Any, Any]:
-    """The difference quotients and their places, less what is only round-off."""
+def _changes(moved: Sparse, centre: Sparse) -> tuple[Floats, Floats, Indices, Indices]:
+    """Each change that is more than round-off: its size, that round-off, its row and column."""
     change = sparse.coo_array(moved - centre)
-    if not change.nnz:
-        return change.data, change.row, change.col
-    noise = _NOISE * (abs(moved) + abs(centre))[change.row, change.col] / abs(step)
-    slopes = change.data / step
+    sizes = (abs(moved) + abs(centre))[change.row, change.col] if change.nnz else change.data
+    kept = np.abs(change.data) > _NOISE * sizes
+    return change.data[kept], _NOISE * sizes[kept], change.row[kept], change.col[kept]
+
+
+def _quotients(change: Floats, noise: Floats, step: Any) -> Floats:
+    """A slope that is a short decimal but for round-off becomes that decimal."""
+    slopes = change / step
     rounded = np.array([float(f"{slope:.9g}") for slope in slopes.tolist()])
-    slopes = np.where(np.abs(rounded - slopes) <= noise, rounded, slopes)
-    kept = np.abs(slopes) > noise
-    return slopes[kept], change.row[kept], change.col[kept]
+    return np.where(np.abs(rounded - slopes) <= noise / np.abs(step), rounded, slopes)
+
+
+def _through(centre: Build, terms: list[tuple[Floats, Indices, Indices, Indices]]) -> AffineRows:
+    """The rows that pass through a build, given slopes with their rows, columns and parameters."""
+    base = sparse.coo_array(centre.rows)
+    parts = [(base.data, base.row, base.col, np.full(base.nnz, NO_PARAMETER)), *terms]
+    for slopes, row, column, at in terms:
+        parts.append((-centre.values[at] * slopes, row, column, np.full(len(at), NO_PARAMETER)))
+    amounts, row, column, parameter = map(np.concatenate, zip(*parts, strict=True))
+    return AffineRows.from_entries(amounts, row.astype(int), column, parameter, base.shape)

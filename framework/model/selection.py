@@ -59,7 +59,7 @@ def select(model: Any, origin: Origin | None, item: Any, place: str) -> list[Dat
     if isinstance(item, Real):
         raise ModelError(
             f"{place} lists the number {item}, which may be an entry of a Param that is not "
-            'mutable. Give it by name, as in "a[1]".'
+            'mutable. Give it by name, as in "a[1]", or declare the Param with mutable=True.'
         )
     if getattr(item, "ctype", None) not in (Param, Var):
         what = item.name if hasattr(item, "ctype") else f"a {type(item).__name__}"

@@ -27,6 +27,7 @@ from .canonical import CanonicalSet
 from .evidence import Evidence, PilotPlan, WorstScenarios
 from .fitted import FittedSet
 from .gauge import contains, gauge
+from .partly_sampled import times_box
 from .region import Region
 from .support_function import support_function
 
@@ -43,7 +44,25 @@ def risk_of(uncertainty: UncertaintySet) -> float | None:
 def fit(
     uncertainty: UncertaintySet, parameters: Parameters, samples: Floats | None, pilot: Pilot
 ) -> FittedSet:
-    """Fit the set to the samples, or without them to the stated deviations."""
+    """Fit the set to the samples. A parameter with none, or with NaN, has its stated deviation."""
+    if samples is None or not (stated := np.isnan(samples).any(axis=0)).any():
+        return _fit(uncertainty, parameters, samples, pilot)
+    others = np.where(stated, parameters.values, np.clip(0.0, parameters.lower, parameters.upper))
+    _stated(replace(parameters, values=others), protects=False)
+    sampled = np.where(stated, parameters.values, samples)
+    fitted = _fit(uncertainty, parameters, sampled, pilot, complete=False)
+    scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
+    return times_box(fitted, np.asarray(stated), scale if uncertainty.protects else 0.0)
+
+
+def _fit(
+    uncertainty: UncertaintySet,
+    parameters: Parameters,
+    samples: Floats | None,
+    pilot: Pilot,
+    *,
+    complete: bool = True,
+) -> FittedSet:
     risk = risk_of(uncertainty) if parameters.names else None
     fitting: Floats = np.zeros((0, len(parameters.names)))
     held_out = fitting
@@ -67,11 +86,9 @@ def fit(
     if not uncertainty.protects:
         return replace(placed, scale=0.0)
     if not varying.any():
-        warnings.warn(
-            "No parameter varies, so this is the nominal model, with no protection.",
-            HedgerowWarning,
-            stacklevel=2,
-        )
+        if complete:
+            note = "No parameter varies, so this is the nominal model, with no protection."
+            warnings.warn(note, HedgerowWarning, stacklevel=2)
         return replace(placed, scale=0.0)
 
     names = [name for name, varies in zip(parameters.names, varying, strict=True) if varies]

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,12 @@ from ...algorithms.scalar import Setup
 from ...arrays import Floats
 from ...data.observations import read_observations
 from ...errors import HedgerowWarning, ModelError, OptionError
-from ...model.compile import compile_problem, with_first_objective
-from ...model.parameters import as_list
+from ...model.compile import ModelReader, with_first_objective
+from ...model.names import as_list
 from ...model.problem import Problem, Samples, Timeline
 from ...options import check_number
 from ...uncertainty.base import UncertaintySet
+from ..rebuild_check import checked_model
 from .paths import cut_paths, named_paths
 from .planner import Decision, Planner
 from .schedule import Schedule, read_schedule
@@ -38,8 +40,9 @@ class Horizon:
             paths = timeline.paths
             self.notes += timeline.notes
         problem = with_first_objective(problem)
-        model = compile_problem(problem)
-        self._schedule = read_schedule(timeline, problem.model, model)
+        self._reader = ModelReader(problem, setup.limits.begin)
+        self._dated = partial(read_schedule, timeline, problem.model)
+        self._schedule = self._dated(model := self._reader.model)
         shape = model.parameters, len(self._schedule.periods)
         if paths is None or isinstance(paths, int | np.integer):
             self._paths = cut_paths(problem.test_samples, paths, *shape, problem.read_options)
@@ -64,10 +67,13 @@ class Horizon:
         return records, pd.DataFrame(observations, columns=columns)
 
     def play(self) -> None:
-        schedule, history = self._schedule, self._history
         self._limits.begin("the first plan")
-        seen = None if history is None else history[self._latest]
-        fitted = self._planner.fit(schedule.model, seen)
+        seen = None if self._history is None else self._history[self._latest]
+        fitted = self._planner.fit(self._schedule.model, seen)
+        model = checked_model(self._reader, fitted, *self._paths.values())
+        if model is not self._schedule.model:
+            self._schedule = self._dated(model)
+        schedule = self._schedule
         first = self._planner.first(schedule.model, fitted)
         for name, path in self._paths.items():
             rolling = [first]

@@ -10,8 +10,7 @@ from pyomo import core as pyomo
 
 from ...arrays import Floats, Indices, row_of_entries
 from ...errors import ModelError
-from ...model.names import entries, find, look_up
-from ...model.parameters import as_list
+from ...model.names import as_list, entries, find, look_up
 from ...model.problem import Timeline
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel

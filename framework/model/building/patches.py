@@ -1,4 +1,4 @@
-"""All that is patched in Pyomo, and in Python's streams. A patch lasts for one run of user code."""
+"""All that is patched in Pyomo, and in the ways to show things. A patch lasts for one run."""
 
 import io
 import itertools
@@ -9,6 +9,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from functools import wraps
 from typing import Any, NoReturn, TypeAlias
 
 from pyomo.common.factory import Factory
@@ -37,7 +38,7 @@ def _wrapped(owner: Any, name: str, wrapper: Callable[..., Any]) -> Iterator[Non
                 return wrapper(original, *arguments, **named)
             return original(*arguments, **named)
 
-        setattr(owner, name, method)
+        setattr(owner, name, wraps(original)(method))
         try:
             yield
         finally:
@@ -312,9 +313,23 @@ class _Muted:
 
 
 @contextmanager
+def _figures_dropped() -> Iterator[None]:
+    if (pyplot := sys.modules.get("matplotlib.pyplot")) is None:
+        yield
+        return
+    earlier = set(pyplot.get_fignums())
+    try:
+        with _wrapped(pyplot, "show", lambda *_, **__: None):
+            yield
+    finally:
+        for number in set(pyplot.get_fignums()) - earlier:
+            pyplot.close(number)
+
+
+@contextmanager
 def silenced() -> Iterator[None]:
-    """Drop prints, logs and warnings, which the user has seen in the first run."""
-    with _ONE_RUN_AT_A_TIME, warnings.catch_warnings():
+    """Drop prints, logs, warnings and figures, which the user has seen in the first run."""
+    with _ONE_RUN_AT_A_TIME, warnings.catch_warnings(), _figures_dropped():
         warnings.simplefilter("ignore")
         streams, level = (sys.stdout, sys.stderr), logging.root.manager.disable
         sys.stdout, sys.stderr = map(_Muted, streams)

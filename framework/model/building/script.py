@@ -93,7 +93,7 @@ class Script:
             sys.argv = arguments
             # The next run needs them afresh, and the next job may have others of the same names.
             for name in sorted(sys.modules.keys() - known):
-                file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+                file: Any = getattr(sys.modules[name], "__dict__", {}).get("__file__")
                 if self.is_neighbour(name, file):
                     del sys.modules[name]
                     if Path(file) not in self.neighbours:

@@ -6,7 +6,9 @@ from itertools import compress
 import numpy as np
 
 from ...errors import ModelError
+from ...model.names import few
 from ...model.uncertain_model import UncertainModel
+from ...tables.entry_names import split_name
 from ...uncertainty.fitted import FittedSet
 from ..chain import Reformulation
 from ..deterministic import DeterministicModel
@@ -52,5 +54,27 @@ def _refuse_uncertain_equalities(model: UncertainModel, names: list[str]) -> Non
         raise ModelError(
             f"Constraint {model.row_names[row]} is an equality with the uncertain "
             f"{names[parameter]}, so no fixed plan can meet it for every value. Write it as an "
-            "inequality, or give one of its variables an affine rule with `adjustable`."
+            f"inequality, or {_recourse(model, int(row), names[parameter])}"
         )
+
+
+def _recourse(model: UncertainModel, row: int, parameter: str) -> str:
+    """How the variables of an equality could balance it."""
+    variables, own = model.variables, model.rows.take(np.array([row]))
+    multiplied = set((own.terms.indices - 1).tolist())
+    columns = [at for at in sorted({*(own.base.indices - 1).tolist(), *multiplied}) if at >= 0]
+    free = [at for at in columns if variables.lower[at] < variables.upper[at]]
+    if not free:
+        return "leave that parameter out of uncertain: the row has no variable to balance it."
+    text = (
+        f"let one of its variables balance it once the data is seen: "
+        f"{few([variables.names[at] for at in free])}. For recourse, list the variables that are "
+        "decided beforehand in problem.first_stage, and leave that one out."
+    )
+    if not (ruled := [at for at in free if not variables.integer[at] and at not in multiplied]):
+        return (
+            f"{text} An affine rule, by problem.adjustable, needs a continuous variable with a "
+            "known coefficient, and the row has none."
+        )
+    pair = ",".join(split_name(name)[0] for name in (variables.names[ruled[-1]], parameter))
+    return f"{text} For an affine rule, give problem.adjustable, as in [[{pair}]]."

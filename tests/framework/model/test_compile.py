@@ -6,8 +6,9 @@ import math
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
+import pyomo.kernel as pmo
 import pytest
-from pyomo.gdp import Disjunction
+from pyomo.mpec import Complementarity, complements
 from small_models import best, small_model, solved
 
 from hedgerow.framework import DataError, ModelError
@@ -184,15 +185,18 @@ def test_samples_from_a_file_stand_in_for_values(tmp_path):
 
 def test_components_that_cannot_be_read():
     m = indexed()
-    m.sos = pyo.SOSConstraint(var=m.x, sos=1)
-    with pytest.raises(ModelError, match="active SOSConstraint"):
+    m.either = Complementarity(expr=complements(m.x[1] >= 0, m.x[2] >= 0))
+    with pytest.raises(ModelError, match="active Complementarity"):
         solved(m)
-    m.sos.deactivate()
-    m.either = Disjunction(expr=[[m.x[1] <= 0], [m.x[2] <= 0]])
-    with pytest.raises(ModelError, match="Disjunction"):
+    m.either.deactivate()
+    assert best(solved(m)) == pytest.approx(3)
+
+
+def test_a_kernel_model_is_refused_by_that_name():
+    m = pmo.block()
+    m.x = pmo.variable()
+    with pytest.raises(ModelError, match=r"pyomo\.kernel"):
         solved(m)
-    pyo.TransformationFactory("gdp.bigm").apply_to(m, bigM=100)
-    assert best(solved(m)) == pytest.approx(2)
 
 
 @pytest.mark.parametrize("number", [math.nan, math.inf])

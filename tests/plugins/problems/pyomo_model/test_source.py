@@ -101,7 +101,6 @@ def test_each_form_gives_the_closed_form(text, words, best):
         (MODEL, ["problem.file=none.py"], "none.py: there is no such file"),
         (MODEL, ["problem.file=null"], "Give problem.file="),
         (MODEL, ["problem.deviation=0.1"], "nothing is uncertain"),
-        (MODEL, ["problem.uncertain=[d]", "problem.deviation=0.1"], "mutable=True"),
         (MODEL, [*A, "problem.data=a.dat"], "is concrete"),
         (ABSTRACT, A, "problem.data"),
         (ABSTRACT, [*A, "problem.data=bad.dat"], "from bad.dat"),
