@@ -34,8 +34,10 @@ common overrides:
 other commands:
   hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
   hedgerow report DIR               build the report of a run or a sweep again
+  hedgerow inspect FILE             list a model's data, and the rows it touches
   hedgerow log DIR                  record a saved run or sweep in MLflow
   hedgerow template DIR             write the Iran case's tables, to start from
+  hedgerow template FILE KEY=VALUE  write a blank table of samples for a model
   hedgerow new-plugin KIND NAME     write a plugin package, to start from
   hedgerow plugins                  list the plugins, with all their options
   hedgerow ui                       open MLflow's UI on the tracked runs
@@ -201,17 +203,38 @@ def _log(words: list[str]) -> int:
     return 0
 
 
-def _template(words: list[str]) -> int:
-    parser = _Parser(
-        prog="hedgerow template",
-        description="Write the Iran case as a workbook and as CSV files, each column explained.",
+def _inspect(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow inspect",
+        description="Show a model's size and objectives, the data that could be uncertain, and a "
+        "command to start from. The file is run twice for each piece of data.",
     )
-    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
-    args = parser.parse_args(words)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a Python file with a Pyomo model, or FILE:NAME")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="problem.data, problem.objectives")
+    args = parser.parse_intermixed_args(words)
 
-    from .template import write_template
+    from .inspection import inspect_model
 
-    print(write_template(args.folder.expanduser()))
+    print(inspect_model(args.file, args.overrides))
+    return 0
+
+
+def _template(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="hedgerow template",
+        description="Write the Iran case as a workbook and as CSV files, each column explained. "
+        "With problem.file and problem.uncertain, write a blank table of samples for that model.",
+    )
+    add = parser.add_argument
+    add("path", type=Path, metavar="PATH", help="a folder; for samples, a .csv or .xlsx file")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="problem.file, problem.uncertain, ...")
+    args = parser.parse_intermixed_args(words)
+
+    from .template import write_samples_template, write_template
+
+    path = args.path.expanduser()
+    print(write_samples_template(path, args.overrides) if args.overrides else write_template(path))
     return 0
 
 
@@ -264,6 +287,7 @@ def _ui(words: list[str]) -> int:
 
 _COMMANDS: dict[str, Callable[[list[str]], int]] = {
     "evaluate": _evaluate,
+    "inspect": _inspect,
     "log": _log,
     "new-plugin": _new_plugin,
     "plugins": _plugins,
