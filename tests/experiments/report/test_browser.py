@@ -1,20 +1,13 @@
 """The reports in Chromium with no network, and MLflow's compare view on our runs."""
 
 import io
-import json
-import os
-import signal
-import socket
-import subprocess
-import time
-from contextlib import contextmanager
-from urllib.parse import urlencode
+import re
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 from browser import figures_of, watched_page
-from command_line import COMMAND, ROOT, UNTRACKED, tracked_runs
+from command_line import ROOT, UNTRACKED, mlflow_server
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.report.browser import find_chromium, show
@@ -100,32 +93,11 @@ def test_figures_are_saved_by_name(hedgerow_on_shares, tmp_path):
         save_pictures(folder, tmp_path / "pictures", ["the-front"])
 
 
-@contextmanager
-def mlflow_ui(folder):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    command = [*COMMAND, "ui", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, start_new_session=True) as server:
-        try:
-            for _ in range(480):
-                with socket.socket() as probe:
-                    if server.poll() is not None or probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.5)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            os.killpg(server.pid, signal.SIGTERM)
-
-
-def test_mlflow_compares_our_runs_with_no_set_up(hedgerow_on_shares, tmp_path):
+def test_the_link_of_hedgerow_ui_compares_the_latest_sweep(hedgerow_on_shares, tmp_path, capfd):
+    hedgerow_on_shares("-m", "uncertainty=box", "uncertainty.scale=0.25", tracked=True)
     hedgerow_on_shares("-m", "uncertainty=box", "uncertainty.scale=0.5,1", tracked=True)
-    jobs = [run for run in tracked_runs(tmp_path)[1] if "objective.cost" in run.data.metrics]
-    query = {
-        "runs": json.dumps([run.info.run_id for run in jobs]),
-        "experiments": json.dumps([jobs[0].info.experiment_id]),
-    }
-    with mlflow_ui(tmp_path) as origin, watched_page(origin) as (page, faults):
-        page.goto(f"{origin}/#/compare-runs?{urlencode(query)}")
+    with mlflow_server(tmp_path) as origin, watched_page(origin) as (page, faults):
+        page.goto(re.search(r"side by side:\n(\S+)", capfd.readouterr().out)[1])
         # Its first chart finds the swept option by itself.
         page.locator(".parcoords .axis-title", has_text="uncertainty.scale").wait_for()
         page.get_by_role("tab", name="Scatter Plot").click()
@@ -138,5 +110,6 @@ def test_mlflow_compares_our_runs_with_no_set_up(hedgerow_on_shares, tmp_path):
     assert {"scale=0.5", "scale=1", "price_of_robustness.cost", "10.67", "report.html"} <= set(
         shown
     )
+    assert "scale=0.25" not in shown
     # MLflow's page always asks who is logged in, and a server without accounts answers 404.
     assert [fault for fault in faults if not fault.endswith("/mlflow/users/current")] == []
