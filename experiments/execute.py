@@ -70,7 +70,8 @@ def execute(
             if isinstance(result, Result) and result.chosen is not None:
                 result = _with_view(source, problem, result)
 
-        result.notes[:] = dict.fromkeys(map(redact_message, [*result.notes, *notes]))
+        all_notes = dict.fromkeys(map(redact_message, [*result.notes, *notes]))
+        result = replace(result, message=redact_message(result.message), notes=list(all_notes))
         guarantee = {} if risk is None else {"risk": risk, "confidence": uncertainty.confidence}
         outcome = save_run(job, result, record, started, guarantee, outdated)
         add_report(outcome)

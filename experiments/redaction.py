@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 MASK = "***"
+_LONG = 8  # characters
 
 _NAME = r"\w*(?:password|passwd|pwd|secret|token|access_?id|(?:api|access|secret|private)_?key)"
 _URL_PASSWORD = r"://[^/:@\s]*:(?!\d+/)(?P<secret>{}+)@"  # digits and a slash are a port
@@ -52,7 +53,7 @@ def redact_override(line: str) -> str:
 def redact_message(text: str) -> str:
     """Text from anywhere, such as a library's error, less every secret that we know of."""
     for secret in sorted(_seen, key=len, reverse=True):
-        text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", MASK, text)
+        text = _occurrence(secret).sub(MASK, text)
     return _masked(text, _IN_MESSAGE)
 
 
@@ -86,8 +87,14 @@ def forget() -> None:
 
 
 def holds_secret(text: str) -> bool:
-    """Whether a secret that this command has seen is anywhere in `text`."""
-    return any(secret in text for secret in _seen)
+    """Whether `text` quotes a secret that this command has seen."""
+    return any(secret in text and _occurrence(secret).search(text) for secret in _seen)
+
+
+def _occurrence(secret: str) -> re.Pattern[str]:
+    """A short secret counts only as a whole word, since it may be a part of others by chance."""
+    escaped = re.escape(secret)
+    return re.compile(escaped if len(secret) >= _LONG else rf"(?<![^\W_]){escaped}(?![^\W_])")
 
 
 def _is_secret(key: object, value: object) -> bool:

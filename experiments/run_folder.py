@@ -125,7 +125,7 @@ def try_report(folder: Path) -> str | None:
 
 
 def redacted_copy(path: Path) -> bytes | None:
-    """A run's file without its secrets, or None if it holds none. Release 0.1 saved them."""
+    """A run's file without its secrets, or None if it holds none. Release 1 saved them."""
     if path.name not in _OWN_FILES or not path.is_file():
         return None
     is_yaml = path.suffix == ".yaml"

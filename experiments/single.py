@@ -9,7 +9,7 @@ from .config.composer import Composer
 from .config.study import Study
 from .execute import execute
 from .job import Outcome
-from .run_folder import check_writable
+from .run_folder import check_writable, writing
 from .terminal import summary
 from .terminal.paths import print_places
 from .terminal.progress import progress_display
@@ -32,9 +32,11 @@ def run_single(study: Study, composer: Composer) -> Outcome:
                 tracker.open_ahead()
 
         try:
+            with writing(job.folder):
+                job.folder.mkdir(parents=True, exist_ok=True)
             outcome = composer.run(study.config, job.folder, lambda: execute(job, show))
         finally:
-            for folder in new_folders:  # Hydra makes them before there is a result
+            for folder in new_folders:  # Hydra needs them before there is a result
                 with suppress(OSError):
                     folder.rmdir()
     summary.print_run(job, outcome)

@@ -105,8 +105,7 @@ class Queue:
             self._next_query = now + pause
             if (states := self._slurm.states()) is not None:
                 for queued in self._queued:
-                    last = queued.state if queued.state.has_ended else JobState()
-                    queued.state = states.get(queued.handle.job_id, last)
+                    queued.state = states.get(queued.handle.job_id) or queued.state.once_unlisted()
             if self._state.stopping:  # only a job that is running can hear of it
                 self._cancel([queued for queued in self._queued if queued.state.name != "RUNNING"])
 

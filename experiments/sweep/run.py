@@ -104,7 +104,7 @@ def _run_jobs(
     def ask_jobs_to_stop() -> None:
         state.ask_to_stop()
         with suppress(RuntimeError):  # the signal may have come in the middle of a print
-            print("Saving the points found. Ctrl-C again stops at once.", file=sys.stderr)
+            print("Saving the points found. A second Ctrl-C stops at once.", file=sys.stderr)
 
     with (
         # The launcher would kill the jobs at once, and they must first save their points.

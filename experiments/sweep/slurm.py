@@ -36,6 +36,12 @@ class JobState:
     def has_ended(self) -> bool:
         return not self.name or self.name in _ENDED
 
+    def once_unlisted(self) -> "JobState":
+        """What has become of a job that was last in this state, and is no longer listed."""
+        if self.name == "PENDING":  # Slurm keeps no record of one that is cancelled in its array
+            return JobState("CANCELLED")
+        return self if self.has_ended else JobState()
+
 
 class Slurm:
     def __init__(self, sbatch_options: Mapping[str, Any]) -> None:

@@ -18,7 +18,7 @@ from hedgerow.framework import HedgerowError, Progress
 from .. import stopping
 from ..execute import execute
 from ..job import Job, Outcome
-from ..redaction import redact_message
+from ..redaction import redact_message, remember_config
 from .shared_state import SharedState
 
 _SECONDS_BETWEEN_LOOKS = 0.1
@@ -37,6 +37,7 @@ class Worker:
 
     def __call__(self, _: DictConfig) -> Outcome | None:
         job = self.jobs[HydraConfig.get().job.num]
+        remember_config({name: os.environ[name] for name in HydraConfig.get().job.env_set})
         if self.queued or self._in_parent:  # each listens for signals already
             return self._run(job)
         if self.pooled:

@@ -83,7 +83,7 @@ def _draft(path: Path) -> Path:
 
 
 def _misplaced(database: Path) -> Path | None:
-    """Where release 0.1 kept the runs meant for `database`, if that was somewhere else.
+    """Where release 1 kept the runs meant for `database`, if that was somewhere else.
 
     It did not escape the path. With `%20` in it, it left a database without tables here.
     """

@@ -1,6 +1,7 @@
 """Sweeps on a real Slurm. `make test-slurm` runs these, and `make test` leaves them out."""
 
 import signal
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -62,11 +63,12 @@ def test_a_refused_submission_is_one_error(tmp_path):
 
 
 def test_jobs_are_cancelled_and_suspended(tmp_path):
-    words = [*ON_SLURM, *STALLING, "problem.need=4,8,12"]
+    words = [*ON_SLURM, *STALLING, "problem.need=4,8,12,16"]
     with started(tmp_path, *words, **TOY_PATH, HEDGEROW_FILE_WAIT="0") as process:
         wait_until(lambda: len(stalling(tmp_path)) == 2)
-        (first, second), (third,) = queued("RUNNING"), queued("PENDING")
-        slurm("scancel", third)
+        first, second = queued("RUNNING")
+        for waiting in queued("PENDING"):
+            slurm("scancel", waiting)
         slurm("scontrol", "suspend", second)
         assert queued("SUSPENDED") == [second]
         slurm("scancel", first)
@@ -75,7 +77,7 @@ def test_jobs_are_cancelled_and_suspended(tmp_path):
         slurm("scontrol", "resume", second)
         Path("go on").touch()
         assert process.wait(120) == 1
-    assert list(comparison().status) == ["partial", "optimal", "not_started"]
+    assert list(comparison().status) == ["partial", "optimal", "not_started", "not_started"]
     assert comparison()["ideal.cost"][0] == pytest.approx(5)
 
 
@@ -103,4 +105,19 @@ def test_a_time_limit_keeps_the_points_and_the_job_is_tried_again(tmp_path):
 
     Path("go on").touch()
     assert main([*SWEEP, *STALLING, "hydra/launcher=basic"]) == 0
+    assert list(comparison().status) == ["optimal"]
+
+
+def test_a_job_that_may_time_out_is_requeued_and_waited_for(tmp_path):
+    words = [*ON_SLURM, *STALLING, "hydra.launcher.max_num_timeout=1"]
+    with started(tmp_path, *words, **TOY_PATH) as process:
+        wait_until(lambda: stalling(tmp_path))
+        (job,) = queued("RUNNING")
+        slurm("scancel", "--signal=USR2", job)  # the warning that comes before a time limit
+        wait_until(lambda: queued("PENDING") == [job])
+        assert result_json(Path("out/0"))["status"] == "partial"
+        Path("go on").touch()
+        time.sleep(1)  # for the node to clear up after the first run
+        slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
+        assert process.wait(180) == 0
     assert list(comparison().status) == ["optimal"]

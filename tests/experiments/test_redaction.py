@@ -26,7 +26,7 @@ class Vault(Toy):
 
     def build(self):
         if self.password != os.environ["EXPECTED"] or self.need == 0:
-            raise RuntimeError(f"Access denied for {self.password}")
+            raise RuntimeError(f"Access denied for {self.password} at db%3A{self.password}%40")
         return super().build()
 """
 LOCKED = ("problem._target_=vault.Vault", "uncertainty=box")
