@@ -35,6 +35,5 @@ def test_at_most_ten_frames_lie_between_a_scalarizer_and_highs_on_an_lp(monkeypa
 
     monkeypatch.setattr(highspy.Highs, "run", watched)
     assert solve(Problem(m), Nominal(), OneWeightedSum()).status == "optimal"
-    first_level, *later_levels = between
-    assert len(first_level) <= 10, first_level
-    assert all(len(names) <= 11 for names in later_levels), later_levels  # within a tie-break
+    assert between
+    assert max(map(len, between)) <= 10, between
