@@ -8,6 +8,7 @@ defaults:
   - uncertainty: cutting_planes
   - scalarizer: epsilon_constraint
   - solver: highs
+  - measure: worst_case
   - case: null
   - _self_
 

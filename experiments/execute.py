@@ -10,6 +10,7 @@ from typing import Any
 
 from hedgerow.framework import (
     HedgerowWarning,
+    OptionError,
     Problem,
     ProblemSource,
     Progress,
@@ -87,6 +88,8 @@ def _solve(
 ) -> tuple[Problem, Result | RollingResult]:
     """The problem as it was solved, and its result."""
     options, rolling = run_options(config), rolling_options(config)
+    if rolling.enabled and (plugins["measure"].pieces() or plugins["measure"].against):
+        raise OptionError("A rolling horizon plans for the worst case. Leave measure out.")
     if rolling.enabled:
         return problem, roll(
             problem,

@@ -47,6 +47,7 @@ from .uncertainty.base import UncertaintySet
 from .uncertainty.evidence import Evidence, PilotPlan
 from .uncertainty.fitted import FittedSet
 from .uncertainty.region import Region
+from .uncertainty.risk_measure import RiskMeasure
 
 __all__ = [
     "Answer",
@@ -81,6 +82,7 @@ __all__ = [
     "Region",
     "Request",
     "Result",
+    "RiskMeasure",
     "RollingResult",
     "Row",
     "Schema",

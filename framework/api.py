@@ -11,9 +11,12 @@ from .algorithms.limits import Limits, Progress
 from .algorithms.nominal import Cache
 from .algorithms.pilot import solve_pilots
 from .algorithms.scalar import Setup
+from .algorithms.two_stage import decomposition
 from .data.observations import read_observations
+from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
-from .evaluation.rebuild_check import checked_model, confirm_plans
+from .evaluation.chosen_plan import judge
+from .evaluation.rebuild_check import checked_model, confirm_plans, outside_the_set
 from .evaluation.rolling.horizon import Horizon
 from .front.base import ObjectiveScalarizer
 from .front.tracing import Front
@@ -23,23 +26,32 @@ from .options import check_choice
 from .reformulate.chain import Chain
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
-from .reformulate.epigraph import Epigraph, without_objective_constants
+from .reformulate.epigraph import Epigraph, with_ties_at_centre, without_objective_constants
+from .reformulate.extensive_form import over_scenarios
 from .reformulate.integrality import with_integer_objectives
 from .reformulate.presolve import Presolve
+from .reformulate.risk_measures import RiskMeasures
 from .reformulate.scaling import Scaling
-from .result.from_front import result_of
+from .result.from_front import result_of, with_evaluation
 from .result.result import Result
 from .result.rolling import RollingResult
 from .solver.base import Solver
 from .uncertainty.base import UncertaintySet
 from .uncertainty.doubts import note_doubts
-from .uncertainty.fit import fit, risk_of
+from .uncertainty.fit import fit, risk_of, with_probabilities
+from .uncertainty.risk_measure import RiskMeasure, with_measures
 
 Plugin = TypeVar("Plugin")
 
 CHAIN = Chain(
-    substitutions=(with_decision_rules, with_integer_objectives, without_objective_constants),
-    reformulations=(Epigraph(), RobustCounterpart(), Presolve(), Scaling()),
+    substitutions=(
+        with_decision_rules,
+        with_integer_objectives,
+        with_ties_at_centre,
+        without_objective_constants,
+        over_scenarios,
+    ),
+    reformulations=(RiskMeasures(), Epigraph(), RobustCounterpart(), Presolve(), Scaling()),
 )
 
 
@@ -49,6 +61,7 @@ def solve(
     scalarizer: ObjectiveScalarizer | None = None,
     solver: Solver | None = None,
     *,
+    measure: RiskMeasure | None = None,
     choose: str = "balanced",
     progress: Callable[[Progress], None] | None = None,
     cache: Cache | None = None,
@@ -62,6 +75,7 @@ def solve(
         uncertainty: The set to protect against; `cutting_planes` by default.
         scalarizer: How to trace the front; `epsilon_constraint` by default.
         solver: `highs` by default.
+        measure: How objectives are judged; `worst_case` by default.
         choose: `balanced`, or the name of the objective whose best point to take.
         progress: Called as the work goes on, perhaps from another thread.
         cache: Lets several calls share the nominal optima: `cache(key, compute)` returns the array
@@ -74,15 +88,21 @@ def solve(
     started = time.perf_counter()
     uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
     scalarizer = _plugin("scalarizer", scalarizer, "epsilon_constraint")
-    solver = _plugin("solver", solver, "highs")
+    solver, measure = _plugin("solver", solver, "highs"), _plugin("measure", measure, "worst_case")
     limits = Limits(scalarizer.max_seconds, scalarizer.max_solves, progress)
-    setup = Setup(CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits)
+    setup = Setup(
+        CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits, decomposition
+    )
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
         reader = ModelReader(problem, limits.begin)
         model = reader.model
         samples, test_samples = read_observations(problem, model.parameters)
-        check_choice("choose", choose, ["balanced", *(each.name for each in model.objectives)])
+        weights = read_probabilities(problem, model.parameters)
+        judged = partial(with_measures, measure=measure, samples=samples, weights=weights)
+        check_choice(
+            "choose", choose, ["balanced", *(each.name for each in judged(model).objectives)]
+        )
 
         limits.begin("fitting the set")
         pilot = partial(solve_pilots, model, setup)
@@ -90,12 +110,19 @@ def solve(
         if fitted is None:
             raise KeyboardInterrupt  # there is nothing to keep yet
         note_doubts(fitted, samples)
+        fitted = with_probabilities(uncertainty, fitted, samples, weights)
 
-        front = Front(checked_model(reader, fitted), fitted, scalarizer, setup)
+        front = Front(
+            judged(checked_model(reader, fitted, *outside_the_set(judged(model), test_samples))),
+            fitted,
+            scalarizer,
+            setup,
+        )
         limits.run(front.trace)
         confirm_plans(reader, fitted, front.points())
         limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
-        result = result_of(front, choose, samples, test_samples)
+        evaluation = limits.run(partial(judge, front, choose, measure, problem, test_samples))
+        result = with_evaluation(result_of(front, choose, samples, problem.probability), evaluation)
     result.metrics["seconds"] = time.perf_counter() - started
     return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
 

@@ -20,6 +20,7 @@ _INTERFACES = {
     "uncertainty": "UncertaintySet",
     "scalarizer": "ObjectiveScalarizer",
     "solver": "Solver",
+    "measure": "RiskMeasure",
 }
 KINDS = tuple(_INTERFACES)
 _OWN_DISTRIBUTION = "hedgerow"

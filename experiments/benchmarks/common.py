@@ -28,6 +28,7 @@ def protecting_sets() -> list[str]:
     return [
         name
         for name in registry.names("uncertainty")
+        if name != "scenarios"  # a finite set has no risk
         if registry.load("uncertainty", name).protects
     ]
 

@@ -16,6 +16,7 @@ _CONFIG_VALUES = ("null", "true", "false", "inf", "nan")  # Hydra reads these as
 _TRIALS = {
     "uncertainty": "+experiment=farm uncertainty=box,$name",
     "scalarizer": "+experiment=farm uncertainty=box scalarizer=$name scalarizer.points=3,9",
+    "measure": "+experiment=farm uncertainty=box measure=mean,$name",
     "solver": "+experiment=drug solver=highs,$name",
     "problem": "problem=$name problem.hours=30,40 uncertainty=box",
 }

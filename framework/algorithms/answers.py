@@ -45,6 +45,7 @@ class Candidate:
         plan: The variables of the model, and then the slopes of any decision rules.
         solution: The same in the solver's variables, from which a later solve can start.
         duals: Of the model's rows, where an LP gave the plan.
+        multipliers: Weights of the objectives under which the plan is optimal with no ε-bounds.
         fixed_by_reduced_cost: The solver's variables that no plan as good, with its integers, uses.
     """
 
@@ -56,6 +57,7 @@ class Candidate:
     verification: Verification = field(repr=False)
     solution: Floats = field(repr=False)
     duals: Floats | None = field(default=None, repr=False)
+    multipliers: Floats | None = field(default=None, repr=False)
     fixed_by_reduced_cost: Mask | bool = field(default=False, repr=False)
 
     @property

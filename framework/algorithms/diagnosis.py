@@ -3,16 +3,18 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from ..arrays import Indices, matrix, row_extremes
-from ..model.rows import AffineRows
+from ..arrays import Indices
 from ..model.uncertain_model import UncertainModel
+from ..reformulate.elastic import elastic
 from ..solver.base import Status
 from ..uncertainty.fitted import FittedSet
+from .answers import Scalarization
 from .scalar import Setup
 
 _SECONDS_PER_TRIAL = 20.0
@@ -32,17 +34,19 @@ def explain_infeasible(
 ) -> tuple[str, dict[str, float]]:
     """A message, and the metric `largest_feasible_scale` where protection is the cause."""
     limit = min(setup.solver.time_limit or math.inf, _SECONDS_PER_TRIAL)
-    setup, model = setup.aside(time_limit=limit, threads=1), setup.chain.substitute(model, fitted)
-    model = replace(model.without_tie_breaker(), dependence=None, constants=0.0)
+    setup, bare = setup.aside(time_limit=limit, threads=1), model.without_objectives()
+    if model.first_stage is not None and any(model.measures):  # its samples need a recourse too
+        bare = replace(bare, measures=(next(filter(None, model.measures)),))
+    model = bare
     unprotected, is_point = replace(fitted, scale=0.0), fitted.canonical.is_point
     if is_point or _feasibility(model, unprotected, setup) == Status.INFEASIBLE:
-        conflict = _listed(model, _conflict(model, unprotected, setup))
+        conflict = _listed(*_conflict(model, unprotected, setup))
         also = "" if is_point else ", even with no protection"
         return (
             f"The model is infeasible{also}. {conflict} Relax one of them, or correct the data.",
             {},
         )
-    conflict = _listed(model, _conflict(model, fitted, setup))
+    conflict = _listed(*_conflict(model, fitted, setup))
     largest = largest_scale(
         fitted, lambda smaller: _feasibility(model, smaller, setup) == Status.OPTIMAL
     )
@@ -90,47 +94,40 @@ def _listed(model: UncertainModel, rows: Indices) -> str:
 
 def _feasibility(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Status:
     """A solve that proves nothing never counts as a proof either way."""
-    return setup.minimise(model, fitted, np.zeros(len(model.objectives))).status
+    return setup.minimise(model, fitted, np.zeros(1)).status
 
 
-def _conflict(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Indices:
-    """Rows of the model that cannot all hold. None is spare, unless trials or time run out.
+def _conflict(
+    model: UncertainModel, fitted: FittedSet, setup: Setup
+) -> tuple[UncertainModel, Indices]:
+    """The model as solved, and its rows that conflict. None is spare, if time allows.
 
     This is the deletion filter of Chinneck and Dravnieks (1991), on halves, quarters and so on.
     """
+    (solver,) = setup.scalar_solvers(model, fitted)
+    with closing(solver):
+        if model.first_stage is not None:  # this finds the scenarios that matter
+            solver.solve([Scalarization(np.zeros(1))])
+    model = solver.instance.stated.without_objectives()
     suspects = _suspects(model, fitted, setup)
     trials, width, deadline = 0, len(suspects), time.monotonic() + _SECONDS_PER_TRIAL
     while width > 1 or (width == 1 and not trials):
         width = (width + 1) // 2
         for group in np.split(suspects, range(width, len(suspects), width)):
             if (trials := trials + 1) > _MOST_TRIALS or time.monotonic() > deadline:
-                return suspects
+                return model, suspects
             rest = np.setdiff1d(suspects, group)
             if _feasibility(model.with_rows(rest), fitted, setup) == Status.INFEASIBLE:
                 suspects = rest
-    return suspects
+    return model, suspects
 
 
 def _suspects(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Indices:
     """The rows that the dual of the least total violation needs; all, if that total is 0."""
-    model, every = model.relaxed(), np.arange(len(model.rows))
-    rows = np.append(every, np.flatnonzero(model.equality))
-    sizes = row_extremes(model.rows.at(fitted.centre_values))[1][rows]
-    sizes[: len(every)] *= -1
-    slacks = 1 + model.width + np.arange(len(rows))
-    variables = model.variables.with_free(
-        [f"the violation of {model.place(row)}" for row in rows.tolist()]
-    )
-    variables.lower[model.width :] = 0.0
-    width = len(variables.names) + 1
-    elastic = replace(
-        model,
-        variables=variables,
-        rows=model.rows.plus(matrix(sizes, rows, slacks, (len(every), width))),
-        objectives=model.objectives[:1],
-        objective_rows=AffineRows.deterministic(matrix(1.0, 0, slacks, (1, width))),
-    )
-    point = setup.minimise(elastic, fitted, np.ones(1)).point
+    every = np.arange(len(model.rows))
+    point = setup.minimise(
+        elastic(model.relaxed(), every, fitted.centre_values)[0], fitted, np.ones(1)
+    ).point
     if point is None or point.duals is None or point.values[0] <= 1e-12:
         return every
     return np.flatnonzero(point.duals)

@@ -100,7 +100,7 @@ class Instance:
         """A row with a dual must bind. Otherwise the solver was given a stricter one."""
         if point.duals is None or len(self.model.source_row) > self._first_cut:
             return ""
-        losses = point.duals * point.verification.slack
+        losses = np.abs(point.duals) * point.verification.slack
         if losses.sum() <= self.resolution(level, point):
             return ""
         return f"it pays for {self.stated.place(int(np.argmax(losses)))}, which does not bind"

@@ -46,14 +46,14 @@ class Limits:
         self._activity = ""
         self._reasons: list[str] = []
         self._failures: list[str] = []
-        self._max_seconds = math.inf if max_seconds is None else max_seconds
+        self.max_seconds = math.inf if max_seconds is None else max_seconds
         self._deadline = math.inf  # the clock starts with the first solve
         self._progress = progress
         self._lock = threading.Lock()
 
-    def aside(self) -> "Limits":
+    def aside(self, max_seconds: float | None = None) -> "Limits":
         """For solves that neither count nor decide the status. Ctrl-C still ends them."""
-        other = Limits()
+        other = Limits(max_seconds)
         other.interrupted, other.solver_seconds = self.interrupted, self.solver_seconds
         return other
 
@@ -69,7 +69,7 @@ class Limits:
     def spend(self) -> float:
         """Count one solve and give the seconds that it may take, or stop if nothing is left."""
         with self._lock:
-            self._deadline = min(self._deadline, time.monotonic() + self._max_seconds)
+            self._deadline = min(self._deadline, time.monotonic() + self.max_seconds)
             if reason := self._exhausted():
                 self._reasons.append(reason)
                 raise LimitReached

@@ -25,7 +25,7 @@ def nominal_optima(
 ) -> Floats:
     """The best value of each objective at the set's centre; NaN where none is proven."""
     centre, count = replace(fitted, scale=0.0), len(model.objectives)
-    model = model.fixing(centre.fixed, centre.centre_values).without_tie_breaker()
+    model = model.fixing(centre.fixed, centre.centre_values).nominal()
 
     def compute() -> Floats:
         size = model.rows.base.nnz, int(model.variables.integer.sum())

@@ -28,6 +28,9 @@ def solve_pilots(
     protection: Region | WorstScenarios | None,
 ) -> list[PilotPlan]:
     """The best plan of the relaxation for each objective that has one."""
+    model = replace(model, measures=())
+    if model.first_stage is not None:
+        return _two_stage_pilots(model, setup, placed)
     if protection is not None:  # without it, nothing would settle the slopes of the rules
         model = with_decision_rules(model, placed, placed.varying)
     model = model.relaxed().without_tie_breaker()
@@ -39,6 +42,22 @@ def solve_pilots(
     with closing(solver):
         plans = [_solve(solver, placed, axis, protection) for axis in np.eye(len(model.objectives))]
     return [plan for plan in plans if plan]
+
+
+def _two_stage_pilots(model: UncertainModel, setup: Setup, placed: FittedSet) -> list[PilotPlan]:
+    """The recourse repairs single rows, so what harms a plan is the slope of its whole cost.
+
+    That is the sum of the rows' slopes, each times its dual, at the nominal plan.
+    """
+    model, count, plans = model.nominal().relaxed(), len(placed.names), []
+    for k, axis in enumerate(np.eye(len(model.objectives))):
+        point = setup.aside(threads=1).minimise(model, replace(placed, scale=0.0), axis).point
+        if point and point.duals is not None:
+            slope = point.duals @ model.rows.slopes(point.plan, count)
+            slope += model.objective_rows.slopes(point.plan, count)[[k]].toarray()[0]
+            direction = (slope * placed.widths)[placed.varying]
+            plans.append(PilotPlan(float(point.values[k]), direction[None], np.ones(1)))
+    return plans
 
 
 def _solve(
@@ -66,5 +85,5 @@ def _solve(
         if not len(violated := np.flatnonzero(cuts @ extended > allowed)):
             break
         solver.instance.add_cuts(cuts[violated], uncertain[violated])
-    duals = np.ones(len(uncertain)) if point.duals is None else point.duals[uncertain]
+    duals = np.ones(len(uncertain)) if point.duals is None else np.abs(point.duals[uncertain])
     return PilotPlan(float(weights @ point.values), directions, duals)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,8 +55,11 @@ class ScalarSolver:
         gap = self.instance.gap(levels[0], point, first.bound)
         if first.status == Status.OPTIMAL:
             gap = min(gap, self.gap)  # later levels may have used the tolerance of its ε-bound
+        multipliers = (
+            levels[0].weights if first.point.multipliers is None else first.point.multipliers
+        )
         proven = later.proven and answer.status == Status.OPTIMAL
-        point = replace(point, gap=gap, proven=proven)
+        point = replace(point, gap=gap, proven=proven, multipliers=multipliers)
         return self._limits.record(replace(answer, point=point, bound=first.bound))
 
     def close(self) -> None:
@@ -121,20 +124,26 @@ class ScalarSolver:
 
 @dataclass(frozen=True)
 class Setup:
-    """What every solve of a run shares. It is the one place that makes scalar solvers."""
+    """What every solve of a run shares. It is the one place that makes scalar solvers.
+
+    `decomposition` may give a solver that takes the model apart, and uses the chain on the parts.
+    """
 
     chain: Chain
     solver: Solver
     limits: Limits
+    decomposition: Callable[[UncertainModel, FittedSet, "Setup"], ScalarSolver | None] | None = None
 
     def aside(self, **options: Any) -> "Setup":
         """For solves that are no part of the front, perhaps with other options of the solver."""
-        return Setup(self.chain, replace(self.solver, **options), self.limits.aside())
+        return replace(self, solver=replace(self.solver, **options), limits=self.limits.aside())
 
     def scalar_solvers(
         self, model: UncertainModel, fitted: FittedSet, most: int = 1
     ) -> list[ScalarSolver]:
         """One for each worker that pays, up to `most`. Each has its own session and pool."""
+        if self.decomposition and (solver := self.decomposition(model, fitted, self)):
+            return [solver]
         reformulated = self.chain.apply(model, fitted)
         program = reformulated.scaled.program
         size = program.matrix.nnz, int(program.integer.sum())
@@ -144,10 +153,13 @@ class Setup:
         )
         return [ScalarSolver(instance, threads) for instance in instances]
 
-    def minimise(self, model: UncertainModel, fitted: FittedSet, weights: Floats) -> Answer:
-        """One solve, for which nothing stays loaded."""
+    def minimise(
+        self, model: UncertainModel, fitted: FittedSet, weights: Floats, least_size: float = 0.0
+    ) -> Answer:
+        """One solve, for which nothing stays loaded. Any tie-breakers follow it."""
         (solver,) = self.scalar_solvers(model, fitted)
         try:
-            return solver.solve([Scalarization(weights)])
+            padded = np.pad(weights, (0, len(solver.instance.steps) - len(weights)))
+            return solver.solve([Scalarization(padded, least_size)])
         finally:
             solver.close()

@@ -274,16 +274,26 @@ class Subproblem:
         if flaw:
             return flaw
         if search.duals is not None:
-            duals = np.abs(search.duals) * model.row_factors / factor
+            duals = -search.duals * model.row_factors / factor
             point = instance.with_duals(point, duals, model.principal)
             fixed = (reduced > 1e-6) & (found == search.program.lower)
-            point = replace(point, fixed_by_reduced_cost=fixed[:width])
+            point = replace(
+                point, multipliers=self._multipliers(duals), fixed_by_reduced_cost=fixed[:width]
+            )
             if flaw := instance.needless_protection(self._level, point):
                 return flaw
         round_off = instance.resolution(self._level, point) / MARGIN
         if not self._incumbent or self._value(point) <= self._value(self._incumbent) + round_off:
             self._incumbent = point
         return ""
+
+    def _multipliers(self, duals: Floats) -> Floats:
+        """The level's own weights, and what the ε-bounds add to them."""
+        weights = self._level.weights.copy()
+        if self._level.reference is not None:  # its rows are the last
+            used = np.flatnonzero(weights)
+            weights[used] *= duals[-len(used) :]
+        return np.asarray(np.maximum(weights + duals[self._model.epsilon_rows], 0.0))
 
     def _children(self, node: _Node, column: int) -> list[_Node]:
         """Either side of the integer's value, with the side that it was rounded to on top."""

@@ -87,6 +87,8 @@ class Verifier:
         round_off = CANCELLATION * magnitudes
         sizes += round_off / FEASIBILITY + np.finfo(float).tiny
         values, terms = worst[objectives].copy(), (magnitudes + swings)[objectives]
+        for k in self._model.outcomes:
+            values[k], terms[k] = self._measured(k, extended, slopes[[objectives.start + k]])
         at_centre[objectives] -= values
         worst -= round_off
         worst[objectives] = 0.0
@@ -98,6 +100,23 @@ class Verifier:
         judged = self._judged
         residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
         return Verification(values, terms, violation, worst_row, slack, residuals)
+
+    def _measured(self, objective: int, extended: Floats, slopes: Sparse) -> tuple[float, float]:
+        """An objective's measure, from its outcomes and not from its rows; and its terms."""
+        model, measure = self._model, self._model.measure(objective)
+        outcomes = model.outcomes[objective]
+        values, terms = outcomes.rows @ extended, abs(outcomes.rows) @ np.abs(extended)
+        if measure is None:
+            return float(values.max()), float(terms.max())
+        size = measure.value(terms[: len(measure.samples)])
+        if not measure.radius:
+            return measure.value(values), size
+        ends = model.parameters.lower, model.parameters.upper
+        if model.objective_rows.uncertain[objective]:
+            search = measure.gains_by_slopes(values, slopes.toarray()[0], *ends)
+        else:
+            search = measure.gains_by_scenarios(values, outcomes.scenarios, *ends)
+        return measure.least_over_price(*search)[0], size
 
     def _worst_bound(self, plan: Floats) -> tuple[float, str]:
         variables = self._model.variables

@@ -12,7 +12,7 @@ import pytest
 
 from .. import registry
 from ..errors import OptionError, PluginError
-from . import problems, scalarizers, sets, solvers
+from . import measures, problems, scalarizers, sets, solvers
 
 __all__ = ["conformance_tests"]
 
@@ -23,6 +23,7 @@ _OWN_CHECKS: dict[str, tuple[Check, ...]] = {
     "uncertainty": sets.CHECKS,
     "scalarizer": scalarizers.CHECKS,
     "solver": solvers.CHECKS,
+    "measure": measures.CHECKS,
 }
 _SHARED_OPTION = {"uncertainty": "confidence", "scalarizer": "max_solves", "solver": "gap"}
 

@@ -27,7 +27,8 @@ def worst_case_agrees_with_membership(uncertainty: UncertaintySet) -> None:
     centre, others = fitted.centre.to_numpy(), _samples(1, 100)
     support, shifts = fitted.worst_case(_DIRECTIONS)
     shifts = shifts.toarray()
-    inward = shifts + 1e-4 * (shifts.mean(axis=0) - shifts)
+    step = 1e-4 if fitted.scenarios is None else 0.0  # a finite set has nothing in between
+    inward = shifts + step * (shifts.mean(axis=0) - shifts)
     assert fitted.contains(centre + inward).all(), "A worst case lies outside the set."
     members = np.vstack([shifts, others[fitted.contains(others)] - centre])
     beyond = (members @ _DIRECTIONS.T - support).max()
@@ -49,10 +50,7 @@ def counterpart_agrees_with_worst_case(uncertainty: UncertaintySet) -> None:
 def grows_with_scale(uncertainty: UncertaintySet) -> None:
     """Its support function, in any direction, is in proportion to `scale`."""
     _require_protection(uncertainty)
-    support = {
-        scale: _support_function(replace(uncertainty, scale=scale, risk=None))
-        for scale in (0.5, 1.0, 2.0)
-    }
+    support = {scale: _support_function(_at_scale(uncertainty, scale)) for scale in (0.5, 1.0, 2.0)}
     assert support[1.0].min() >= -1e-7, (
         "The centre is outside the set, so a larger one is no safer."
     )
@@ -67,6 +65,8 @@ def grows_with_scale(uncertainty: UncertaintySet) -> None:
 def keeps_its_risk(uncertainty: UncertaintySet) -> None:
     """At this confidence, a sound set fails by chance less than once in a thousand."""
     _require_protection(uncertainty)
+    if not _takes_risk(uncertainty):
+        pytest.skip("The set has no option `risk`.")
     risk, fresh = 0.1, _samples(99, 1000)
     for seed in range(3):
         sized = replace(uncertainty, scale=None, risk=risk, confidence=0.9999)
@@ -86,7 +86,7 @@ def repeats_its_region(uncertainty: UncertaintySet) -> None:
 
 def takes_or_refuses_awkward_samples(uncertainty: UncertaintySet) -> None:
     """A refusal is an `OptionError` or a `DataError`, which tells the user what to do."""
-    samples, sized = _samples(0, 60), replace(uncertainty, scale=1.0, risk=None)
+    samples, sized = _samples(0, 60), _at_scale(uncertainty, 1.0)
     awkward = {
         "no samples, but stated deviations": None,
         "two samples": samples[:2],
@@ -157,6 +157,15 @@ def _assert_fills_its_row(result: Result) -> None:
     assert np.isclose(load, _CAPACITY, rtol=1e-5) or np.allclose(plan, _MOST), (
         f"The best plan's worst load is only {load}, of {_CAPACITY}: the counterpart is too tight."
     )
+
+
+def _takes_risk(uncertainty: UncertaintySet) -> bool:
+    return any(option.name == "risk" for option in registry.options(type(uncertainty)))
+
+
+def _at_scale(uncertainty: UncertaintySet, scale: float) -> UncertaintySet:
+    unsized = replace(uncertainty, risk=None) if _takes_risk(uncertainty) else uncertainty
+    return replace(unsized, scale=scale)
 
 
 def _require_protection(uncertainty: UncertaintySet) -> None:

@@ -21,11 +21,18 @@ def read_observations(
     options, samples, test_samples = problem.read_options, None, None
     if problem.samples is not None:
         samples = sample_values(
-            problem.samples, parameters, "samples", options, optional=parameters.deviation > 0
+            problem.samples,
+            parameters,
+            "samples",
+            options,
+            optional=parameters.deviation > 0,
+            probability=problem.probability,
         )
         _note_deviations(parameters, unsampled(samples))
     if problem.test_samples is not None:
-        test_samples = unseen_values(problem.test_samples, parameters, samples, options)
+        test_samples = unseen_values(
+            problem.test_samples, parameters, samples, options, problem.probability
+        )
     return samples, test_samples
 
 
@@ -35,11 +42,17 @@ def unsampled(samples: Floats) -> Mask:
 
 
 def unseen_values(
-    source: Samples, parameters: Parameters, samples: Floats | None, options: ReadOptions | None
+    source: Samples,
+    parameters: Parameters,
+    samples: Floats | None,
+    options: ReadOptions | None,
+    probability: str | None = None,
 ) -> Floats:
     """Test samples. What neither they nor the `samples` have stays at the model's own value."""
     optional = None if samples is None else unsampled(samples)
-    values = sample_values(source, parameters, "test samples", options, optional=optional)
+    values = sample_values(
+        source, parameters, "test samples", options, optional=optional, probability=probability
+    )
     return np.where(np.isnan(values), parameters.values, values)
 
 
@@ -50,12 +63,14 @@ def sample_values(
     options: ReadOptions | None = None,
     *,
     optional: Mask | None = None,
+    probability: str | None = None,
 ) -> Floats:
     """The samples as an array with a column for each parameter, all within the support.
 
     An `optional` parameter that has no column gets NaN.
     """
-    table = sample_table(source, parameters, label, options, optional=optional)
+    extra = [Column(probability)] if probability else []
+    table = sample_table(source, parameters, label, options, optional=optional, extra=extra)
     return parameter_values(table, parameters)
 
 

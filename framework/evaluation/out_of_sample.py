@@ -1,16 +1,20 @@
 """How a plan fares on samples that had no part in making it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from ..algorithms.verification import Residuals
 from ..arrays import Floats
+from ..model.measure import Measure
 from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
+from .policy import Policy
 
-_CELLS_AT_ONCE = 4_000_000
+_SAMPLES_AT_ONCE = 500
+TAIL = 0.1
+"""The worst share of the test samples whose mean is `test_tail`."""
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,16 @@ class Evaluation:
 
     Attributes:
         samples: How many there were.
-        violation_rate: The share in which it breaks a row, or does worse than an objective's
-            reported value.
+        violation_rate: The share in which it breaks a row, has no recourse, or does worse than
+            an objective's reported worst case.
         violation_rate_upper: The one-sided 95% Clopper–Pearson bound on that rate.
         coverage: The share that lie in the set.
         failures: The rows that fail, the most frequent first: `row`, `violation_rate`, and the
             `mean_excess` and `max_excess` of its failures in the row's own units.
+        statistics: `test_mean.<name>`, `test_tail.<name>` and `test_worst.<name>`: each realised
+            objective's mean, the mean of its worst tenth, and its worst. A sample with no
+            recourse has no value, and is left out of these.
+        percentiles: Of each realised objective, a column each and a row for 0 to 100.
     """
 
     samples: int
@@ -32,30 +40,30 @@ class Evaluation:
     violation_rate_upper: float
     coverage: float
     failures: pd.DataFrame
+    statistics: dict[str, float] = field(default_factory=dict)
+    percentiles: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     @property
     def metrics(self) -> dict[str, float]:
         names = "violation_rate", "violation_rate_upper", "coverage"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names} | self.statistics
 
 
-def evaluate(residuals: Residuals, fitted: FittedSet, values: Floats) -> Evaluation:
-    """Try a plan on rows of parameter values."""
+def evaluate(policy: Policy, values: Floats, probabilities: Floats | None = None) -> Evaluation:
+    """Try a plan on rows of parameter values. `probabilities` weigh only its objectives."""
     from scipy.special import betaincinv
 
-    counts, totals, largest = np.zeros((3, len(residuals.names)))
-    failed = 0
-    for chunk in np.array_split(values, 1 + len(values) * len(counts) // _CELLS_AT_ONCE):
-        excess = residuals.at_centre[:, None] + residuals.slopes @ (chunk - fitted.centre_values).T
-        broken = excess > FEASIBILITY * residuals.sizes[:, None]
-        excess *= broken
-        failed += int(broken.any(axis=0).sum())
-        counts += broken.sum(axis=1)
-        totals += excess.sum(axis=1)
-        largest = np.maximum(largest, excess.max(axis=1, initial=0.0))
+    failed, realised, sums = 0, [], []
+    for chunk in np.split(values, range(_SAMPLES_AT_ONCE, len(values), _SAMPLES_AT_ONCE)):
+        played = policy.play(chunk)
+        excess = played.excess
+        failed += int(excess.any(axis=0).sum())
+        realised.append(played.objectives)
+        sums.append([np.count_nonzero(excess, axis=1), excess.sum(axis=1), excess.max(axis=1)])
+    (counts, totals, _), largest = np.sum(sums, axis=0), np.max(sums, axis=0)[2]
     rows = np.lexsort((-largest, -counts))[: np.count_nonzero(counts)]
     failures = {
-        "row": [residuals.names[row] for row in rows.tolist()],
+        "row": [played.rows[row] for row in rows.tolist()],
         "violation_rate": counts[rows] / len(values),
         "mean_excess": totals[rows] / counts[rows],
         "max_excess": largest[rows],
@@ -63,8 +71,36 @@ def evaluate(residuals: Residuals, fitted: FittedSet, values: Floats) -> Evaluat
     upper = (
         1.0 if failed == len(values) else float(betaincinv(failed + 1, len(values) - failed, 0.95))
     )
-    coverage = float(fitted.contains(values).mean())
-    return Evaluation(len(values), failed / len(values), upper, coverage, pd.DataFrame(failures))
+    coverage = float(policy.fitted.contains(values).mean())
+    return Evaluation(
+        len(values),
+        failed / len(values),
+        upper,
+        coverage,
+        pd.DataFrame(failures),
+        *_spread(policy, np.hstack(realised), probabilities),
+    )
+
+
+def _spread(
+    policy: Policy, realised: Floats, probabilities: Floats | None
+) -> tuple[dict[str, float], pd.DataFrame]:
+    weights = np.ones(realised.shape[1]) if probabilities is None else probabilities
+    known = np.isfinite(realised[0]) & (weights > 0)
+    if not known.any():
+        return {}, pd.DataFrame()
+    weights = weights[known] / weights[known].sum()
+    tail = Measure(np.array([[0, 1], [1 / TAIL, 1 - 1 / TAIL]]), 0.0, np.zeros((0, 0)), weights)
+    statistics, percentiles = {}, {}
+    for objective, values in zip(policy.objectives, realised[:, known], strict=True):
+        name, sign = objective.name, objective.sign
+        statistics[f"test_mean.{name}"] = float(weights @ values)
+        statistics[f"test_tail.{name}"] = sign * tail.value(sign * values)
+        statistics[f"test_worst.{name}"] = sign * float((sign * values).max())
+        percentiles[name] = np.percentile(
+            values, range(101), weights=weights, method="inverted_cdf"
+        )
+    return statistics, pd.DataFrame(percentiles)
 
 
 def worst_scenarios(residuals: Residuals, fitted: FittedSet) -> pd.DataFrame:

@@ -25,6 +25,17 @@ def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> 
     return reader.checked(centre, points.min(axis=0), points.max(axis=0))
 
 
+def outside_the_set(model: UncertainModel, test_samples: Floats | None) -> list[Floats]:
+    """The other values at which the rows are used: by a measure, or to solve for a recourse."""
+    points = [] if test_samples is None or model.first_stage is None else [test_samples]
+    for measure in filter(None, model.measures):
+        points.append(measure.samples)
+        if measure.radius:
+            ends = np.array([model.parameters.lower, model.parameters.upper])
+            points.append(np.where(np.isfinite(ends), ends, measure.samples[0]))
+    return points
+
+
 def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candidate]) -> None:
     """Test the model at the worst scenarios of the rows that come nearest to failing.
 
@@ -40,6 +51,10 @@ def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candi
         for row in moving[np.argsort(slack[moving], kind="stable")[:MOST_SCENARIOS]].tolist():
             shift = shifts[[row]].toarray().tobytes()
             slacks[shift] = min(slack[row], slacks.get(shift, np.inf))
+    if (
+        scenarios := fitted.scenarios
+    ) is not None and not slacks:  # a two-stage plan has no such rows
+        reader.confirm(scenarios[:: 1 + len(scenarios) // MOST_SCENARIOS])
     if nearest := sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]:
         shifts = np.array([np.frombuffer(shift) for shift in nearest])
         reader.confirm(_in_support(fitted, fitted.centre_values + shifts))

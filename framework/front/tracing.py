@@ -39,8 +39,13 @@ class Front:
         self.model, self.fitted, self.limits = model, fitted, setup.limits
         self.nominal: Floats = np.full(len(model.objectives), np.nan)
         self.metrics: dict[str, float] = {}
-        self._scalarizer, self._setup, self._cause = scalarizer, setup, ""
+        self._scalarizer, self.setup, self._cause = scalarizer, setup, ""
         self._preferred: list[Candidate] = []
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether its ideal values are the nominal optima."""
+        return self.fitted.canonical.is_point and not any(self.model.measures)
 
     def trace(self) -> None:
         gateway, scalarizer = Gateway(self._shared), self._scalarizer
@@ -62,7 +67,7 @@ class Front:
 
     def explain(self, calibrated: bool, cache: Cache | None) -> None:
         """Find why there is no front, or else the nominal optima that give its price."""
-        model, fitted, setup = self.model, self.fitted, self._setup
+        model, fitted, setup = self.model, self.fitted, self.setup
         if self.limits.interrupted.is_set():
             return
         if self.no_front and self.no_front.status == Status.UNBOUNDED:
@@ -70,7 +75,7 @@ class Front:
         elif self.no_front:
             self.limits.begin("looking for the cause")
             self._cause, self.metrics = explain_infeasible(model, fitted, setup, calibrated)
-        elif not fitted.canonical.is_point and any(self.solved_alone):
+        elif not self.is_nominal and any(self.solved_alone):
             self.limits.begin("nominal optima")
             self.nominal = nominal_optima(model, fitted, setup, cache)
 

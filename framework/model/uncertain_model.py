@@ -1,11 +1,13 @@
 """A model as arrays. Every later step works on this, and never on Pyomo's objects."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Sparse
+from .measure import Measure, Outcomes
 from .rows import AffineRows
 
 
@@ -70,6 +72,8 @@ class UncertainModel:
     objectives: tuple[Objective, ...]
     objective_rows: AffineRows
     dependence: Sparse | None = None
+    measures: tuple[Measure | None, ...] = ()  # of each objective row; None is the worst case
+    outcomes: Mapping[int, Outcomes] = field(default_factory=dict)  # in place of objective rows
     constants: Floats | float = 0.0  # what was taken out of each of `objective_rows`
     first_stage: Mask | None = None  # over the variables; None where there is no recourse
 
@@ -104,6 +108,19 @@ class UncertainModel:
     def without_tie_breaker(self) -> "UncertainModel":
         named = np.arange(len(self.objectives))
         return replace(self, objective_rows=self.objective_rows.take(named))
+
+    def without_objectives(self) -> "UncertainModel":
+        """The model with one objective that is 0, for questions of feasibility."""
+        nothing = AffineRows.deterministic(sparse.csr_array((1, self.width + 1)))
+        bare = replace(self, objectives=self.objectives[:1], objective_rows=nothing)
+        return replace(bare, measures=(), outcomes={}, constants=0.0)
+
+    def nominal(self) -> "UncertainModel":
+        """The model for parameters that are known: with no stages, rules, measures or ties."""
+        return replace(self.without_tie_breaker(), dependence=None, first_stage=None, measures=())
+
+    def measure(self, objective: int) -> Measure | None:
+        return self.measures[objective] if objective < len(self.measures) else None
 
     def relaxed(self) -> "UncertainModel":
         """The LP relaxation."""

@@ -1,4 +1,4 @@
-"""Objectives without their constants, and uncertain ones in epigraph form."""
+"""The objectives: their constants, their ties, and the epigraph form of uncertain ones."""
 
 from dataclasses import replace
 
@@ -17,6 +17,21 @@ def without_objective_constants(model: UncertainModel, fitted: FittedSet) -> Unc
     constants = rows.at(fitted.centre_values)[:, [0]].toarray().ravel()
     shift = matrix(-constants, np.arange(len(rows)), 0, rows.base.shape)
     return replace(model, objective_rows=rows.plus(shift), constants=model.constants + constants)
+
+
+def with_ties_at_centre(model: UncertainModel, fitted: FittedSet) -> UncertainModel:
+    """Add each worst case's value at the centre as a last tie-breaker.
+
+    Many plans share the best worst case, and some are needlessly dear elsewhere (Iancu and
+    Trichakis 2014).
+    """
+    rows = model.objective_rows
+    varying = rows.fixing(fitted.fixed, fitted.centre_values).uncertain
+    tied = [k for k in range(len(model.objectives)) if varying[k] and model.measure(k) is None]
+    if model.first_stage is not None or not tied:
+        return model
+    at_centre = AffineRows.deterministic(rows.at(fitted.centre_values)[tied])
+    return replace(model, objective_rows=rows.followed_by(at_centre))
 
 
 class Epigraph(Reformulation):

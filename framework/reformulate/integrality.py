@@ -24,6 +24,8 @@ def objective_steps(model: UncertainModel, fitted: FittedSet) -> Floats:
         steps[objective] = _is_whole(at_centre[row], integer) and _whole_shifts(
             objectives.take(row), fitted, integer
         )
+    for k, outcomes in model.outcomes.items():
+        steps[k] = model.measure(k) is None and _is_whole(outcomes.rows, integer)
     return steps
 
 

@@ -3,6 +3,7 @@
 import io
 import json
 import math
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -11,12 +12,13 @@ from scipy import sparse
 
 from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse, matrix, stack
-from ..model.uncertain_model import Parameters
+from ..model.rows import AffineRows
+from ..model.uncertain_model import Parameters, UncertainModel, Variables
 from ..reformulate.decision_rules import DecisionRules
 from ..uncertainty.canonical import CanonicalSet, Ellipsoid
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.piecewise import PiecewiseSum
-from .plans import Plans
+from .plans import Plans, Recourse
 from .view import PlanView
 
 
@@ -92,6 +94,8 @@ def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, An
             for total in shape.sums
         ],
     }
+    if shape.points is not None:
+        region["points"] = shape.points
     return {
         "parameters": stored_fields(
             fitted.parameters, "names", "aliases", "values", "deviation", "lower", "upper"
@@ -133,6 +137,7 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
             )
             for item in region["sums"]
         ),
+        _numbers(region["points"]) if "points" in region else None,
     )
     fitted = FittedSet(
         parameters,
@@ -150,18 +155,30 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
 def plans_to_bytes(plans: Plans) -> bytes:
     """Every point's values as one sparse matrix, and every point's residuals, one under another."""
     residuals = plans.residuals
-    names = {
+    names: dict[str, Any] = {
         "variables": list(plans.variables),
         "rows": list(residuals[0].names) if residuals else [],
     }
+    names |= {"guaranteed": list(plans.guaranteed), "probability": plans.probability}
     arrays = {
-        "names": np.frombuffer(json.dumps(names).encode(), dtype=np.uint8),
         "rules": np.array([plans.rules.variable, plans.rules.parameter]),
         "at_centre": np.array([residuals.at_centre for residuals in residuals]),
         "sizes": np.array([residuals.sizes for residuals in residuals]),
     }
     slopes = stack([residuals.slopes for residuals in residuals] or [sparse.csr_array((0, 0))])
-    for name, block in (("values", plans.values), ("slopes", slopes)):
+    blocks = {"values": plans.values, "slopes": slopes}
+    if plans.recourse:
+        model = plans.recourse.model
+        names["recourse_rows"] = [str(name) for name in model.row_names]
+        arrays |= stored_fields(model.variables, "lower", "upper", "integer")
+        arrays |= stored_fields(model, "equality", "first_stage") | {
+            "weights": plans.recourse.weights
+        }
+        for name, rows in (("constraints", model.rows), ("objectives", model.objective_rows)):
+            blocks |= {f"{name}.base": rows.base, f"{name}.terms": rows.terms}
+            arrays[f"{name}.places"] = np.array([rows.term_row, rows.term_parameter])
+    arrays["names"] = np.frombuffer(json.dumps(names).encode(), dtype=np.uint8)
+    for name, block in blocks.items():
         arrays |= {
             f"{name}.{part}": np.asarray(array) for part, array in _sparse_to_json(block).items()
         }
@@ -170,15 +187,10 @@ def plans_to_bytes(plans: Plans) -> bytes:
     return stream.getvalue()
 
 
-def plans_from_stream(stream: IO[bytes]) -> Plans:
+def plans_from_stream(stream: IO[bytes], parameters: Parameters) -> Plans:
     with np.load(stream, allow_pickle=False) as stored:
         names = json.loads(stored["names"].tobytes())
-        values, slopes = (
-            _sparse_from_json(
-                {part: stored[f"{name}.{part}"] for part in ("values", "rows", "columns", "shape")}
-            )
-            for name in ("values", "slopes")
-        )
+        values, slopes = _stored_block(stored, "values"), _stored_block(stored, "slopes")
         rules = DecisionRules(*stored["rules"])
         height = len(names["rows"])
         residuals = [
@@ -187,4 +199,27 @@ def plans_from_stream(stream: IO[bytes]) -> Plans:
                 zip(stored["at_centre"], stored["sizes"], strict=True)
             )
         ]
-    return Plans(names["variables"], rules, values, residuals)
+        recourse = _recourse(stored, names, parameters) if "recourse_rows" in names else None
+    judging = names.get("guaranteed", ()), names.get("probability")
+    return Plans(names["variables"], rules, values, residuals, *judging, recourse)
+
+
+def _stored_block(stored: Any, name: str) -> Sparse:
+    parts = "values", "rows", "columns", "shape"
+    return _sparse_from_json({part: stored[f"{name}.{part}"] for part in parts})
+
+
+def _recourse(stored: Any, names: dict[str, Any], parameters: Parameters) -> Recourse:
+    rows, objective_rows = (
+        AffineRows(
+            _stored_block(stored, f"{name}.base"),
+            _stored_block(stored, f"{name}.terms"),
+            *stored[f"{name}.places"],
+        )
+        for name in ("constraints", "objectives")
+    )
+    variables = Variables(names["variables"], stored["lower"], stored["upper"], stored["integer"])
+    model = UncertainModel(
+        variables, parameters, rows, stored["equality"], names["recourse_rows"], (), objective_rows
+    )
+    return Recourse(replace(model, first_stage=stored["first_stage"]), stored["weights"])

@@ -1,43 +1,40 @@
 """The result of a front that has been traced."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..algorithms.answers import Candidate
+from ..algorithms.verification import Residuals
 from ..arrays import Floats
-from ..evaluation.out_of_sample import evaluate
+from ..evaluation.out_of_sample import Evaluation
+from ..evaluation.policy import recourse_weights
 from ..front.metrics import front_metrics
 from ..front.tracing import Front
-from ..model.uncertain_model import Objective
+from ..model.uncertain_model import Objective, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
-from .plans import Plans
+from ..uncertainty.fitted import FittedSet
+from .plans import Plans, Recourse
 from .result import Point, Result
 
 
-def result_of(
-    front: Front, choose: str, samples: Floats | None, test_samples: Floats | None
-) -> Result:
+def result_of(front: Front, choose: str, samples: Floats | None, probability: str | None) -> Result:
+    """`probability` is the name of the column that weighs samples."""
     model, fitted, limits, found = front.model, front.fitted, front.limits, front.points()
     status, message = front.status(bool(found))
     metrics = {"scale": fitted.scale, "points": len(found), "solves": limits.solves} | front.metrics
-    chosen = evaluation = None
+    chosen = None
     if found:
         chosen, values = front.choose(found, choose), np.array([point.values for point in found])
         nominal = front.nominal
-        if fitted.canonical.is_point:
+        if front.is_nominal:
             nominal = np.where(front.solved_alone, values.min(axis=0), math.nan)
         metrics |= front_metrics(model.objectives, values, chosen, front.solved_alone, nominal)
         if math.isfinite(gap := max(point.gap for point in found)):
             metrics["gap"] = gap
-        if test_samples is not None:
-            evaluation = evaluate(found[chosen].verification.residuals, fitted, test_samples)
-            metrics |= evaluation.metrics
-    rules = DecisionRules.of(model, ~fitted.fixed)
-    plans = np.array([point.plan for point in found]).reshape(-1, model.width + len(rules))
-    residuals = [point.verification.residuals for point in found]
     return Result(
         status=status,
         message=message,
@@ -48,9 +45,33 @@ def result_of(
         interrupted=limits.interrupted.is_set(),
         uncertainty=fitted,
         samples=None if samples is None else pd.DataFrame(samples, columns=fitted.names),
-        evaluation=evaluation,
-        _plans=Plans(model.variables.names, rules, sparse.csr_array(plans), residuals),
+        _plans=_plans(model, fitted, found, probability),
     )
+
+
+def with_evaluation(result: Result, evaluation: Evaluation | None) -> Result:
+    if evaluation is None:
+        return result
+    return replace(result, evaluation=evaluation, metrics=result.metrics | evaluation.metrics)
+
+
+def _plans(
+    model: UncertainModel, fitted: FittedSet, found: list[Candidate], probability: str | None
+) -> Plans:
+    rules, recourse = DecisionRules.of(model, ~fitted.fixed), None
+    values = [point.plan for point in found]
+    residuals = [point.verification.residuals for point in found]
+    if model.first_stage is not None:
+        values = [np.where(model.first_stage, plan[: model.width], 0.0) for plan in values]
+        weights = np.array([recourse_weights(point) for point in found])
+        recourse = Recourse(model.without_tie_breaker(), weights)
+        nothing = np.zeros(0)
+        residuals = [
+            Residuals([], nothing, sparse.csr_array((0, len(fitted.names))), nothing)
+        ] * len(found)
+    block = sparse.csr_array(np.reshape(values, (-1, model.width + len(rules))))
+    guaranteed = [model.measure(k) is None for k in range(len(model.objectives))]
+    return Plans(model.variables.names, rules, block, residuals, guaranteed, probability, recourse)
 
 
 def _point(found: Candidate, objectives: tuple[Objective, ...]) -> Point:

@@ -1,7 +1,7 @@
 """The plans behind the points of a front, and their rules. Not public."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -11,11 +11,21 @@ import pandas as pd
 from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse
 from ..errors import DataError
+from ..evaluation.policy import AffinePolicy, Policy, RecoursePolicy
+from ..model.uncertain_model import Objective, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
 from ..spelling import did_you_mean
 from ..uncertainty.fitted import FittedSet
 
 CONSTANT = "(constant)"
+
+
+@dataclass(frozen=True)
+class Recourse:
+    """A two-stage model, and for each point the weights by which its recourse is chosen."""
+
+    model: UncertainModel
+    weights: Floats
 
 
 @dataclass(frozen=True)
@@ -26,13 +36,25 @@ class Plans:
     rules: DecisionRules
     values: Sparse
     residuals: Sequence[Residuals]
+    guaranteed: Sequence[bool] = ()  # whether each objective's value is a worst case; all if empty
+    probability: str | None = None  # the column that weighs the samples
+    recourse: Recourse | None = None
+
+    def policy(
+        self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...], reported: Floats
+    ) -> Policy:
+        shared = fitted, objectives, reported, np.array(self.guaranteed or [True] * len(objectives))
+        if self.recourse is None:
+            return AffinePolicy(*shared, self.residuals[point])
+        model = replace(self.recourse.model, parameters=fitted.parameters, objectives=objectives)
+        return RecoursePolicy(*shared, model, self._split(point)[0], self.recourse.weights[point])
 
     def at(self, point: int, fitted: FittedSet, observed: Any) -> Floats:
         """Each variable's value, given some parameters by name. The others are at the centre."""
         values, slopes = self._split(point)
         if observed is None:
             return values
-        shifts = _shifts(fitted, observed)[self.rules.parameter]
+        shifts = shifts_from_centre(fitted, observed)[self.rules.parameter]
         return values + np.bincount(self.rules.variable, slopes * shifts, len(values))
 
     def rule_table(self, point: int, fitted: FittedSet) -> pd.DataFrame:
@@ -57,7 +79,7 @@ class Plans:
         return row[: len(self.variables)], row[len(self.variables) :]
 
 
-def _shifts(fitted: FittedSet, observed: Any) -> Floats:
+def shifts_from_centre(fitted: FittedSet, observed: Any) -> Floats:
     if not isinstance(observed, pd.Series) and not hasattr(observed, "get"):
         raise DataError(f"at is {observed!r}. Give a mapping of parameters' names to values.")
     names, aliases = fitted.names, fitted.parameters.aliases

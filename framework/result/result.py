@@ -6,21 +6,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from pyomo.core import BooleanVar, Var
 
 from ..arrays import Floats
 from ..data.observations import unseen_values
+from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
 from ..evaluation.out_of_sample import Evaluation, evaluate, worst_scenarios
+from ..evaluation.policy import Policy, RecoursePolicy
 from ..model.collector import is_auxiliary
-from ..model.names import BLOCKS, choices, entries, parsed_name
+from ..model.names import BLOCKS, choices, entries, few, parsed_name
 from ..model.problem import Samples
 from ..model.uncertain_model import Objective
 from ..tables import ReadOptions
 from ..tables.entry_names import split_name
 from ..uncertainty.fitted import FittedSet
-from .plans import Plans
+from .plans import Plans, shifts_from_centre
 from .view import PlanView
 
 Observed: TypeAlias = Mapping[str, float] | pd.Series | None
@@ -31,7 +34,7 @@ class Point:
     """One point of a front.
 
     Attributes:
-        objectives: Each objective's worst value over the set, by name.
+        objectives: Each objective's value under its measure, by name.
         gap: The proven relative gap of its subproblem, or None where no bound was proven.
         worst_case_violation: The largest relative violation of any row over the set.
         proven: False where a solve behind it ended early, or a tie-break was heuristic.
@@ -95,16 +98,25 @@ class Result:
         return pd.DataFrame(rows, columns=names + extras).rename_axis("point")
 
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
-        """The value of every variable, by Pyomo's name for it."""
-        index = pd.Index(list(self._plans.variables), name="variable")
-        plan = pd.Series(self._values(point, at), index, name="value")
-        return plan[[not is_auxiliary(name) for name in self._plans.variables]]
+        """The value of every variable, by Pyomo's name for it.
+
+        Of a two-stage model, it is the first stage; and with `at`, the best recourse there too.
+        """
+        names, recourse = list(self._plans.variables), self._plans.recourse
+        plan = pd.Series(self._values(point, at), pd.Index(names, name="variable"), name="value")
+        shown = np.array([not is_auxiliary(name) for name in names])
+        return plan[shown & recourse.model.first_stage if recourse and at is None else shown]
 
     def values(
         self, variable: Any, point: int | None = None, *, at: Observed = None
     ) -> dict[Any, float]:
         """The values of one Pyomo variable, by index. Its name will do."""
         plan: dict[str, float] = self.plan(point, at=at).to_dict()
+        name = getattr(variable, "name", variable)
+        if self._plans.recourse and at is None and isinstance(name, str):
+            later = set(self._plans.variables) - set(plan)
+            if any(each == name or each.startswith(f"{name}[") for each in later):
+                raise ModelError(f"{name} is recourse, and depends on the data. Give that as `at`.")
         if isinstance(variable, str):
             return _values_by_name(plan, variable)
         if not hasattr(variable, "is_indexed"):
@@ -145,11 +157,16 @@ class Result:
     def evaluate(
         self, samples: Samples, point: int | None = None, *, read_options: ReadOptions | None = None
     ) -> Evaluation:
-        """Try the plan on new samples, without solving anything."""
-        residuals = self._plans.residuals[self._index(point)]
+        """Try the plan on new samples. Only a recourse is solved for, by HiGHS."""
+        policy, parameters, column = (
+            self._policy(point),
+            self.uncertainty.parameters,
+            self._plans.probability,
+        )
         fitted_on = None if self.samples is None else self.samples.to_numpy()
-        values = unseen_values(samples, self.uncertainty.parameters, fitted_on, read_options)
-        return evaluate(residuals, self.uncertainty, values)
+        values = unseen_values(samples, parameters, fitted_on, read_options, column)
+        weights = probabilities_of_tests(samples, parameters, read_options, column)
+        return evaluate(policy, values, weights)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
         """For each uncertain row that binds, the parameter values at which it does."""
@@ -182,7 +199,21 @@ class Result:
         return self.chosen if point is None else point
 
     def _values(self, point: int | None, at: Observed) -> Floats:
-        return self._plans.at(self._index(point), self.uncertainty, at)
+        policy = self._policy(point)
+        if at is None or not isinstance(policy, RecoursePolicy):
+            return self._plans.at(self._index(point), self.uncertainty, at)
+        scenario = (self.uncertainty.centre_values + shifts_from_centre(self.uncertainty, at))[None]
+        played = policy.play(scenario)
+        if np.isnan(played.objectives).any():
+            rows = [row for row, excess in zip(played.rows, played.excess, strict=True) if excess]
+            raise ModelError(f"The first stage has no recourse there: {few(rows)} cannot hold.")
+        return np.asarray(policy.plans(scenario)[0])
+
+    def _policy(self, point: int | None) -> Policy:
+        index = self._index(point)
+        values = self.points[index].objectives
+        reported = np.array([each.sign * values[each.name] for each in self.objectives])
+        return self._plans.policy(index, self.uncertainty, self.objectives, reported)
 
 
 def _values_by_name(plan: Mapping[str, float], wanted: str) -> dict[Any, float]:

@@ -1,7 +1,10 @@
-"""The files of a run, in format 1.
+"""The files of a run, in format 1 or 2.
 
 `result.json` holds the summary, and the SHA-256 of each file that is read back with it: `set.json`,
 `plans.npz` and `view.json`. The CSV files are for people, and are never read back.
+
+Format 2 adds a finite set, a recourse, and objectives that are no worst case. A result that has
+none of those is written as format 1, which earlier releases can still open.
 """
 
 import hashlib
@@ -9,6 +12,7 @@ import io
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,6 +29,7 @@ from .result import Point, Result
 Part = TypeVar("Part")
 
 FORMAT = 1
+NEWEST_FORMAT = 2
 _DATA = ("set.json", "plans.npz", "view.json")
 OBJECTIVE = ("name", "sense", "unit")
 _POINT = ("objectives", "gap", "worst_case_violation", "proven")
@@ -43,7 +48,7 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
     }
     tables = {name: csv_bytes(table) for name, table in _tables(result).items()}
     summary = {
-        "format": FORMAT,
+        "format": _format_of(result),
         "status": result.status,
         "message": result.message,
         "objectives": [
@@ -56,6 +61,7 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "notes": result.notes,
         "interrupted": result.interrupted,
         "evaluation": evaluation,
+        "percentiles": result.evaluation and encoding.table_to_json(result.evaluation.percentiles),
         "tables": list(tables),
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in data.items()},
     }
@@ -64,6 +70,11 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         write_together(folder, {**data, **tables, **extra, "result.json": json_bytes(summary, 1)})
         for name in outdated:
             (folder / name).unlink()
+
+
+def _format_of(result: Result) -> int:
+    plans, finite = result._plans, result.uncertainty.shape.points is not None
+    return NEWEST_FORMAT if finite or plans.recourse or not all(plans.guaranteed) else FORMAT
 
 
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -106,7 +117,10 @@ def load(folder: Path) -> Result:
         fields = _summary_fields(summary)
         digests = {name: summary["sha256"][name] for name in _DATA}
         uncertainty, samples = part("set.json", lambda raw: encoding.set_from_json(json.loads(raw)))
-        plans = part("plans.npz", lambda raw: encoding.plans_from_stream(io.BytesIO(raw)))
+        plans = part(
+            "plans.npz",
+            lambda raw: encoding.plans_from_stream(io.BytesIO(raw), uncertainty.parameters),
+        )
         view = part("view.json", lambda raw: encoding.view_from_json(json.loads(raw)))
         if len(plans.residuals) != len(fields["points"]):
             raise ValueError("its points are not those of plans.npz")
@@ -114,10 +128,10 @@ def load(folder: Path) -> Result:
 
 
 def check_format(path: Path, number: int) -> None:
-    if number > FORMAT:
+    if number > NEWEST_FORMAT:
         raise DataError(
-            f"{path} has format {number}, and this version of Hedgerow reads up to {FORMAT}. "
-            "Upgrade Hedgerow."
+            f"{path} has format {number}, and this version of Hedgerow reads up to "
+            f"{NEWEST_FORMAT}. Upgrade Hedgerow."
         )
 
 
@@ -168,6 +182,11 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("its status, its message or a note is not text")
     if stored := summary["evaluation"]:
         stored = Evaluation(**stored | {"failures": encoding.table_from_json(stored["failures"])})
+        if percentiles := summary.get("percentiles"):
+            kinds = tuple(f"test_{kind}." for kind in ("mean", "tail", "worst"))
+            statistics = {k: v for k, v in summary["metrics"].items() if k.startswith(kinds)}
+            table = encoding.table_from_json(percentiles)
+            stored = replace(stored, statistics=statistics, percentiles=table)
     return {name: summary[name] for name in names} | {
         "objectives": objectives,
         "points": points,

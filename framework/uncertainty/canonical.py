@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse
 from .piecewise import PiecewiseSum
-from .region import Ball, Bounds, HalfSpaces, Piece, Region
+from .region import Ball, Bounds, HalfSpaces, Piece, Points, Region
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ class CanonicalSet:
     - lower ≤ z ≤ upper, where lower ≤ 0 ≤ upper;
     - ‖z‖₁ ≤ budget;
     - normals · z + auxiliary · w + offsets ≥ 0, for some w;
-    - z lies in each of `ellipsoids`, and meets each of `sums`.
+    - z lies in each of `ellipsoids`, and meets each of `sums`;
+    - z is a row of `points`, if there are any. Only the bounds then stand beside them.
     """
 
     lower: Floats
@@ -45,10 +46,17 @@ class CanonicalSet:
     offsets: Floats
     ellipsoids: tuple[Ellipsoid, ...] = ()
     sums: tuple[PiecewiseSum, ...] = ()
+    points: Floats | None = None
 
     @classmethod
     def of(cls, region: Region, dimension: int) -> "CanonicalSet":
         """The canonical form of a region. A malformed one raises ValueError."""
+        if finite := [piece.points for piece in region.pieces if isinstance(piece, Points)]:
+            (points, *_) = finite
+            if len(region.pieces) > 1 or points.shape[1:] != (dimension,) or not len(points):
+                raise ValueError(f"its points must stand alone, each with {dimension} numbers")
+            hull = points.min(axis=0, initial=0.0), points.max(axis=0, initial=0.0)
+            return replace(cls.of(Region.bounds(*hull), dimension), points=points)
         lower, upper = np.full(dimension, -math.inf), np.full(dimension, math.inf)
         budget, ellipsoids, sums = math.inf, [], []
         planes = [HalfSpaces(np.zeros((0, dimension)), np.zeros(0), None)]
@@ -59,9 +67,9 @@ class CanonicalSet:
                 planes.append(piece)
             elif isinstance(piece, PiecewiseSum):
                 sums.append(piece)
-            elif piece.norm == 1:
+            elif isinstance(piece, Ball) and piece.norm == 1:
                 budget = min(budget, piece.radius)
-            else:
+            elif isinstance(piece, Ball):
                 transform = np.eye(dimension) if piece.transform is None else piece.transform
                 ellipsoids.append(Ellipsoid(transform, piece.radius))
         # A bound that excludes the origin is an ordinary half-space.
@@ -99,7 +107,7 @@ class CanonicalSet:
     @property
     def is_separable(self) -> bool:
         """Whether it has only bounds and a budget, so that a row's own parameters are enough."""
-        return not (len(self.offsets) or self.ellipsoids or self.sums)
+        return not (len(self.offsets) or self.ellipsoids or self.sums) and self.points is None
 
     @property
     def is_ellipsoid(self) -> bool:
@@ -124,6 +132,7 @@ class CanonicalSet:
             offsets=factor * self.offsets,
             ellipsoids=tuple(Ellipsoid(e.transform, factor * e.radius) for e in self.ellipsoids),
             sums=tuple(total.scaled(factor) for total in self.sums),
+            points=None if self.points is None else factor * self.points,
         )
 
     def lifted(self) -> "CanonicalSet":
@@ -143,7 +152,10 @@ class CanonicalSet:
     def within(self, lower: Floats, upper: Floats) -> "CanonicalSet":
         """The part inside further bounds, which must hold the origin."""
         return replace(
-            self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper)
+            self,
+            lower=np.maximum(self.lower, lower),
+            upper=np.minimum(self.upper, upper),
+            points=None if self.points is None else np.clip(self.points, lower, upper),
         )
 
 
@@ -164,6 +176,7 @@ def _simplified(piece: Piece, dimension: int) -> list[Piece]:
 def _check(piece: Piece, dimension: int) -> None:
     if not isinstance(piece, Piece):
         raise ValueError(f"it has a {type(piece).__name__} that no method of Region made")
+    assert not isinstance(piece, Points)
     if isinstance(piece, Bounds):
         for ends, beyond in ((piece.lower, math.inf), (piece.upper, -math.inf)):
             if ends.shape not in ((), (1,), (dimension,)):

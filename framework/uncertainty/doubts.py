@@ -23,7 +23,7 @@ def note_doubts(fitted: FittedSet, samples: Floats | None) -> None:
 def _own_value_outside(fitted: FittedSet) -> str:
     stated = fitted.parameters.values
     own = np.where(np.isfinite(stated), stated, fitted.centre_values)
-    if fitted.contains(own[None])[0]:
+    if fitted.scenarios is not None or fitted.contains(own[None])[0]:
         return ""
     with np.errstate(divide="ignore", invalid="ignore"):
         at = int(np.nanargmax(np.abs(own - fitted.centre_values) / fitted.widths))

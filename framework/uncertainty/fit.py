@@ -52,6 +52,11 @@ def fit(
     sampled = np.where(stated, parameters.values, samples)
     fitted = _fit(uncertainty, parameters, sampled, pilot, complete=False)
     scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
+    if fitted.shape.points is not None:
+        raise OptionError(
+            f"A finite set needs samples of every parameter, and "
+            f"{parameters.names[int(np.argmax(stated))]} has none. Give it a column."
+        )
     return times_box(fitted, np.asarray(stated), scale if uncertainty.protects else 0.0)
 
 
@@ -94,16 +99,40 @@ def _fit(
     names = [name for name, varies in zip(parameters.names, varying, strict=True) if varies]
     evidence = Evidence(names, placed.standardised(fitting), risk, varying, partial(pilot, placed))
     shape = _shape(uncertainty, evidence)
+    if risk is not None and shape.points is not None:
+        raise OptionError(
+            f"The set {_label(uncertainty)} is finite, so leave uncertainty.risk out."
+        )
     if risk is None:
         scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
     else:
         scale = _calibrated(uncertainty, risk, shape, placed.standardised(held_out))
-    fitted = replace(placed, shape=shape, scale=scale)
+    lists_samples = shape.points is not None and np.array_equal(shape.points, evidence.samples)
+    fitted = replace(placed, shape=shape, scale=scale, lists_samples=lists_samples)
     if _is_empty(fitted.canonical):
         raise OptionError(
             f"The set {_label(uncertainty)} is empty within the parameters' support, so it would "
             "protect against nothing. Move its planes, or widen the support."
         )
+    return fitted
+
+
+def with_probabilities(
+    uncertainty: UncertaintySet, fitted: FittedSet, samples: Floats | None, weights: Floats | None
+) -> FittedSet:
+    """The nominal set and the scenarios, centred on the weighted mean. Others keep their shape."""
+    if samples is None or weights is None:
+        return fitted
+    if risk_of(uncertainty) is not None:
+        raise OptionError(
+            "uncertainty.risk needs samples that were drawn, and these have probabilities. Use "
+            "uncertainty=scenarios, or give uncertainty.scale."
+        )
+    moved = replace(fitted, centre_values=np.where(fitted.varying, weights @ samples, samples[0]))
+    if fitted.canonical.is_point and not np.isnan(samples).any():
+        return moved
+    if fitted.lists_samples and fitted.scale == 1:
+        return replace(moved.finite(samples), lists_samples=True)
     return fitted
 
 

@@ -1,17 +1,18 @@
 """A set with its place and size among the user's parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse
+from ..arrays import ROUND_OFF, Floats, Mask, Sparse
 from ..model.uncertain_model import Parameters
 from .canonical import CanonicalSet
 from .gauge import contains
+from .region import Region
 from .support_function import support_function
 
 
@@ -28,6 +29,7 @@ class FittedSet:
     widths: Floats
     shape: CanonicalSet  # in ξ, over the parameters that vary
     scale: float
+    lists_samples: bool = False  # whether it is a finite set of the samples, in their order
 
     @property
     def names(self) -> Sequence[str]:
@@ -55,6 +57,24 @@ class FittedSet:
         """The set in z = scale · ξ, cut to the support."""
         lower, upper = self.standardised(np.array([self.parameters.lower, self.parameters.upper]))
         return self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
+
+    @cached_property
+    def scenarios(self) -> Floats | None:
+        """Its members, a row of parameter values each, where it is finite."""
+        points = self.canonical.points
+        if points is None:
+            return self.centre_values[None] if self.canonical.is_point else None
+        values = np.tile(self.centre_values, (len(points), 1))
+        values[:, self.varying] += points * self.widths[self.varying]
+        values[np.abs(values) < ROUND_OFF * self.widths] = 0.0
+        return np.asarray(np.clip(values, self.parameters.lower, self.parameters.upper))
+
+    def finite(self, scenarios: Floats) -> "FittedSet":
+        """The set of just these scenarios, about the same centre."""
+        placed = replace(self, widths=np.abs(scenarios - self.centre_values).max(axis=0), scale=1.0)
+        region = Region.points(placed.standardised(scenarios))
+        shape = CanonicalSet.of(region, int(placed.varying.sum()))
+        return replace(placed, shape=shape, lists_samples=False)
 
     def standardised(self, values: Floats) -> Floats:
         """Rows of u as rows of z."""

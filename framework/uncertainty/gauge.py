@@ -14,6 +14,11 @@ _SLACK = 1e-9
 
 def contains(canonical: CanonicalSet, points: Floats) -> Mask:
     """Which of the points, a row each, lie in the set."""
+    if canonical.points is not None:
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(canonical.points).query(points, distance_upper_bound=_SLACK, p=math.inf)
+        return np.asarray(np.isfinite(nearest[0]))
     inside: Mask = _norm_gauge(canonical, points, _SLACK) <= 1 + _SLACK
     for total in canonical.sums:
         inside[inside] = total.excess(points[inside]) <= _SLACK * (1 + abs(total.limit))

@@ -30,7 +30,12 @@ class HalfSpaces:
     auxiliary: Any
 
 
-Piece: TypeAlias = Bounds | Ball | HalfSpaces | PiecewiseSum
+@dataclass(frozen=True)
+class Points:
+    points: Floats
+
+
+Piece: TypeAlias = Bounds | Ball | HalfSpaces | PiecewiseSum | Points
 
 
 @dataclass(frozen=True)
@@ -82,6 +87,11 @@ class Region:
         levels = np.asarray(intercepts, dtype=float)
         levels = levels if levels.ndim else np.full(rates.shape, levels)
         return Region((PiecewiseSum(mapping, rates, levels, float(limit)),))
+
+    @staticmethod
+    def points(points: ArrayLike) -> "Region":
+        """A finite set, with a row for each ξ. It cannot be intersected with another region."""
+        return Region((Points(np.array(points, dtype=float, ndmin=2)),))
 
     def __and__(self, other: "Region") -> "Region":
         if not isinstance(other, Region):

@@ -16,6 +16,9 @@ def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Float
     """For each row y of `directions`: max y·z over the set, and a z that attains it."""
     if canonical.is_separable:
         return _greedy(canonical, directions)
+    if canonical.points is not None:
+        values = directions @ canonical.points.T
+        return values.max(axis=1), sparse.csr_array(canonical.points[values.argmax(axis=1)])
     dense = directions.toarray()
     lengths = np.abs(dense).max(axis=1, initial=0.0)
     units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
@@ -43,7 +46,7 @@ def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, 
 
 
 def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
-    linear = _linear_part(canonical)
+    linear = linear_part(canonical)
     if not canonical.ellipsoids:
         return SmallLp(*linear).maximise
     return SmallSocp(*linear, canonical.ellipsoids).maximise
@@ -63,7 +66,7 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
     return values.astype(float), matrix(np.sign(slopes) * steps, rows, columns, directions.shape)
 
 
-def _linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
+def linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
     """All but the ellipsoids, as rows, offsets and bounds over z and any further variables."""
     rows = sparse.hstack([canonical.normals, canonical.auxiliary], format="csr")
     offsets, count = canonical.offsets, canonical.dimension

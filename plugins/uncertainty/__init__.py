@@ -8,6 +8,7 @@ from .ellipsoid import Ellipsoid
 from .nominal import Nominal
 from .pca import Pca
 from .polyhedral import Polyhedral
+from .scenarios import Scenarios
 from .svc import Svc
 
 __all__ = [
@@ -19,5 +20,6 @@ __all__ = [
     "Nominal",
     "Pca",
     "Polyhedral",
+    "Scenarios",
     "Svc",
 ]

@@ -21,4 +21,5 @@ def installed(kind):
 test_problems = conformance_tests(*installed("problem"))
 test_sets = conformance_tests(*installed("uncertainty"))
 test_scalarizers = conformance_tests(*installed("scalarizer"))
+test_measures = conformance_tests(*installed("measure"))
 test_solvers = conformance_tests(*installed("solver"))

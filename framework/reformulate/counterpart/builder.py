@@ -26,10 +26,10 @@ class ProgramBuilder:
         self._principal = [np.zeros(0, dtype=bool)]
         self._cones: list[Indices] = []
 
-    def add_columns(self, count: int, lower: float = 0.0) -> Indices:
-        """New continuous variables with no upper bound."""
+    def add_columns(self, count: int, lower: float = 0.0, upper: float = math.inf) -> Indices:
+        """New continuous variables."""
         self._lower.append(np.full(count, lower))
-        self._upper.append(np.full(count, math.inf))
+        self._upper.append(np.full(count, upper))
         self.width += count
         return np.arange(self.width - count, self.width)
 
@@ -81,17 +81,22 @@ class ProgramBuilder:
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
         return np.where(least >= 0, 1.0, np.where(most <= 0, -1.0, 0.0))
 
+    def added(self) -> tuple[Sparse, Indices, Floats, Floats]:
+        """The rows so far with their sources, and the bounds of all variables."""
+        rows = widen(stack(self._rows), self.width)
+        rows.eliminate_zeros()
+        bounds = np.concatenate(self._lower), np.concatenate(self._upper)
+        return rows, np.concatenate(self._source_row), *bounds
+
     def build(self) -> DeterministicModel:
         """The rows so far, and then an open one for each objective."""
         objectives = widen(self._model.objective_rows.base, self.width)
         self.define(objectives, len(self._model.rows) + np.arange(objectives.shape[0]))
-        rows = widen(stack(self._rows), self.width)
-        rows.eliminate_zeros()
+        rows, source_row, lower, upper = self.added()
         height = rows.shape[0]
         epsilon_rows = np.arange(height - objectives.shape[0], height)
         limit = -rows[:, [0]].toarray().ravel()
         limit[epsilon_rows] = math.inf
-        lower, upper = np.concatenate(self._lower), np.concatenate(self._upper)
         program = Program(
             rows[:, 1:],
             np.where(np.concatenate(self._equality), limit, -math.inf),
@@ -106,7 +111,7 @@ class ProgramBuilder:
             program,
             costs=objectives[:, 1:].toarray(),
             epsilon_rows=epsilon_rows,
-            source_row=np.concatenate(self._source_row),
+            source_row=source_row,
             principal=np.concatenate(self._principal),
             row_factors=np.ones(height),
             units=np.ones(len(lower)),

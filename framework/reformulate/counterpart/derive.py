@@ -17,7 +17,7 @@ from .builder import ProgramBuilder
 from .dual import add_dual_rows
 from .ellipsoid import add_ellipsoid_rows
 from .uncertain_rows import UncertainRows
-from .vertices import add_vertex_rows
+from .vertices import add_scenario_rows, add_vertex_rows
 
 
 class RobustCounterpart(Reformulation):
@@ -38,7 +38,9 @@ class RobustCounterpart(Reformulation):
             rows = rows.take(uncertain)
             centre, widths = fitted.centre_values[varying], fitted.widths[varying]
             robust = UncertainRows(rows, uncertain, builder.signs(rows.terms), centre, widths)
-            if canonical.is_separable and math.isinf(canonical.budget):
+            if canonical.points is not None:
+                add_scenario_rows(builder, robust, canonical.points)
+            elif canonical.is_separable and math.isinf(canonical.budget):
                 add_box_rows(builder, robust, canonical)
             elif canonical.is_ellipsoid:
                 add_ellipsoid_rows(builder, robust, canonical)

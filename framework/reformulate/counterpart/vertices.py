@@ -43,13 +43,14 @@ def add_vertex_rows(
     for signs, members in groups.items():
         binding = _binding(corners, np.array(signs), dual_size)
         if binding is not None:
-            _add_scenarios(builder, robust.take(np.array(members)), binding)
+            add_scenario_rows(builder, robust.take(np.array(members)), binding)
         else:
             left += members
     return np.array(sorted(left), dtype=int)
 
 
-def _add_scenarios(builder: ProgramBuilder, robust: UncertainRows, points: Floats) -> None:
+def add_scenario_rows(builder: ProgramBuilder, robust: UncertainRows, points: Floats) -> None:
+    """Hold the rows at each of the points."""
     rows = robust.rows
     if len(points) > 2:
         base = builder.named(rows.base, robust.source_row, longest=8)

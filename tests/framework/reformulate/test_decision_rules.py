@@ -97,7 +97,9 @@ def test_a_set_of_one_point_and_a_certain_parameter_give_no_slopes():
 
 
 @pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
-@pytest.mark.parametrize("name", sorted(set(registry.names("uncertainty")) - {"nominal"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(registry.names("uncertainty")) - {"nominal", "scenarios"})
+)
 def test_rules_work_under_every_set(name):
     draws = np.random.default_rng(0).normal([10, 20], [1, 2], (200, 2))
     problem = shop(samples=pd.DataFrame(draws, columns=["a", "b"]))

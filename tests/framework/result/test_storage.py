@@ -86,7 +86,7 @@ def test_a_damaged_or_missing_file_is_named(result, tmp_path, name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, r"Upgrade Hedgerow\.$"),
+        ({"format": 3}, r"Upgrade Hedgerow\.$"),
         ({"chosen": 99}, "none of its points"),
         ({"points": [], "chosen": None}, "not those of plans.npz"),
         ({"objectives": 3}, "damaged"),

@@ -1,0 +1,96 @@
+"""Checks of a risk measure, on a newsvendor whose orders are few enough to try them all."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+
+from .. import registry
+from ..api import solve
+from ..arrays import Floats
+from ..model.problem import Problem
+from ..result.result import Result
+from ..uncertainty.risk_measure import RiskMeasure, checked_pieces
+
+_DEMANDS = np.array([3.0, 5.0, 6.0, 9.0, 10.0, 14.0, 15.0, 19.0])
+_COST, _PRICE, _MOST = 2.0, 5.0, 20
+
+
+def has_valid_pieces(measure: RiskMeasure) -> None:
+    checked_pieces(measure)
+
+
+def finds_the_best_order(measure: RiskMeasure) -> None:
+    """Its optimum is that of trying every order, with the measure computed apart."""
+    measure = _on_the_samples(measure)
+    best = min(_value(measure, _losses(order)) for order in range(_MOST + 1))
+    found = _solved(measure).metrics["objective.loss"]
+    assert np.isclose(found, best, rtol=1e-6, atol=1e-9), f"It finds {found}, and not {best}."
+
+
+def lies_between_the_mean_and_the_worst(measure: RiskMeasure) -> None:
+    losses = _losses(12)
+    value = _value(measure, losses)
+    assert losses.mean() - 1e-9 <= value <= losses.max() + 1e-9, (
+        f"It values losses with a mean of {losses.mean()} and a worst of {losses.max()} at {value}."
+    )
+
+
+def judges_a_profit_as_a_negative_loss(measure: RiskMeasure) -> None:
+    measure = _on_the_samples(measure)
+    loss, profit = (_solved(measure, sign).metrics["objective.loss"] for sign in (1, -1))
+    assert np.isclose(loss, -profit, rtol=1e-6), f"The loss is {loss}, and the profit {profit}."
+
+
+def grows_with_its_radius(measure: RiskMeasure) -> None:
+    if measure.pieces() is None:
+        pytest.skip("A worst case has no radius.")
+    plain = _on_the_samples(measure)
+    values = [_solved(replace(plain, radius=r)).metrics["objective.loss"] for r in (0, 0.5, 2)]
+    assert values == sorted(values), f"With radii of 0, 0.5 and 2 it is worth {values}."
+
+
+CHECKS = (
+    has_valid_pieces,
+    finds_the_best_order,
+    lies_between_the_mean_and_the_worst,
+    judges_a_profit_as_a_negative_loss,
+    grows_with_its_radius,
+)
+
+
+def _on_the_samples(measure: RiskMeasure) -> RiskMeasure:
+    alone = replace(measure, against=None)
+    return replace(alone, radius=0.0) if measure.radius else alone
+
+
+def _losses(order: int) -> Floats:
+    return np.asarray(_COST * order - _PRICE * np.minimum(order, _DEMANDS))
+
+
+def _value(measure: RiskMeasure, losses: Floats) -> float:
+    """Every piece has a + b = 1, so the best τ is one of the losses."""
+    if (pieces := measure.pieces()) is None:
+        return float(losses.max())
+    means = [np.max([a * losses + b * tau for a, b in pieces], axis=0).mean() for tau in losses]
+    return float(min(means))
+
+
+def _solved(measure: RiskMeasure, sign: int = 1) -> Result:
+    m = pyo.ConcreteModel()
+    m.demand = pyo.Param(initialize=10.0, mutable=True)
+    m.order = pyo.Var(domain=pyo.Integers, bounds=(0, _MOST))
+    m.sold = pyo.Var(bounds=(0, None))
+    m.stock, m.market = (
+        pyo.Constraint(expr=m.sold <= m.order),
+        pyo.Constraint(expr=m.sold <= m.demand),
+    )
+    m.loss = pyo.Objective(expr=sign * (_COST * m.order - _PRICE * m.sold), sense=sign)
+    samples = pd.DataFrame({"demand": _DEMANDS})
+    problem = Problem(m, [m.demand], samples=samples, support=(0, _MOST), first_stage=[m.order])
+    scenarios, highs = registry.load("uncertainty", "scenarios"), registry.load("solver", "highs")
+    result = solve(problem, scenarios(), solver=highs(gap=0, threads=1), measure=measure)
+    assert result.status == "optimal", f"The model is {result.status}. {result.message}"
+    return result

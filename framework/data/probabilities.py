@@ -1,0 +1,50 @@
+"""Reading the probability of each sample, where a column holds it."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import DataError, OptionError
+from ..model.problem import Problem, Samples
+from ..model.uncertain_model import Parameters
+from ..tables import Column, ReadOptions
+from .observations import sample_table
+
+_ROUNDED = 1.001e-3  # three samples may each say 0.333
+
+
+def read_probabilities(problem: Problem, parameters: Parameters) -> Floats | None:
+    """Those of the problem's samples; None where they are equally likely."""
+    if not problem.probability:
+        return None
+    if problem.samples is None or problem.date:
+        raise OptionError(
+            "problem.probability names a column of samples that are scenarios. Give "
+            "problem.samples, and no problem.date."
+        )
+    column = Column(problem.probability, required=True, low=0.0, high=1.0)
+    return _read(problem.samples, parameters, "samples", problem.read_options, column)
+
+
+def probabilities_of_tests(
+    source: Samples, parameters: Parameters, options: ReadOptions | None, name: str | None
+) -> Floats | None:
+    """Test samples may have that column too."""
+    if not name:
+        return None
+    return _read(source, parameters, "test samples", options, Column(name, low=0.0, high=1.0))
+
+
+def _read(
+    source: Samples, parameters: Parameters, label: str, options: ReadOptions | None, column: Column
+) -> Floats | None:
+    optional = parameters.deviation > 0
+    table = sample_table(source, parameters, label, options, optional=optional, extra=[column])
+    values = table.to_frame().reindex(columns=[column.name]).to_numpy(dtype=float).ravel()
+    if np.isnan(values).all():
+        return None
+    if not abs(values.sum() - 1) <= _ROUNDED:
+        raise DataError(
+            f"{label}: the probabilities in the column {column.name!r} sum to {values.sum():.6g}. "
+            "Make them sum to 1, or leave problem.probability out for equal ones."
+        )
+    return np.asarray(values / values.sum())

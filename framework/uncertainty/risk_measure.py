@@ -1,0 +1,108 @@
+"""The interface of risk measures, and the model whose objectives they judge."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .. import registry
+from ..arrays import Floats
+from ..errors import OptionError, PluginError
+from ..model.measure import Measure
+from ..model.uncertain_model import UncertainModel
+from ..options import check_given, check_number, option
+
+
+@dataclass(kw_only=True)
+class RiskMeasure(ABC):
+    """Says how an objective is judged. A subclass is a dataclass whose fields are its options."""
+
+    radius: float = option(
+        0.0, "Judge by the worst distribution within this Wasserstein distance of the samples."
+    )
+    against: Any = option(
+        None, "Another measure, such as mean. The first objective then stands under both."
+    )
+    values_of_information: bool = field(default=False, init=False)  # an option of the mean alone
+
+    def __post_init__(self) -> None:
+        check_given("measure", self)
+        check_number("measure.radius", self.radius)
+        if not isinstance(self.against, str | RiskMeasure | None):
+            raise OptionError(f"measure.against is {self.against!r}. Give the name of a measure.")
+
+    @abstractmethod
+    def pieces(self) -> Sequence[tuple[float, float]] | None:
+        """Pairs (aₖ, bₖ) with aₖ ≥ 0, so that a cost Z is worth min over τ of E[maxₖ (aₖZ + bₖτ)].
+
+        None stands for the worst case over the uncertainty set. Hedgerow turns a maximised
+        objective into a cost first.
+        """
+
+
+def name_of(measure: RiskMeasure) -> str:
+    """Its registered name, or else that of its class."""
+    names = registry.names("measure")
+    known = (name for name in names if registry.load("measure", name) is type(measure))
+    return next(known, type(measure).__name__)
+
+
+def with_measures(
+    model: UncertainModel, measure: RiskMeasure, samples: Floats | None, weights: Floats | None
+) -> UncertainModel:
+    """The model with a measure for each objective. A tie-breaker's has no radius."""
+    own = _measure(measure, model, samples, weights)
+    measures = [own] * len(model.objectives)
+    measures += [own and replace(own, radius=0.0)] * (len(model.objective_rows) - len(measures))
+    if (other := measure.against) is None:
+        return replace(model, measures=tuple(measures))
+    other = registry.load("measure", other)() if isinstance(other, str) else other
+    measures.insert(1, _measure(other, model, samples, weights))
+    first, rows = model.objectives[0], model.objective_rows
+    twin = replace(first, name=f"{first.name}_{name_of(other)}")
+    if any(objective.name == twin.name for objective in model.objectives):
+        raise OptionError(f"measure.against needs the name {twin.name}. Rename that objective.")
+    return replace(
+        model,
+        objectives=(first, twin, *model.objectives[1:]),
+        objective_rows=rows.take(np.arange(1)).followed_by(rows),
+        measures=tuple(measures),
+    )
+
+
+def checked_pieces(measure: RiskMeasure) -> Floats | None:
+    """Its pieces as an array, if they make a measure under which a constant is worth itself."""
+    if (given := measure.pieces()) is None:
+        return None
+    cause = "are not pairs of finite numbers"
+    try:
+        pieces = np.array(given, dtype=float).reshape(len(given), 2)
+    except (TypeError, ValueError):
+        pieces = np.zeros((0, 2))
+    if len(pieces) and np.isfinite(pieces).all():
+        if pieces[:, 0].min() < 0:
+            cause = "have an a below 0"
+        elif pieces[:, 1].min() > 0 or pieces[:, 1].max() < 0:
+            cause = "fall without limit in τ"
+        elif not np.allclose(pieces.sum(axis=1), 1):
+            cause = "do not each have a + b = 1, so a constant would not be worth itself"
+        else:
+            return pieces
+    raise PluginError(f"The pieces {given} of {type(measure).__name__} {cause}. Fix `pieces`.")
+
+
+def _measure(
+    measure: RiskMeasure, model: UncertainModel, samples: Floats | None, weights: Floats | None
+) -> Measure | None:
+    pieces = checked_pieces(measure)
+    if pieces is None or not model.parameters.names:
+        return None
+    if samples is None or np.isnan(samples).any():
+        raise OptionError(
+            f"measure={name_of(measure)} is taken over samples of every uncertain parameter. Give "
+            "them in problem.samples, or use measure=worst_case."
+        )
+    weights = np.full(len(samples), 1 / len(samples)) if weights is None else weights
+    return Measure(pieces, measure.radius, samples, weights)
