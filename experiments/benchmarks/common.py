@@ -25,11 +25,11 @@ def selected(names: Iterable[str], words: Sequence[str]) -> list[str]:
 
 def protecting_sets() -> list[str]:
     """Every installed set that can be calibrated, a user's own included."""
+    sets = {name: registry.load("uncertainty", name) for name in registry.names("uncertainty")}
     return [
         name
-        for name in registry.names("uncertainty")
-        if name != "scenarios"  # a finite set has no risk
-        if registry.load("uncertainty", name).protects
+        for name, kind in sets.items()
+        if kind.protects and any(option.name == "risk" for option in registry.options(kind))
     ]
 
 
