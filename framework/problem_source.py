@@ -22,6 +22,10 @@ class ProblemSource(ABC):
         None, "The code page of text files that are not Unicode, such as cp1256. Default: a guess."
     )
     drop_gaps: bool = option(False, "Leave out samples that have a gap, instead of refusing them.")
+    date_order: str | None = option(
+        None,
+        "day_first, month_first or year_first, where a date such as 01/02/2024 leaves it open.",
+    )
 
     @abstractmethod
     def build(self) -> Problem:
@@ -35,6 +39,7 @@ class ProblemSource(ABC):
             decimal=self.decimal or stated.decimal,
             encoding=self.encoding or stated.encoding,
             drop_gaps=self.drop_gaps or stated.drop_gaps,
+            date_order=self.date_order or stated.date_order,
         )
 
     def inputs(self) -> list[Path]:

@@ -6,6 +6,7 @@ from ..errors import OptionError
 from ..options import check_choice
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = ORDERS = ("day_first", "month_first", "year_first")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,15 +17,19 @@ class ReadOptions:
         decimal: `point` or `comma`, for numbers such as 1,234 that could be read either way.
         encoding: The code page of text files that are not Unicode, such as `cp1256`.
         drop_gaps: Leave out the samples that have a gap, instead of refusing them.
+        date_order: `day_first`, `month_first` or `year_first`, for dates such as 01/02/2024.
     """
 
     decimal: str | None = None
     encoding: str | None = None
     drop_gaps: bool = False
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
             check_choice("decimal", self.decimal, DECIMAL_MARKS)
+        if self.date_order is not None:
+            check_choice("date_order", self.date_order, ORDERS)
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)

@@ -1,7 +1,7 @@
 """What holds only for tables of observations: they have rows, no gaps, and no totals."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -16,15 +16,32 @@ _SUMMARIES |= {"max", "std", "stdev", "جمع", "جمعکل", "مجموع", "م�
 _FOOT = 10  # how many of the last rows may be summaries
 
 
-def complete_rows(grid: Grid, read: Collection[int], drop_gaps: bool, faults: Faults) -> Grid:
-    """Record each gap in a column that is `read` as an error, or else drop its row."""
+def unobserved_rows(grid: Grid, awaited: Collection[int]) -> set[int]:
+    """The rows that have a gap in each of the `awaited` columns."""
+    columns = [grid.columns[position] for position in awaited]
+    if any(isinstance(cells, np.ndarray) for cells in columns):
+        return set()
+    return {row for row, cells in enumerate(zip(*columns, strict=True)) if all(map(is_gap, cells))}
+
+
+def complete_rows(
+    grid: Grid,
+    read: Collection[int],
+    drop_gaps: bool,
+    faults: Faults,
+    excused: Callable[[int, int], bool],
+) -> Grid:
+    """Record each gap in a column that is `read` as an error, or else drop its row.
+
+    A gap is none where `excused(row, position)`.
+    """
     _check_summaries(grid, read, faults)
     gaps = sorted(
         (row, position)
         for position in read
         if not isinstance(grid.columns[position], np.ndarray)
         for row, cell in enumerate(grid.columns[position])
-        if is_gap(cell)
+        if is_gap(cell) and not excused(row, position)
     )
     rows = dict.fromkeys(row for row, _ in gaps)
     if not grid.row_labels and not grid.broken_rows:

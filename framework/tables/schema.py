@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
 from functools import cached_property
 
 from ..spelling import fold_name
@@ -16,7 +17,7 @@ class Column:
     Attributes:
         name: Its header. Case and spacing may differ in the file.
         help: What it means, with its unit and the meaning of a blank.
-        kind: `str`, `int` or `float`. Numbers are always finite.
+        kind: `str`, `int`, `float` or `datetime`. Numbers are always finite.
         required: The column must be there, with every cell filled.
         low: The least number allowed.
         high: The greatest number allowed.
@@ -26,7 +27,7 @@ class Column:
     name: str
     help: str = ""
     _: KW_ONLY
-    kind: type[str] | type[int] | type[float] = float
+    kind: type[str] | type[int] | type[float] | type[datetime] = float
     required: bool = False
     low: float = -math.inf
     high: float = math.inf
@@ -44,6 +45,9 @@ class Schema:
         ignored: Headers that are expected but not read. Any other stray column gets a warning.
         samples: Its rows are observations. There must be one, and none may have a gap, even in a
             column that could have been left out. The option `drop_gaps` leaves such rows out.
+            No two may have the same date.
+        awaited: Columns of samples. A row that is blank in all of them is not observed yet, and
+            needs nothing but its date.
     """
 
     name: str
@@ -52,6 +56,7 @@ class Schema:
     _: KW_ONLY
     ignored: Sequence[str] = ()
     samples: bool = False
+    awaited: Sequence[str] = ()
 
     def columns_called(self, heading: str) -> list[Column]:
         """The column with exactly this header, or else those with one like it but for case."""

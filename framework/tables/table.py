@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from .cells import is_blank, is_gap, to_value
+from .dates import read_dates
 from .faults import Faults
 from .grid import Grid, cell_place
 from .header import match_header
 from .long_table import widened
 from .numbers import BadCell, Numbers
 from .options import ReadOptions
-from .samples import complete_rows
+from .samples import complete_rows, unobserved_rows
 from .schema import Column, Schema
 
 _FAULTY = object()  # stands for a cell that could not be read
@@ -96,18 +98,31 @@ def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Fa
     positions, doubtful = match_header(grid, schema, faults)
     for number, reason in grid.broken_rows.items():
         faults.add(cell_place(grid.place, number), reason)
+    present = {positions[c.name]: c for c in schema.columns if c.name in positions}
+    awaited = [positions[name] for name in schema.awaited if name in positions]
     if schema.samples:
-        grid = complete_rows(grid, positions.values(), options.drop_gaps, faults)
+        unobserved = unobserved_rows(grid, awaited)
+
+        def excused(row: int, position: int) -> bool:
+            return row in unobserved and present[position].kind is not datetime
+
+        grid = complete_rows(grid, positions.values(), options.drop_gaps, faults, excused)
     elif positions and not doubtful:
         grid = _without_notes(grid, positions.values())
 
-    present = {positions[c.name]: c for c in schema.columns if c.name in positions}
-    numeric = {at: grid.columns[at] for at, column in present.items() if column.kind is not str}
+    numeric = {at: grid.columns[at] for at, c in present.items() if c.kind in (int, float)}
     numbers = Numbers(grid.place, numeric, options.decimal, grid.point_is_usual)
-    columns = {
-        column.name: _typed(grid, position, column, numbers, schema.samples, faults)
-        for position, column in present.items()
-    }
+    columns: dict[str, Any] = {}
+    for position, column in present.items():
+        if column.kind is datetime:
+            values = _dates(grid, position, column, options, schema.samples, faults)
+        else:
+            values = _typed(grid, position, column, numbers, schema.samples, faults)
+        columns[column.name] = values
+    for row in unobserved_rows(grid, awaited):
+        for position, column in present.items():
+            if is_gap(grid.columns[position][row]):
+                columns[column.name][row] = None
     columns |= {name: [_FAULTY] * len(grid.row_labels) for name in sorted(doubtful)}
     faulty = {k for k, v in columns.items() if isinstance(v, list) and _FAULTY in v} | doubtful
     if grid.broken_rows:
@@ -120,6 +135,19 @@ def _without_notes(grid: Grid, read: Collection[int]) -> Grid:
     rows = zip(*(grid.columns[position] for position in read), strict=True)
     kept = [at for at, row in enumerate(rows) if not all(map(is_blank, row))]
     return grid if len(kept) == len(grid.row_labels) else grid.with_rows(kept)
+
+
+def _dates(
+    grid: Grid, position: int, column: Column, options: ReadOptions, samples: bool, faults: Faults
+) -> Any:
+    dates = read_dates(grid, position, options.date_order, faults, distinct=samples)
+    values: list[object] = []
+    for row, (date, cell) in enumerate(zip(dates, grid.columns[position], strict=True)):
+        may_lack = is_blank(cell) and not (column.required or samples)
+        if is_gap(cell) and not (may_lack or samples):
+            faults.add(grid.cell_place(row, position), "it has no date. Give one like 2024-01-31.")
+        values.append(date or (None if may_lack else _FAULTY))
+    return values
 
 
 def _typed(
