@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -78,18 +79,12 @@ class CanonicalSet:
             normals = np.zeros((len(excluding), dimension))
             normals[np.arange(len(excluding)), excluding] = sign
             planes.append(HalfSpaces(normals, -sign * ends[excluding], None))
-        lifted = [
-            sparse.csr_array(
-                (len(p.offsets), 0) if p.auxiliary is None else p.auxiliary, dtype=float
-            )
-            for p in planes
-        ]
         canonical = cls(
             np.minimum(lower, 0.0),
             np.maximum(upper, 0.0),
             budget,
             sparse.csr_array(np.vstack([plane.normals for plane in planes])),
-            sparse.csr_array(sparse.block_diag(lifted)),
+            _auxiliary(planes),
             np.concatenate([plane.offsets for plane in planes]),
             tuple(ellipsoids),
             tuple(sums),
@@ -99,6 +94,11 @@ class CanonicalSet:
         if not all(np.isfinite(part).all() for part in numbers):
             raise ValueError("it has a coefficient that is NaN or infinite")
         return canonical
+
+    @staticmethod
+    @lru_cache(maxsize=8)
+    def origin(dimension: int) -> "CanonicalSet":
+        return CanonicalSet.of(Region.box(0.0), dimension)
 
     @property
     def dimension(self) -> int:
@@ -123,7 +123,7 @@ class CanonicalSet:
 
     def scaled(self, factor: float) -> "CanonicalSet":
         if factor == 0:
-            return CanonicalSet.of(Region.box(0.0), self.dimension)
+            return CanonicalSet.origin(self.dimension)
         return replace(
             self,
             lower=factor * self.lower,
@@ -157,6 +157,17 @@ class CanonicalSet:
             upper=np.minimum(self.upper, upper),
             points=None if self.points is None else np.clip(self.points, lower, upper),
         )
+
+
+def _auxiliary(planes: list[HalfSpaces]) -> Sparse:
+    """Each group of planes has auxiliary variables of its own."""
+    if all(plane.auxiliary is None for plane in planes):  # a backtest comes here in every period
+        return sparse.csr_array((sum(len(plane.offsets) for plane in planes), 0))
+    blocks = [
+        sparse.csr_array((len(p.offsets), 0) if p.auxiliary is None else p.auxiliary, dtype=float)
+        for p in planes
+    ]
+    return sparse.csr_array(sparse.block_diag(blocks))
 
 
 def _simplified(piece: Piece, dimension: int) -> list[Piece]:

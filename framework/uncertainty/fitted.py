@@ -88,6 +88,8 @@ class FittedSet:
 
     def worst_case(self, slopes: Sparse) -> tuple[Floats, Sparse]:
         """The support function: max y · (u − centre) for each row y, and that u − centre."""
-        stretch = sparse.diags_array(self.widths, format="csr")[:, np.flatnonzero(self.varying)]
+        entries = self.widths[self.varying], np.arange(count := self.shape.dimension)
+        starts = np.append(0, np.cumsum(self.varying))
+        stretch = sparse.csr_array((*entries, starts), (len(self.widths), count))
         values, points = support_function(self.canonical, sparse.csr_array(slopes) @ stretch)
         return values, points @ stretch.T

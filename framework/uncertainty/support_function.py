@@ -68,7 +68,9 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
 
 def linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:
     """All but the ellipsoids, as rows, offsets and bounds over z and any further variables."""
-    rows = sparse.hstack([canonical.normals, canonical.auxiliary], format="csr")
+    rows = canonical.normals
+    if canonical.auxiliary.shape[1]:
+        rows = sparse.hstack([rows, canonical.auxiliary], format="csr")
     offsets, count = canonical.offsets, canonical.dimension
     for total in canonical.sums:  # a new variable lies above every piece of each function
         functions, pieces = total.slopes.shape
