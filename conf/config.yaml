@@ -1,4 +1,4 @@
-# The choices of problem, uncertainty, scalarizer and solver are the installed plugins. Their
+# The choices in each group but `case` are the installed plugins. Their
 # options and defaults come from their dataclasses: see `hedgerow plugins`. Any other config that
 # lacks one of these groups, such as a saved one, takes the choice made here.
 defaults:
@@ -9,6 +9,7 @@ defaults:
   - scalarizer: epsilon_constraint
   - solver: highs
   - measure: worst_case
+  - forecast: none
   - case: null
   - _self_
 

@@ -7,7 +7,7 @@ from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_
 from hedgerow.framework.errors import collected_notes
 
 from .formatting import compact, point_label
-from .run_folder import FRONT, writing
+from .run_folder import BACKTEST, FRONT, writing
 from .sweep.record import COMPARISON
 from .terminal import evaluation as text
 from .terminal.table import paragraph
@@ -21,6 +21,11 @@ def evaluate_saved(
         raise DataError(
             f"{folder} holds a sweep. Give the folder of one job, from the column `folder` of its "
             "comparison.csv."
+        )
+    if (folder / BACKTEST).exists():
+        raise DataError(
+            f"{folder} holds a backtest, which has a plan for each date and has scored them "
+            "already. Give the folder of a run without backtest.enabled."
         )
     result = Result.open(folder)
     try:

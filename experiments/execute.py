@@ -15,7 +15,7 @@ from hedgerow.framework import (
     ProblemSource,
     Progress,
     Result,
-    RollingResult,
+    backtest,
     registry,
     roll,
     solve,
@@ -25,11 +25,17 @@ from hedgerow.framework.model.compile import with_first_objective
 from hedgerow.framework.uncertainty.fit import risk_of
 
 from . import stopping
-from .config.schema import build_plugin, rolling_options, run_options, with_absolute_paths
+from .config.schema import (
+    backtest_options,
+    build_plugin,
+    rolling_options,
+    run_options,
+    with_absolute_paths,
+)
 from .job import Job, Outcome
 from .provenance import files_read, near, provenance
 from .redaction import redact_message, remember_config
-from .run_folder import add_report, save_run
+from .run_folder import AnyResult, add_report, save_run
 
 Cache = Callable[[str, Callable[[], Any]], Any]
 
@@ -73,7 +79,9 @@ def execute(
 
         all_notes = dict.fromkeys(map(redact_message, [*result.notes, *notes]))
         result = replace(result, message=redact_message(result.message), notes=list(all_notes))
-        guarantee = {} if risk is None else {"risk": risk, "confidence": uncertainty.confidence}
+        guarantee = {}
+        if risk is not None and isinstance(result, Result) and result.independent:
+            guarantee = {"risk": risk, "confidence": uncertainty.confidence}
         outcome = save_run(job, result, record, started, guarantee, outdated)
         add_report(outcome)
         return outcome
@@ -85,7 +93,7 @@ def _solve(
     plugins: dict[str, Any],
     progress: Callable[[Progress], None],
     cache: Cache | None,
-) -> tuple[Problem, Result | RollingResult]:
+) -> tuple[Problem, AnyResult]:
     """The problem as it was solved, and its result."""
     options, rolling = run_options(config), rolling_options(config)
     if rolling.enabled and (plugins["measure"].pieces() or plugins["measure"].against):
@@ -102,6 +110,15 @@ def _solve(
     choose = options.choose
     if not options.front:
         problem, choose = with_first_objective(problem), "balanced"
+    if (walk := backtest_options(config)).enabled:
+        return problem, backtest(
+            problem,
+            **plugins,
+            window=walk.window,
+            refit=walk.refit,
+            choose=choose,
+            progress=progress,
+        )
     return problem, solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
 
 

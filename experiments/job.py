@@ -104,6 +104,7 @@ class Outcome:
     objectives: list[dict[str, str]] = field(default_factory=list)  # name, sense, unit
     points: list[dict[str, float]] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)  # those played, in a rolling horizon
+    decisions: int = 0  # those made, in a backtest
     metrics: dict[str, float] = field(default_factory=dict)
     plan_metrics: list[str] = field(default_factory=list)  # the metrics that the problem added
     guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
@@ -153,7 +154,8 @@ class Outcome:
 
     @property
     def has_plan(self) -> bool:
-        return bool(self.points or self.paths)
+        planned = self.decisions - self.metrics.get("decisions_without_plan", 0)
+        return bool(self.points or self.paths or planned)
 
 
 def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

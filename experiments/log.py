@@ -11,7 +11,7 @@ from .config.schema import TrackingOptions, tracking_options
 from .formatting import count
 from .job import Job
 from .redaction import MASK, redact_override
-from .run_folder import FRONT, ROLLING, read_whole_run
+from .run_folder import FRONT, read_whole_run, result_file
 from .sweep.comparison import add_reductions
 from .sweep.record import RECORD, Sweep
 from .sweep.shared_state import abandoned_states
@@ -28,7 +28,7 @@ def log_saved(folder: Path, overrides: Sequence[str]) -> None:
         add_reductions(sweep.jobs, outcomes)
         with Tracker(_options(sweep.jobs[0], overrides), sweep) as tracker:
             tracker.end_sweep(outcomes)
-    elif (folder / FRONT).exists() or (folder / ROLLING).exists():
+    elif (folder / result_file(folder)).exists():
         job, outcome = read_whole_run(folder)
         outcomes, tracker = [outcome], Tracker(_options(job, overrides))
         tracker.log_job(job, outcome)

@@ -11,13 +11,20 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from uuid import uuid4
 
 import yaml
 
-from hedgerow.framework import DataError, HedgerowError, OptionError, Result, RollingResult
-from hedgerow.framework.result import storage
+from hedgerow.framework import (
+    BacktestResult,
+    DataError,
+    HedgerowError,
+    OptionError,
+    Result,
+    RollingResult,
+)
+from hedgerow.framework.result import backtest, storage
 
 from .job import Job, Outcome
 from .redaction import redact_config, redact_override
@@ -27,14 +34,21 @@ REPORT = "report.html"
 _INTERRUPTED, _NO_PLAN = "interrupted", "no-plan"  # beside an earlier plan, which they must spare
 _PLACES = ("", _NO_PLAN, _INTERRUPTED)
 WORKBOOK = "plan.xlsx"  # which comes with the report
-FRONT, ROLLING = "result.json", "rolling.json"  # a result's last file, which vouches for the rest
+# A result's last file, which vouches for the rest
+FRONT, ROLLING, BACKTEST = "result.json", "rolling.json", "backtest.json"
+AnyResult: TypeAlias = Result | RollingResult | BacktestResult
+RESULTS: dict[str, type[AnyResult]] = {
+    ROLLING: RollingResult,
+    BACKTEST: BacktestResult,
+    FRONT: Result,
+}
 _ROLLING_TABLES = ("rolling.csv", "rolling_periods.csv", "rolling_paths.csv")
 _OWN_FILES = ("config.yaml", "provenance.json", "job.json")
 
 
 def save_run(
     job: Job,
-    result: Result | RollingResult,
+    result: AnyResult,
     provenance: dict[str, Any],
     started: float,
     guarantee: dict[str, float],
@@ -46,15 +60,15 @@ def save_run(
     """
     folder = job.folder
     details = {"id": uuid4().hex, "started": started, "ended": time.time(), "guarantee": guarantee}
-    no_plan = isinstance(result, Result) and not result.points
+    no_plan = result.status not in ("optimal", "partial")
     if (result.interrupted or no_plan) and _holds_plan(folder):
         folder, outdated = folder / (_INTERRUPTED if result.interrupted else _NO_PLAN), ()
     record = {"format": FORMAT, "job": job.to_json(), "outcome": details}
     texts = job.yaml().encode(), json_bytes(provenance), json_bytes(record)
-    other_kind = ROLLING if isinstance(result, Result) else FRONT
+    other_kinds = [name for name, kind in RESULTS.items() if not isinstance(result, kind)]
     # A workbook of that name is ours only where a report came with it.
     reported = [REPORT, WORKBOOK] if (folder / REPORT).exists() else []
-    outdated = [*(folder / name for name in (*reported, other_kind)), *outdated]
+    outdated = [*(folder / name for name in (*reported, *other_kinds)), *outdated]
     with writing(folder), _withdrawn(outdated):
         _clear_leftovers(folder, before=started)
         result.save(folder, dict(zip(_OWN_FILES, texts, strict=True)))
@@ -65,10 +79,15 @@ def save_run(
     return outcome
 
 
-def read_run(folder: Path, result: Result | RollingResult | None = None) -> tuple[Job, Outcome]:
+def result_file(folder: Path) -> str:
+    """The last file of the result that a job's folder holds, or else that of a front."""
+    return next((name for name in RESULTS if (folder / name).exists()), FRONT)
+
+
+def read_run(folder: Path, result: AnyResult | None = None) -> tuple[Job, Outcome]:
     """The job whose result is in `folder`, and how it came out. Give `result` if it is open."""
     if result is None:
-        result = RollingResult.open(folder) if (folder / ROLLING).exists() else Result.open(folder)
+        result = RESULTS[result_file(folder)].open(folder)
     with reading(folder / "provenance.json") as provenance:
         provenance |= {key: dict(provenance[key]) for key in ("versions", "inputs")}
     with reading(folder / "job.json") as record:
@@ -182,7 +201,7 @@ def json_bytes(content: Any) -> bytes:
 
 def _outcome(
     folder: Path,
-    result: Result | RollingResult,
+    result: AnyResult,
     provenance: dict[str, Any],
     details: Mapping[str, Any],
 ) -> Outcome:
@@ -204,6 +223,8 @@ def _outcome(
         objectives = result.objectives
         outcome.points = [{k: float(v) for k, v in p.objectives.items()} for p in result.points]
         outcome.plan_metrics, outcome.summary = list(result.view.metrics), result.view.summary
+    elif isinstance(result, BacktestResult):
+        objectives, outcome.decisions = result.objectives, len(result.periods)
     else:
         objectives = (result.objective,)
         outcome.paths = list(dict.fromkeys(result.periods["path"]))
@@ -220,6 +241,8 @@ def _files(folder: Path) -> list[str]:
 def _result_files(folder: Path) -> list[str]:
     if (folder / ROLLING).exists():
         return [ROLLING, *_ROLLING_TABLES, *_OWN_FILES]
+    if (folder / BACKTEST).exists():
+        return [BACKTEST, backtest.PLANS, *backtest.TABLES, *_OWN_FILES]
     with reading(folder / FRONT) as summary:
         names = [FRONT, *summary["sha256"], *summary["tables"], *_OWN_FILES]
         if any(Path(name).is_absolute() or ".." in Path(name).parts for name in names):
@@ -230,7 +253,7 @@ def _result_files(folder: Path) -> list[str]:
 def _holds_plan(folder: Path) -> bool:
     with suppress(DataError), reading(folder / FRONT) as summary:
         return bool(summary["points"])
-    return (folder / ROLLING).exists()
+    return result_file(folder) != FRONT
 
 
 @contextmanager

@@ -6,8 +6,10 @@ The names in `__all__` are public. The modules behind them are not.
 from . import registry
 from .algorithms.answers import Answer, Candidate
 from .algorithms.limits import Progress
-from .api import roll, solve
+from .api import backtest, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
+from .data.forecast import Forecast
+from .data.history import History
 from .errors import (
     DataError,
     HedgerowError,
@@ -26,6 +28,7 @@ from .model.problem import Problem, Timeline
 from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option
 from .problem_source import ProblemSource
+from .result.backtest import BacktestResult
 from .result.files import csv_bytes, write_atomically
 from .result.result import Point, Result
 from .result.rolling import RollingResult
@@ -51,6 +54,7 @@ from .uncertainty.risk_measure import RiskMeasure
 
 __all__ = [
     "Answer",
+    "BacktestResult",
     "Candidate",
     "Column",
     "DataError",
@@ -59,9 +63,11 @@ __all__ = [
     "Faults",
     "FittedSet",
     "Floats",
+    "Forecast",
     "Gateway",
     "HedgerowError",
     "HedgerowWarning",
+    "History",
     "Indices",
     "Mask",
     "ModelError",
@@ -96,6 +102,7 @@ __all__ = [
     "TableSet",
     "Timeline",
     "UncertaintySet",
+    "backtest",
     "check_choice",
     "check_number",
     "csv_bytes",

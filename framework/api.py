@@ -1,4 +1,4 @@
-"""`solve` and `roll`: every step from a problem to its result, in order."""
+"""`solve`, `roll` and `backtest`: every step from a problem to its result, in order."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -12,9 +12,11 @@ from .algorithms.nominal import Cache
 from .algorithms.pilot import solve_pilots
 from .algorithms.scalar import Setup
 from .algorithms.two_stage import decomposition
-from .data.observations import read_observations
+from .data.forecast import Forecast
+from .data.next_period import next_period
 from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
+from .evaluation.backtest.walk import Walk
 from .evaluation.chosen_plan import judge
 from .evaluation.rebuild_check import checked_model, confirm_plans, outside_the_set
 from .evaluation.rolling.horizon import Horizon
@@ -32,13 +34,15 @@ from .reformulate.integrality import with_integer_objectives
 from .reformulate.presolve import Presolve
 from .reformulate.risk_measures import RiskMeasures
 from .reformulate.scaling import Scaling
+from .result.backtest import BacktestResult
 from .result.from_front import result_of, with_evaluation
+from .result.from_walk import backtest_result
 from .result.result import Result
 from .result.rolling import RollingResult
 from .solver.base import Solver
 from .uncertainty.base import UncertaintySet
 from .uncertainty.doubts import note_doubts
-from .uncertainty.fit import fit, risk_of, with_probabilities
+from .uncertainty.fit import fewest_samples, fit, risk_of, with_probabilities
 from .uncertainty.risk_measure import RiskMeasure, with_measures
 
 Plugin = TypeVar("Plugin")
@@ -62,6 +66,7 @@ def solve(
     solver: Solver | None = None,
     *,
     measure: RiskMeasure | None = None,
+    forecast: Any = None,
     choose: str = "balanced",
     progress: Callable[[Progress], None] | None = None,
     cache: Cache | None = None,
@@ -76,6 +81,8 @@ def solve(
         scalarizer: How to trace the front; `epsilon_constraint` by default.
         solver: `highs` by default.
         measure: How objectives are judged; `worst_case` by default.
+        forecast: A `Forecast`, or a regressor with `fit` and `predict`. The set is then centred on
+            its forecast for the period after the last sample.
         choose: `balanced`, or the name of the objective whose best point to take.
         progress: Called as the work goes on, perhaps from another thread.
         cache: Lets several calls share the nominal optima: `cache(key, compute)` returns the array
@@ -88,16 +95,15 @@ def solve(
     started = time.perf_counter()
     uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
     scalarizer = _plugin("scalarizer", scalarizer, "epsilon_constraint")
-    solver, measure = _plugin("solver", solver, "highs"), _plugin("measure", measure, "worst_case")
+    measure, forecast = _plugin("measure", measure, "worst_case"), _forecast(forecast)
     limits = Limits(scalarizer.max_seconds, scalarizer.max_solves, progress)
-    setup = Setup(
-        CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits, decomposition
-    )
+    setup = _setup(solver, scalarizer, limits)
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
         reader = ModelReader(problem, limits.begin)
         model = reader.model
-        samples, test_samples = read_observations(problem, model.parameters)
+        period = next_period(problem, model.parameters, forecast, fewest_samples(uncertainty))
+        samples, test_samples = period.samples, period.test_samples
         weights = read_probabilities(problem, model.parameters)
         judged = partial(with_measures, measure=measure, samples=samples, weights=weights)
         check_choice(
@@ -105,26 +111,23 @@ def solve(
         )
 
         limits.begin("fitting the set")
-        pilot = partial(solve_pilots, model, setup)
-        fitted = limits.run(partial(fit, uncertainty, model.parameters, samples, pilot))
+        fitting = uncertainty, model.parameters, samples, partial(solve_pilots, model, setup)
+        fitted = limits.run(partial(fit, *fitting, forecast=bool(forecast)))
         if fitted is None:
             raise KeyboardInterrupt  # there is nothing to keep yet
-        note_doubts(fitted, samples)
+        note_doubts(fitted, samples, forecast=bool(forecast))
         fitted = with_probabilities(uncertainty, fitted, samples, weights)
 
-        front = Front(
-            judged(checked_model(reader, fitted, *outside_the_set(judged(model), test_samples))),
-            fitted,
-            scalarizer,
-            setup,
-        )
+        model = checked_model(reader, fitted, *outside_the_set(judged(model), test_samples))
+        front = Front(judged(model), fitted, scalarizer, setup)
         limits.run(front.trace)
         confirm_plans(reader, fitted, front.points())
         limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
         evaluation = limits.run(partial(judge, front, choose, measure, problem, test_samples))
         result = with_evaluation(result_of(front, choose, samples, problem.probability), evaluation)
     result.metrics["seconds"] = time.perf_counter() - started
-    return replace(result, notes=list(dict.fromkeys([*problem.notes, *notes])))
+    notes = list(dict.fromkeys([*problem.notes, *notes]))
+    return replace(result, forecast=period.forecast, notes=notes)
 
 
 def roll(
@@ -178,6 +181,67 @@ def roll(
         observations=observations,
         _effort={"solves": limits.solves, "seconds": time.perf_counter() - started},
     )
+
+
+def backtest(
+    problem: Problem,
+    uncertainty: UncertaintySet | None = None,
+    scalarizer: ObjectiveScalarizer | None = None,
+    solver: Solver | None = None,
+    *,
+    measure: RiskMeasure | None = None,
+    forecast: Any = None,
+    window: int | None = None,
+    refit: int | None = None,
+    choose: str = "balanced",
+    progress: Callable[[Progress], None] | None = None,
+) -> BacktestResult:
+    """Walk forward through dated samples: plan each row from the earlier ones, and score the plan.
+
+    Each decision is the one that `solve` makes from the rows before it and its own covariates. A
+    row that has no plan counts as failed. Ctrl-C returns the decisions made so far.
+
+    Args:
+        problem: The model and its history, with a `date`.
+        uncertainty, scalarizer, solver, measure, forecast, choose, progress: As for `solve`.
+        window: The rows before the first decision, and how many of the latest make each set. By
+            default the forecast's own, or else 365.
+        refit: Fit the forecast again after this many rows. Without one, fit the set that often,
+            and keep the plan in between. By default the forecast's own, or else 28.
+
+    Raises:
+        HedgerowError: For anything wrong in the model, the data or the options.
+    """
+    started = time.perf_counter()
+    uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
+    scalarizer = _plugin("scalarizer", scalarizer, "epsilon_constraint")
+    measure, limits = _plugin("measure", measure, "worst_case"), Limits(progress=progress)
+    setup = _setup(solver, scalarizer, limits)
+    with collected_notes(warn_afterwards=True) as notes:
+        limits.begin("compiling")
+        walk = Walk(problem, uncertainty, measure, _forecast(forecast), window, refit, setup)
+        limits.run(partial(walk.play, scalarizer, choose))
+    if not walk.periods:
+        raise KeyboardInterrupt
+    notes, seconds = [*problem.notes, *notes], time.perf_counter() - started
+    return backtest_result(walk, limits, risk_of(uncertainty), notes, seconds)
+
+
+def _setup(solver: Solver | None, scalarizer: ObjectiveScalarizer, limits: Limits) -> Setup:
+    solver = _plugin("solver", solver, "highs")
+    return Setup(
+        CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits, decomposition
+    )
+
+
+def _forecast(given: Any) -> Forecast | None:
+    """None where the samples stay as they are."""
+    if given is None:
+        return None
+    if hasattr(given, "fit") and not isinstance(given, Forecast):
+        given = registry.load("forecast", "regressor")(estimator=given)
+    forecast: Forecast = _plugin("forecast", given, "ridge")
+    return forecast if forecast.forecasts else None
 
 
 def _plugin(kind: str, given: Plugin | None, default: str) -> Plugin:

@@ -21,6 +21,7 @@ _INTERFACES = {
     "scalarizer": "ObjectiveScalarizer",
     "solver": "Solver",
     "measure": "RiskMeasure",
+    "forecast": "Forecast",
 }
 KINDS = tuple(_INTERFACES)
 _OWN_DISTRIBUTION = "hedgerow"
@@ -106,7 +107,7 @@ def options(plugin: type[Any]) -> list[Option]:
 
 @cache
 def _installed() -> EntryPoints:
-    # One pass over the metadata of every installed distribution serves all four kinds.
+    # One pass over the metadata of every installed distribution serves every kind.
     groups = {f"hedgerow.{kind}" for kind in KINDS}
     everything: Any = entry_points()
     return EntryPoints(entry for group in groups for entry in everything.select(group=group))

@@ -70,6 +70,32 @@ class RollingOptions:
 
 
 @dataclass(kw_only=True)
+class BacktestOptions:
+    """A walk forward through dated samples, in place of one plan."""
+
+    enabled: bool = option(False, "Whether to plan each row from the earlier ones, and score it.")
+    window: int | None = option(
+        None,
+        "The rows before the first decision, and how many of the latest make each set. By default "
+        "forecast.window, or else 365.",
+    )
+    refit: int | None = option(
+        None,
+        "Fit the forecast again after this many rows; with forecast=none, the set and the plan. "
+        "By default forecast.refit, or else 28.",
+    )
+
+    def __post_init__(self) -> None:
+        check_number("backtest.window", self.window, 2, whole=True)
+        check_number("backtest.refit", self.refit, 1, whole=True)
+        if not self.enabled and (self.window or self.refit):
+            raise OptionError(
+                "backtest.window and backtest.refit have no effect without backtest.enabled=true. "
+                "Give that too, or for one plan give forecast.window and forecast.refit."
+            )
+
+
+@dataclass(kw_only=True)
 class TrackingOptions:
     """Where MLflow records the runs."""
 
@@ -83,7 +109,11 @@ class TrackingOptions:
 
 
 # The sections of a config that are not plugins. One that a config lacks takes its defaults.
-SECTIONS: dict[str, type[Any]] = {"rolling": RollingOptions, "tracking": TrackingOptions}
+SECTIONS: dict[str, type[Any]] = {
+    "rolling": RollingOptions,
+    "backtest": BacktestOptions,
+    "tracking": TrackingOptions,
+}
 
 
 def default_options() -> dict[str, Any]:
@@ -212,6 +242,21 @@ def rolling_options(config: Mapping[str, Any]) -> RollingOptions:
     if not isinstance(node, Mapping):
         raise OptionError(f"rolling is {node!r}. To turn it on, give rolling.enabled=true.")
     options: RollingOptions = _build(RollingOptions, node, "rolling.")
+    return options
+
+
+def backtest_options(config: Mapping[str, Any]) -> BacktestOptions:
+    node = config.get("backtest", {})
+    if not isinstance(node, Mapping):
+        raise OptionError(f"backtest is {node!r}. To turn it on, give backtest.enabled=true.")
+    options: BacktestOptions = _build(BacktestOptions, node, "backtest.")
+    forecasts = plugin_class("forecast", config["forecast"][TARGET]).forecasts
+    if rolling_options(config).enabled and (options.enabled or forecasts):
+        other = "backtest.enabled" if options.enabled else "forecast"
+        raise OptionError(
+            "A rolling horizon plays given paths, and takes neither a forecast nor a backtest. "
+            f"Leave out rolling.enabled, or {other}."
+        )
     return options
 
 

@@ -277,6 +277,7 @@ def _applies(key: str, job: Job) -> bool:
 def _check_options(job: Job) -> None:
     schema.run_options(job.config)
     schema.rolling_options(job.config)
+    schema.backtest_options(job.config)
     for kind in registry.KINDS:
         keys = [key for key in job.config[kind] if key != TARGET]
         schema.check_keys(keys, _known(job, kind), job.plugins[kind], f"{kind}.")

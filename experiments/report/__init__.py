@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from hedgerow.framework import DataError, RollingResult, write_atomically
+from hedgerow.framework import BacktestResult, DataError, RollingResult, write_atomically
 
-from ..run_folder import FRONT, REPORT, ROLLING, WORKBOOK
+from ..run_folder import BACKTEST, FRONT, REPORT, RESULTS, ROLLING, WORKBOOK
+from .backtest import backtest_page
 from .page import render
 from .rolling import rolling_page
 from .run import run_page
@@ -28,6 +29,8 @@ def write_report(folder: Path) -> Path:
             page = sweep_page(open_sweep(folder))
         elif kind == ROLLING:
             page = rolling_page(RollingResult.open(folder))
+        elif kind == BACKTEST:
+            page = backtest_page(BacktestResult.open(folder))
         else:
             run = open_run(folder)
             page = run_page(run)
@@ -44,9 +47,9 @@ def write_report(folder: Path) -> Path:
 
 def _latest_result(folder: Path) -> str:
     """The name of the file that says what the folder holds. It may have held several things."""
-    found = [folder / name for name in (FRONT, ROLLING, COMPARISON) if (folder / name).exists()]
+    found = [folder / name for name in (*RESULTS, COMPARISON) if (folder / name).exists()]
     if not found:
-        cause = f"has no {FRONT}, {ROLLING} or {COMPARISON}"
+        cause = f"has no {FRONT}, {ROLLING}, {BACKTEST} or {COMPARISON}"
         if not folder.is_dir():
             cause = "is not a folder" if folder.exists() else "does not exist"
         raise DataError(

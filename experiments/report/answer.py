@@ -96,10 +96,15 @@ def _failures(run: Run) -> str:
             f"{failed:,} of them ({share(evaluation.violation_rate)})" if failed else "none of them"
         )
         tried, bound = count(evaluation.samples, "test sample"), evaluation.violation_rate_upper
+        sentences.append(f"The plan was tried on {tried}, and failed in {often}.")
+        if run.result.independent:
+            sentences.append(
+                f"With 95% confidence, it fails at most {share(bound)} of the time on data like "
+                "these."
+            )
         sentences.append(
-            f"The plan was tried on {tried}, and failed in {often}. With 95% confidence, it fails "
-            f"at most {share(bound)} of the time on data like these. To fail is to break any "
-            "constraint, by however little, or to do worse than stated above."
+            "To fail is to break any constraint, by however little, or to do worse than stated "
+            "above."
         )
     else:
         sentences.append("This was not measured, since the run had no test samples.")

@@ -57,6 +57,7 @@ class Group:
         for key in self.varied:
             if key != without and (value := entry.options[key]):
                 shown = value.removesuffix(".0")
+                shown = "no forecast" if (key, shown) == ("forecast", "none") else shown
                 words.append(shown if key in registry.KINDS else f"{option_name(key)} {shown}")
         return ", ".join(words)
 

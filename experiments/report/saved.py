@@ -7,11 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hedgerow.framework import Result, RollingResult
+from hedgerow.framework import BacktestResult, Result, RollingResult
 from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
-from ..run_folder import FRONT, ROLLING, read_run
+from ..run_folder import BACKTEST, FRONT, ROLLING, read_run
 
 COMPARISON = "comparison.csv"
 _NEEDED = ("job", "name", "group", "uncertainty", "status", "folder", "message")
@@ -54,6 +54,7 @@ class Entry:
     place: str  # its folder, from that of the sweep
     run: Run | None
     rolling: RollingResult | None  # in place of a run
+    backtest: BacktestResult | None = None  # likewise
 
     @property
     def solved(self) -> Run | None:
@@ -69,7 +70,7 @@ def open_run(folder: Path) -> Run:
         job, outcome = read_run(folder)
         run.plugins, run.config = job.plugins, job.config
         run.versions = outcome.provenance["versions"]
-        run.guarantee = outcome.guarantee if run.protected else {}
+        run.guarantee = outcome.guarantee if run.protected and run.result.independent else {}
     return run
 
 
@@ -105,9 +106,11 @@ def _rows(path: Path) -> Iterator[dict[str, str]]:
 
 
 def _entry(folder: Path, row: dict[str, str]) -> Entry:
-    run = rolling = None
+    run = rolling = backtest = None
     if row["folder"] and (folder / row["folder"] / ROLLING).exists():
         rolling = RollingResult.open(folder / row["folder"])
+    elif row["folder"] and (folder / row["folder"] / BACKTEST).exists():
+        backtest = BacktestResult.open(folder / row["folder"])
     elif row["folder"]:
         run = open_run(folder / row["folder"])
     metrics = dict(run.result.metrics) if run else {}
@@ -129,4 +132,5 @@ def _entry(folder: Path, row: dict[str, str]) -> Entry:
         place=row["folder"],
         run=run,
         rolling=rolling,
+        backtest=backtest,
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ..formatting import MISSING, count, listed, rounded, share, spoken, with_unit
 from ..run_folder import REPORT
 from .answer import answer
+from .backtest import backtest_sections
 from .blocks import Block, Link, Page, Section, Table, Text
 from .figures.comparison import objectives_figure, price_figure, violation_figure
 from .figures.front import fronts_figure
@@ -41,7 +42,10 @@ def sweep_page(sweep: list[Entry]) -> Page:
         for entry in group.entries
         if entry.rolling
     ]
-    opening: list[Block | None] = [] if rolled else [Text("No job found a plan.", "warning")]
+    walked = [section for group in found for section in backtest_sections(group)]
+    opening: list[Block | None] = (
+        [] if rolled or walked else [Text("No job found a plan.", "warning")]
+    )
     plan: list[Block | None] = []
     if featured and (run := featured[1].solved):
         opening = [Text(featured[0], "lead"), *answer(run), _unprotected(sweep)]
@@ -53,6 +57,7 @@ def sweep_page(sweep: list[Entry]) -> Page:
             Section("The answer", [*opening, _unfinished(sweep), *_notes(sweep)]),
             *(_section(group) for group in found if group.solved),
             *rolled,
+            *walked,
             Section("The plan", plan if any(plan[1:]) else []),
             Section("Terms", [Text(text, label=term) for term, text in _TERMS.items() if featured]),
         ],

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from ..formatting import MISSING, compact, share, spoken, with_unit
 from ..job import Job, Outcome
 from ..sweep.comparison import BASELINES
-from . import rolling
+from . import backtest, rolling
 from .table import WIDTH, Row, table
 
 _MOST_COLUMNS = 6
@@ -16,6 +16,14 @@ Figure = tuple[str, str, Callable[[float | None], str]]  # a label, a metric and
 
 
 def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    walked = [at for at, outcome in enumerate(outcomes) if outcome.decisions]
+    if walked:
+        others = [at for at, each in enumerate(outcomes) if each.folder and not each.decisions]
+        return "\n\n".join(
+            show([jobs[at] for at in chosen], [outcomes[at] for at in chosen])
+            for show, chosen in ((backtest.side_by_side, walked), (side_by_side, others))
+            if chosen
+        )
     if any(outcome.paths for outcome in outcomes):
         return "\n\n".join(
             f"{job.name}: {outcome.status}"

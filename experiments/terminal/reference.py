@@ -8,7 +8,7 @@ from typing import Any
 
 from hedgerow.framework import PluginError, registry
 
-from ..config.schema import RollingOptions, RunOptions, TrackingOptions
+from ..config.schema import BacktestOptions, RollingOptions, RunOptions, TrackingOptions
 from .table import paragraph
 
 _PREFACE = """\
@@ -70,6 +70,7 @@ def _sections() -> Iterator[tuple[str, list[_Entry]]]:
         [
             _Entry("The plan", "", "", registry.options(RunOptions)),
             _Entry("Rolling horizon", "", "rolling.", registry.options(RollingOptions)),
+            _Entry("Backtest", "", "backtest.", registry.options(BacktestOptions)),
             _Entry("Tracking", "", "tracking.", registry.options(TrackingOptions)),
         ],
     )

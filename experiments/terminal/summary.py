@@ -11,7 +11,7 @@ from ..config.study import Study
 from ..formatting import compact, count, point_label, with_unit
 from ..job import Job, Outcome
 from ..provenance import near
-from . import evaluation, rolling
+from . import backtest, evaluation, rolling
 from .figures import side_by_side
 from .table import Row, paragraph, table
 
@@ -21,7 +21,7 @@ _MOST_POINTS = 20  # of a front; front.csv has them all
 
 def print_run(job: Job, outcome: Outcome) -> None:
     if outcome.has_plan:
-        print("", rolling.policies(outcome) if outcome.paths else _plan(job, outcome), sep="\n")
+        print("", _figures(job, outcome), sep="\n")
         for text in (outcome.summary, outcome.message):
             if text:
                 print(f"\n{paragraph(text)}")
@@ -57,15 +57,33 @@ def print_how_to_resume(study: Study) -> None:
     print(f"To resume, repeat the command with\n  {folder}")
 
 
-def _plan(job: Job, outcome: Outcome) -> str:
+def _figures(job: Job, outcome: Outcome) -> str:
+    if outcome.paths:
+        return rolling.policies(outcome)
+    if outcome.decisions:
+        return backtest.by_period(outcome)
     result = Result.open(outcome.folder or "")
     parts = [
+        _forecast(result),
         _front(outcome) if len(outcome.objectives) > 1 else "",
         side_by_side([job], [outcome]),
         evaluation.failures(result.evaluation, "in failures.csv"),
         evaluation.worst_scenarios(result),
     ]
     return "\n\n".join(filter(None, parts))
+
+
+def _forecast(result: Result) -> str:
+    if result.forecast is None:
+        return ""
+    forecast = result.forecast
+    rows: list[Row] = [
+        [name, compact(value)]
+        for name, value in forecast[["parameter", "forecast"]].to_numpy()[:_MOST_POINTS]
+    ]
+    if len(rows) < len(forecast):
+        rows.append([f"and {len(forecast) - len(rows):,} more in forecast.csv"])
+    return f"For {forecast['date'].iloc[0] or 'the next period'}\n\n{table([['forecast']], rows)}"
 
 
 def _front(outcome: Outcome) -> str:

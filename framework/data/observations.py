@@ -82,10 +82,12 @@ def sample_table(
     *,
     optional: Mask | None = None,
     extra: Sequence[Column] = (),
+    unobserved: bool = False,
 ) -> Table:
     """The samples with a row for each observation, and with any `extra` columns, such as dates.
 
     A parameter with a deviation of 0, as has one that the model never uses, needs no column.
+    `unobserved` allows rows that are blank for every parameter.
     """
     if not parameters.names:
         raise ModelError(
@@ -97,7 +99,9 @@ def sample_table(
     def read(required: Mask) -> Table:
         wanted = zip(parameters.names, parameters.aliases, required.tolist(), strict=True)
         columns = [Column(name, required=need, aliases=aliases) for name, aliases, need in wanted]
-        return read_table(source, Schema(label, [*columns, *extra], samples=True), options)
+        awaited = parameters.names if unobserved else ()
+        schema = Schema(label, [*columns, *extra], samples=True, awaited=awaited)
+        return read_table(source, schema, options)
 
     certain = parameters.deviation == 0
     required = ~certain if optional is None else ~certain & ~optional

@@ -22,6 +22,7 @@ from ..model.problem import Samples
 from ..model.uncertain_model import Objective
 from ..tables import ReadOptions
 from ..tables.entry_names import split_name
+from ..uncertainty.dependence import dependence
 from ..uncertainty.fitted import FittedSet
 from .plans import Plans, shifts_from_centre
 from .view import PlanView
@@ -66,6 +67,7 @@ class Result:
         uncertainty: The set as it was fitted.
         samples: The samples that the set was made from, or None.
         evaluation: The chosen plan's record on the test samples, or None.
+        forecast: The `date` that was planned, and the `forecast` of each `parameter`; or None.
         view: The chosen plan in the problem's own terms.
     """
 
@@ -80,6 +82,7 @@ class Result:
     uncertainty: FittedSet = field(repr=False)
     samples: pd.DataFrame | None = field(default=None, repr=False)
     evaluation: Evaluation | None = field(default=None, repr=False)
+    forecast: pd.DataFrame | None = field(default=None, repr=False)
     view: PlanView = field(default_factory=PlanView, repr=False)
     _plans: Plans = field(repr=False)
 
@@ -96,6 +99,14 @@ class Result:
             for name in ("gap", "worst_case_violation", "chosen")
         ]
         return pd.DataFrame(rows, columns=names + extras).rename_axis("point")
+
+    @property
+    def independent(self) -> bool:
+        """Whether the samples pass for independent draws, as the guarantee of `risk` needs."""
+        if self.samples is None:
+            return True
+        found = dependence(self.samples.to_numpy(), self.uncertainty.names)
+        return self.forecast is None and not found
 
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it.

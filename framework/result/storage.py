@@ -65,6 +65,8 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "tables": list(tables),
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in data.items()},
     }
+    if result.forecast is not None:
+        summary["forecast"] = encoding.table_to_json(result.forecast)
     outdated = _earlier_tables(folder) - set(tables)
     with saving(folder):
         write_together(folder, {**data, **tables, **extra, "result.json": json_bytes(summary, 1)})
@@ -86,6 +88,8 @@ def _tables(result: Result) -> dict[str, pd.DataFrame]:
             tables["rules.csv"] = rules
         if len(scenarios := result.worst_scenarios()):
             tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
+    if result.forecast is not None:
+        tables["forecast.csv"] = result.forecast
     if result.evaluation:
         tables["failures.csv"] = result.evaluation.failures
     return tables | {
@@ -191,4 +195,7 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
         "objectives": objectives,
         "points": points,
         "evaluation": stored,
+        "forecast": encoding.table_from_json(summary["forecast"])
+        if "forecast" in summary
+        else None,
     }

@@ -24,6 +24,9 @@ class UncertaintySet(ABC):
     default_risk: ClassVar[float | None] = None
     """The risk to calibrate for where the user gives neither `scale` nor `risk`."""
 
+    reuses_errors: ClassVar[bool] = False
+    """Whether its shape is so simple that a forecast's errors may both fit and calibrate it."""
+
     scale: float | None = option(None, "Multiplies the set's size; 1 unless risk sets it.")
     risk: float | None = option(
         None, "Size the set from the samples, so that at most this share of new ones fall outside."

@@ -6,18 +6,20 @@ probability BinomialCDF(r − 1; n, 1 − ε), whatever their distribution.
 """
 
 import math
-import warnings
-from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import DataError, HedgerowWarning
+from ..errors import DataError
 from .base import UncertaintySet
+from .dependence import effective_size
 
 _FEWEST_TO_FIT = 2
+_ERRORS_PER_PARAMETER = 10
 
 
+@lru_cache(maxsize=1024)
 def order_statistic(count: int, risk: float, confidence: float) -> int:
     """The least r with BinomialCDF(r − 1; count, 1 − risk) ≥ confidence."""
     from scipy.special import bdtr
@@ -27,9 +29,16 @@ def order_statistic(count: int, risk: float, confidence: float) -> int:
     return int(np.searchsorted(cdf, confidence * (1 - 1e-12))) + 1
 
 
+def fewest_samples(risk: float | None, confidence: float) -> int:
+    """To fit a set, and to calibrate it where there is a risk."""
+    if risk is None:
+        return _FEWEST_TO_FIT
+    return _FEWEST_TO_FIT + math.ceil(math.log1p(-confidence) / math.log1p(-risk) - 1e-13)
+
+
 def split(samples: Floats, uncertainty: UncertaintySet, risk: float) -> tuple[Floats, Floats]:
     """A third of the samples to fit on, and the rest to calibrate, or more where that needs it."""
-    needed = math.ceil(math.log1p(-uncertainty.confidence) / math.log1p(-risk) - 1e-13)
+    needed = fewest_samples(risk, uncertainty.confidence) - _FEWEST_TO_FIT
     fitting = min(max(len(samples) // 3, _FEWEST_TO_FIT), len(samples) - needed)
     if fitting < _FEWEST_TO_FIT:
         raise DataError(
@@ -43,17 +52,20 @@ def split(samples: Floats, uncertainty: UncertaintySet, risk: float) -> tuple[Fl
     return samples[:fitting], samples[fitting:]
 
 
-def warn_of_autocorrelation(samples: Floats, names: Sequence[str]) -> None:
-    """Warn where a column clearly follows its previous value: 4 standard errors, and above 0.2."""
-    centred = samples - samples.mean(axis=0)
-    spread = (centred**2).sum(axis=0)
-    lagged = (centred[1:] * centred[:-1]).sum(axis=0) / np.where(spread > 0, spread, 1.0)
-    worst = int(np.argmax(np.abs(lagged)))
-    if abs(lagged[worst]) > max(0.2, 4 / math.sqrt(len(samples))):
-        warnings.warn(
-            f"The samples of {names[worst]} are autocorrelated ({lagged[worst]:.2f} at lag 1), and "
-            "the guarantee assumes independent ones. Thin them, or evaluate the plan on later "
-            "test samples.",
-            HedgerowWarning,
-            stacklevel=2,
-        )
+def split_errors(errors: Floats, uncertainty: UncertaintySet, risk: float) -> tuple[Floats, Floats]:
+    """As `split`, for the errors of a forecast. The part that calibrates stays in order of time.
+
+    There is no guarantee to lose, so a shape that cannot overfit takes every error for both.
+    """
+    fitting, held_out = split(np.arange(float(len(errors))), uncertainty, risk)
+    if uncertainty.reuses_errors and len(errors) >= _ERRORS_PER_PARAMETER * errors.shape[1]:
+        return errors, errors
+    return errors[fitting.astype(int)], errors[np.sort(held_out).astype(int)]
+
+
+def dependent_order_statistic(scores: Floats, risk: float, confidence: float) -> int:
+    """As `order_statistic`, for scores in order of time, which count as their effective size."""
+    # Twice the risk leaves enough scores in the tail to see whether they come in clusters.
+    count, effective = len(scores), effective_size(scores, min(2 * risk, 0.5))
+    level = order_statistic(effective, risk, confidence) / (effective + 1)
+    return min(count, math.ceil(level * (count + 1) - 1e-9))

@@ -11,11 +11,12 @@ from ..model.names import few
 from .fitted import FittedSet
 
 
-def note_doubts(fitted: FittedSet, samples: Floats | None) -> None:
+def note_doubts(fitted: FittedSet, samples: Floats | None, *, forecast: bool = False) -> None:
     """Say where a set that was fitted to samples disagrees with the model or with the samples."""
     if samples is None or fitted.canonical.is_point:
         return
-    for note in (_own_value_outside(fitted), _unseen_sign(fitted, samples)):
+    # Around a forecast, the model's own data is that of no period in particular.
+    for note in ("" if forecast else _own_value_outside(fitted), _unseen_sign(fitted, samples)):
         if note:
             warnings.warn(note, HedgerowWarning, stacklevel=2)
 

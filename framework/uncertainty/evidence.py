@@ -49,6 +49,7 @@ class Evidence:
         pilot: Solves the LP relaxation for each objective, protected by a `Region`, by a
             `WorstScenarios` function, or with None not at all. It gives no plans where that is
             infeasible or unbounded.
+        forecast: Whether the samples are a forecast plus its past errors.
     """
 
     names: Sequence[str]
@@ -56,6 +57,7 @@ class Evidence:
     risk: float | None
     varying: Mask
     pilot: Callable[[Region | WorstScenarios | None], list[PilotPlan]]
+    forecast: bool = False
 
     @property
     def dimension(self) -> int:

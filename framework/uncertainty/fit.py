@@ -24,6 +24,7 @@ from ..model.uncertain_model import Parameters
 from . import calibration
 from .base import UncertaintySet
 from .canonical import CanonicalSet
+from .dependence import warn_of_dependence
 from .evidence import Evidence, PilotPlan, WorstScenarios
 from .fitted import FittedSet
 from .gauge import contains, gauge
@@ -41,16 +42,28 @@ def risk_of(uncertainty: UncertaintySet) -> float | None:
     return uncertainty.risk or uncertainty.default_risk
 
 
+def fewest_samples(uncertainty: UncertaintySet) -> int:
+    return calibration.fewest_samples(risk_of(uncertainty), uncertainty.confidence)
+
+
 def fit(
-    uncertainty: UncertaintySet, parameters: Parameters, samples: Floats | None, pilot: Pilot
+    uncertainty: UncertaintySet,
+    parameters: Parameters,
+    samples: Floats | None,
+    pilot: Pilot,
+    *,
+    forecast: bool = False,
 ) -> FittedSet:
-    """Fit the set to the samples. A parameter with none, or with NaN, has its stated deviation."""
+    """Fit the set to the samples. A parameter with none, or with NaN, has its stated deviation.
+
+    `forecast` says that the samples are a forecast plus its past errors, in order of time.
+    """
     if samples is None or not (stated := np.isnan(samples).any(axis=0)).any():
-        return _fit(uncertainty, parameters, samples, pilot)
+        return _fit(uncertainty, parameters, samples, pilot, forecast)
     others = np.where(stated, parameters.values, np.clip(0.0, parameters.lower, parameters.upper))
     _stated(replace(parameters, values=others), protects=False)
     sampled = np.where(stated, parameters.values, samples)
-    fitted = _fit(uncertainty, parameters, sampled, pilot, complete=False)
+    fitted = _fit(uncertainty, parameters, sampled, pilot, forecast, complete=False)
     scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
     if fitted.shape.points is not None:
         raise OptionError(
@@ -65,6 +78,7 @@ def _fit(
     parameters: Parameters,
     samples: Floats | None,
     pilot: Pilot,
+    forecast: bool,
     *,
     complete: bool = True,
 ) -> FittedSet:
@@ -80,14 +94,15 @@ def _fit(
         centre, deviation = _stated(parameters, uncertainty.protects)
     else:
         fitting = samples
-        if risk is not None:
+        if risk is not None and forecast:
+            fitting, held_out = calibration.split_errors(samples, uncertainty, risk)
+        elif risk is not None:
             fitting, held_out = calibration.split(samples, uncertainty, risk)
-            calibration.warn_of_autocorrelation(samples, parameters.names)
+            warn_of_dependence(samples, parameters.names)
         centre, deviation = _observed(parameters, fitting, samples)
 
     varying = deviation > 0
-    point = CanonicalSet.of(Region.box(0.0), int(varying.sum()))
-    placed = FittedSet(parameters, centre, deviation, point, 1.0)
+    placed = FittedSet(parameters, centre, deviation, CanonicalSet.origin(int(varying.sum())), 1.0)
     if not uncertainty.protects:
         return replace(placed, scale=0.0)
     if not varying.any():
@@ -97,7 +112,9 @@ def _fit(
         return replace(placed, scale=0.0)
 
     names = [name for name, varies in zip(parameters.names, varying, strict=True) if varies]
-    evidence = Evidence(names, placed.standardised(fitting), risk, varying, partial(pilot, placed))
+    evidence = Evidence(
+        names, placed.standardised(fitting), risk, varying, partial(pilot, placed), forecast
+    )
     shape = _shape(uncertainty, evidence)
     if risk is not None and shape.points is not None:
         raise OptionError(
@@ -106,7 +123,7 @@ def _fit(
     if risk is None:
         scale = 1.0 if uncertainty.scale is None else float(uncertainty.scale)
     else:
-        scale = _calibrated(uncertainty, risk, shape, placed.standardised(held_out))
+        scale = _calibrated(uncertainty, risk, shape, placed.standardised(held_out), forecast)
     lists_samples = shape.points is not None and np.array_equal(shape.points, evidence.samples)
     fitted = replace(placed, shape=shape, scale=scale, lists_samples=lists_samples)
     if _is_empty(fitted.canonical):
@@ -230,19 +247,25 @@ def _unbounded_coordinate(canonical: CanonicalSet) -> int | None:
     if bounded or math.isfinite(canonical.budget) or any(s.is_bounded for s in canonical.sums):
         return None
     unlimited = np.flatnonzero(np.isinf(canonical.upper - canonical.lower))
+    if not len(unlimited):
+        return None
     axes = sparse.eye_array(canonical.dimension, format="csr")[unlimited]
     reach = np.maximum(support_function(canonical, axes)[0], support_function(canonical, -axes)[0])
     return next((int(at) for at in unlimited[np.isinf(reach)]), None)
 
 
 def _calibrated(
-    uncertainty: UncertaintySet, risk: float, shape: CanonicalSet, held_out: Floats
+    uncertainty: UncertaintySet, risk: float, shape: CanonicalSet, held_out: Floats, dependent: bool
 ) -> float:
     """The scale at which the set holds 1 − risk of new observations, with the stated confidence."""
     plain = np.diff(shape.auxiliary.indptr) == 0
     nested = (shape.offsets[plain] > 0).all() and contains(shape, np.zeros((1, shape.dimension)))[0]
-    rank = calibration.order_statistic(len(held_out), risk, uncertainty.confidence)
-    scale = float(np.sort(gauge(shape, held_out))[rank - 1]) if nested else math.inf
+    scores = gauge(shape, held_out) if nested else np.full(len(held_out), math.inf)
+    if dependent:
+        rank = calibration.dependent_order_statistic(scores, risk, uncertainty.confidence)
+    else:
+        rank = calibration.order_statistic(len(scores), risk, uncertainty.confidence)
+    scale = float(np.sort(scores)[rank - 1])
     if math.isinf(scale):
         raise OptionError(
             f"uncertainty.risk needs the centre strictly inside the set {_label(uncertainty)}, so "

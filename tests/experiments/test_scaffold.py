@@ -19,6 +19,7 @@ NAMES = {
     "scalarizer": "rays",
     "solver": "scipy_milp",
     "problem": "bakery",
+    "forecast": "last_cycle",
 }
 
 
@@ -64,7 +65,8 @@ def test_every_kind_installs_passes_its_tests_and_runs(packages):
     assert all(f"{kind}={name}: " in listing for kind, name in NAMES.items())
     assert "uncertainty.margin=0.1" in listing
 
-    chosen = [f"{kind}={name}" for kind, name in NAMES.items()]
+    # The problem has no history to forecast. The manual's tests run that plugin.
+    chosen = [f"{kind}={name}" for kind, name in NAMES.items() if kind != "forecast"]
     sweep = ["problem.hours=30,60", "hydra/launcher=joblib", "hydra.sweep.dir=out", UNTRACKED]
     done = hedgerow(work, "-m", *chosen, *sweep, PYTHONPATH=str(site))
     assert done.returncode == 0, done.stderr

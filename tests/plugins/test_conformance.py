@@ -7,6 +7,7 @@ from hedgerow.framework.conformance import conformance_tests
 
 EXAMPLES = ROOT / "experiments" / "examples"
 OPTIONS = {
+    ("forecast", "regressor"): {"options": {"max_iter": 3}},
     ("problem", "pyomo"): {"file": EXAMPLES / "drug.py"},
     ("problem", "vaccine"): {"data": EXAMPLES / "small_network"},
 }
@@ -22,4 +23,5 @@ test_problems = conformance_tests(*installed("problem"))
 test_sets = conformance_tests(*installed("uncertainty"))
 test_scalarizers = conformance_tests(*installed("scalarizer"))
 test_measures = conformance_tests(*installed("measure"))
+test_forecasts = conformance_tests(*installed("forecast"))
 test_solvers = conformance_tests(*installed("solver"))

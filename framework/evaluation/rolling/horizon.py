@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...algorithms.scalar import Setup
 from ...arrays import Floats
-from ...data.observations import read_observations
+from ...data.next_period import next_period
 from ...errors import HedgerowWarning, ModelError, OptionError
 from ...model.compile import ModelReader, with_first_objective
 from ...model.names import as_list
@@ -48,7 +48,8 @@ class Horizon:
             self._paths = cut_paths(problem.test_samples, paths, *shape, problem.read_options)
         else:
             self._paths = named_paths(paths, *shape, problem.read_options)
-        self._history, _ = read_observations(replace(problem, test_samples=None), model.parameters)
+        untested = replace(problem, test_samples=None)
+        self._history = next_period(untested, model.parameters, None, 0).samples
         self.objective = model.objectives[0]
         self.finished: dict[str, pd.DataFrame] = {}
         self._planner, self._limits = Planner(uncertainty, setup), setup.limits

@@ -30,9 +30,13 @@ class DecisionCuts(UncertaintySet):
     binding rows get worse. U is a wide box cut by a plane y · ξ ≤ CVaR(y · ξ) for each, after the
     reconstruction step of Hong, Huang and Lam (2021). Each plane spends part of the risk, so
     similar directions are merged as far as that makes the pilot cheaper.
+
+    Around a forecast, the set is fitted anew in each period and must be steady. Every row then
+    gets a plane at the same multiple of its standard deviation, and all the errors calibrate it.
     """
 
     default_risk = _DEFAULT_RISK
+    reuses_errors = True
 
     max_planes: int = option(64, "The most planes; the rows with the largest duals come first.")
 
@@ -56,11 +60,20 @@ class DecisionCuts(UncertaintySet):
 
         def cut(planes: Floats, size_of: Callable[[Floats], float]) -> Region:
             """The box and the planes, sized by the fitting samples' scores."""
-            offsets = tails.heights(planes)
+            offsets = tails.normal_heights(planes) if evidence.forecast else tails.heights(planes)
             ratios = np.hstack([samples @ planes.T / offsets, samples / lower, samples / upper])
             size = max(size_of(ratios.max(axis=1)), _LEAST_SIZE)
             box = Region.bounds(size * lower, size * upper)
             return box & Region.halfspaces(-planes, size * offsets)
+
+        def quantile(scores: Floats) -> float:
+            return float(np.quantile(scores, 1 - risk))
+
+        if evidence.forecast:
+            planes = _merged(normals, weights, tails, _CORRELATIONS[0], self.max_planes + 1)
+            if len(planes) > self.max_planes:
+                planes = _merged(normals, weights, tails, _CORRELATIONS[1], self.max_planes)
+            return cut(planes, quantile)
 
         binding = weights > 0 if weights.any() else np.ones(len(weights), dtype=bool)
         trials = [(binding, correlation) for correlation in _CORRELATIONS]
@@ -74,7 +87,7 @@ class DecisionCuts(UncertaintySet):
         if len(choices) > 1:
             # A mean of the tail is steadier than a quantile, so it compares the choices better.
             best = _cheapest([evidence.pilot(cut(planes, tails.of_scores)) for planes in choices])
-        return cut(choices[best], lambda scores: float(np.quantile(scores, 1 - risk)))
+        return cut(choices[best], quantile)
 
 
 def _row_directions(plans: list[PilotPlan], tails: Tails) -> tuple[Floats, Floats]:

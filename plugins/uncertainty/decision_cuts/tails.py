@@ -35,6 +35,10 @@ class Tails:
         """y · ξ at those scenarios. It is above 0, since the samples' mean is 0."""
         return np.asarray((directions * self.scenarios(directions)).sum(axis=1))
 
+    def normal_heights(self, directions: Floats) -> Floats:
+        """The same under the normal tail alone."""
+        return self._depth * self.spreads(directions)
+
     def spreads(self, directions: Floats) -> Floats:
         """The standard deviation of y · ξ; a tiny one for y = 0."""
         variances = (directions @ self.covariance * directions).sum(axis=1)

@@ -1,3 +1,4 @@
+import random
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,10 @@ def hedgerow_on_shares(tmp_path, monkeypatch):
     """Runs the command on MODEL, with ten test samples, and returns the folder of its results."""
     monkeypatch.chdir(tmp_path)
     Path("plan.py").write_text(MODEL)
-    Path("past.csv").write_text("share\n" + "0.5\n1.5\n" * 100)
+    shares = random.Random(0).sample(
+        ["0.5\n", "1.5\n"] * 100, 200
+    )  # in turn, they would be dependent
+    Path("past.csv").write_text("share\n" + "".join(shares))
     Path("new.csv").write_text("share\n0.4\n0.6\n0.7\n0.9\n" + "1.1\n" * 6)
     problem = ["problem=pyomo", "problem.file=plan.py", "problem.samples=past.csv"]
     places = ["hydra.run.dir=out", "hydra.sweep.dir=out", "hydra/launcher=basic"]

@@ -78,5 +78,6 @@ def test_risk_needs_the_centre_inside(offset):
 
 def test_autocorrelation():
     assert not calibrated(DRAWS, Box(risk=0.05)).notes
-    with pytest.warns(HedgerowWarning, match="samples of a are autocorrelated"):
-        calibrated(np.repeat(DRAWS[:100], 3), Box(risk=0.05))
+    with pytest.warns(HedgerowWarning, match="a are autocorrelated.*forecast=ridge.*backtest"):
+        result = calibrated(np.repeat(DRAWS[:100], 3), Box(risk=0.05))
+    assert not result.independent

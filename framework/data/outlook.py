@@ -1,0 +1,123 @@
+"""The layer in front of the fit: a forecast and its past errors become a period's samples.
+
+This is filtered historical simulation (Barone-Adesi, Giannopoulos and Vosper 1999). Row t's samples
+are fₜ + wₜ ∘ eₛ / wₛ for the latest rows s < t, where f is the forecast, e its error and w a width.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import ROUND_OFF, Floats
+from ..errors import DataError, PluginError
+from ..model.uncertain_model import Parameters
+from .forecast import Forecast
+from .history import History
+from .regression import recent_mean, ridge, shared_features, walk_forward
+
+_FIRST_WIDTH = 5  # the errors that only start the widths off
+_LONG_DECAY = 0.995
+_NARROWEST = 0.1  # of the long-run width, so that a dead calm does not close the set
+_LARGEST_ERROR = 30.0  # in widths; a first error after none at all would be infinite
+
+# The regression of the widths: it is strongly shrunk, and one wild error must not lead it.
+_ERRORS_TO_REGRESS, _PENALTY, _LARGEST_TARGET, _FACTORS = 60, 100.0, 5.0, (0.5, 4.0)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """For each row of a history, what could be said of it beforehand.
+
+    Attributes:
+        forecasts, widths: A row for each row of the history, from earlier rows alone.
+        errors: Each error in its widths. The first row that has one is `first`.
+    """
+
+    history: History
+    parameters: Parameters
+    forecasts: Floats
+    widths: Floats
+    errors: Floats
+    first: int
+    window: int
+
+    @classmethod
+    def of(cls, forecast: Forecast, history: History, parameters: Parameters) -> "Outlook":
+        forecasts, first = _checked(forecast, history)
+        forecasts = np.clip(forecasts, parameters.lower, parameters.upper)
+        errors = history.values - forecasts
+        errors[np.abs(errors) <= ROUND_OFF * np.abs(forecasts)] = 0.0
+        if history.calendar is None:  # nothing says that the latest rows matter more
+            ones = np.ones_like(errors)
+            return cls(history, parameters, forecasts, ones, errors, first, len(errors))
+        widths = _widths(forecast, history, forecasts, np.abs(errors), first)
+        scaled = np.divide(errors, widths, out=np.sign(errors), where=widths > 0)
+        scaled = np.clip(scaled, -_LARGEST_ERROR, _LARGEST_ERROR)
+        first += _FIRST_WIDTH
+        return cls(history, parameters, forecasts, widths, scaled, first, forecast.window)
+
+    def samples(self, row: int) -> Floats:
+        errors = self.errors[max(self.first, row - self.window) : row]
+        samples = self.forecasts[row] + self.widths[row] * errors
+        return np.asarray(np.clip(samples, self.parameters.lower, self.parameters.upper))
+
+    def check_length(self, row: int, needed: int, remedy: str) -> None:
+        """Refuse a row that has fewer than `needed` errors before it."""
+        if (count := len(self.samples(row))) < needed:
+            if count == self.window < row:
+                remedy = "Raise forecast.window"
+            spent = f", since the first {self.first} only start the forecast" * (self.first > 0)
+            raise DataError(
+                f"The history is too short: the set needs {needed:,} past errors of the "
+                f"forecast, and {row:,} rows give {count:,}{spent}. {remedy}"
+                f"{', or raise uncertainty.risk' * (needed > 2)}."
+            )
+
+
+def _checked(forecast: Forecast, history: History) -> tuple[Floats, int]:
+    """The forecasts, and the first row that has them."""
+    forecasts = np.array(forecast.predict(history), dtype=float)
+    sampled = ~np.isnan(history.values[0])
+    if forecasts.shape == history.values.shape:
+        whole = np.isfinite(forecasts[:, sampled]).all(axis=1)
+        if whole[(first := int(np.argmax(whole))) :].all():
+            return np.where(sampled, forecasts, np.nan), first
+    raise PluginError(
+        f"The forecast {type(forecast).__name__} must give a finite number for each parameter in "
+        "every row after its first few. Fix its method `predict`."
+    )
+
+
+def _widths(
+    forecast: Forecast, history: History, forecasts: Floats, sizes: Floats, first: int
+) -> Floats:
+    """The weighted mean of earlier absolute errors, times a factor regressed on the features.
+
+    The factor learns that errors are larger on some weekdays, in a heat wave, or in a promotion.
+    """
+    long_run = _mean_before(sizes, _LONG_DECAY)
+    widths = np.maximum(_mean_before(sizes, forecast.decay), _NARROWEST * long_run)
+    earliest, calendar = first + _FIRST_WIDTH, history.calendar
+    assert calendar is not None
+    shared, regressor = shared_features(calendar, history.covariates), ridge(_PENALTY)
+    for at in np.flatnonzero(widths[-1] > 0).tolist():
+        known = widths[:, at] > 0
+        width, usual = np.where(known, [widths[:, at], long_run[:, at]], np.inf)
+        level = forecasts[:, at] - recent_mean(calendar, history.values[:, at])
+        calm = np.log(np.divide(width, usual, out=np.ones(len(width)), where=known))
+        features = np.column_stack([calm, level / width, shared])
+        ratios = np.where(known, np.minimum(sizes[:, at] / width, _LARGEST_TARGET), 1.0)
+        start = earliest + _ERRORS_TO_REGRESS
+        factors = walk_forward(
+            regressor, features, ratios, calendar, earliest, start, forecast.refit
+        )
+        widths[start:, at] *= np.clip(factors[start:], *_FACTORS)
+    return np.asarray(widths)
+
+
+def _mean_before(values: Floats, decay: float) -> Floats:
+    """The exponentially weighted mean of the rows before each row."""
+    frame = pd.DataFrame(values)
+    means = frame.expanding().mean() if decay == 1 else frame.ewm(alpha=1 - decay).mean()
+    return np.array(means.shift())
