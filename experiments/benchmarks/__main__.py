@@ -4,6 +4,7 @@ from importlib import import_module
 
 STUDIES = {
     "guarantee": "how often each set keeps its risk, over many draws of samples",
+    "history": "how plans fare on dated histories, and how long a backtest takes",
     "oracle": "whether the answers to small, badly scaled models are right",
     "price": "what each set costs at an equal guarantee",
     "reading": "time and memory for ten times the usual rows",

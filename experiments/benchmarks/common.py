@@ -1,7 +1,10 @@
 """What the studies share."""
 
+import gc
 import os
-from collections.abc import Iterable, Sequence
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -44,3 +47,28 @@ def print_markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None
     for cells in chain([header, ["---"] * len(header)], rows):
         print("|", " | ".join(cells), "|", flush=True)
     print()
+
+
+def growth(forms: Sequence[str], small: Sequence[float], large: Sequence[float]) -> list[str]:
+    """Each figure at two sizes, and the ratio."""
+    return [
+        f"{form.format(a)} → {form.format(b)} ({b / a:.1f}×)"
+        for form, a, b in zip(forms, small, large, strict=True)
+    ]
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    gc.collect()
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    gc.collect()
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

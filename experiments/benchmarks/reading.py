@@ -4,10 +4,7 @@ The tables are synthetic. Time is the least CPU time of three readings. Memory i
 tracemalloc sees in one more.
 """
 
-import gc
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -19,7 +16,7 @@ from hedgerow.plugins.problems.vaccine import draw_accessibility, generate_netwo
 from hedgerow.plugins.problems.vaccine.reading import read_network
 from hedgerow.plugins.problems.vaccine.schema import TABLE_NAMES
 
-from .common import print_markdown, selected
+from .common import cpu_seconds, growth, peak_bytes, print_markdown, selected
 
 CLINICS, SAMPLES, FACTOR = 31, 5000, 10
 _CASES = ("network csv", "network workbook", "samples csv", "samples workbook")
@@ -29,12 +26,7 @@ def main(parts: list[str]) -> int:
     rows = []
     for case in selected(_CASES, parts):
         usual, large = (_measure(*case.split(), factor=factor) for factor in (1, FACTOR))
-        forms = ("{:,}", "{:.3f}", "{:.1f}")
-        cells = [
-            f"{form.format(a)} → {form.format(b)} ({b / a:.1f}×)"
-            for form, a, b in zip(forms, usual, large, strict=True)
-        ]
-        rows.append([case, *cells])
+        rows.append([case, *growth(("{:,}", "{:.3f}", "{:.1f}"), usual, large)])
     print_markdown(["input", "rows", "CPU seconds", "peak MiB"], rows)
     return 0
 
@@ -50,8 +42,8 @@ def _measure(what: str, form: str, *, factor: int) -> tuple[int, float, float]:
             path = _save(tables, form, Path(folder))
             path = path / "samples.csv" if path.is_dir() else path
             read = partial(read_samples, path, dict.fromkeys(tables["samples"], ()))
-        seconds = min(_seconds(read) for _ in range(3))
-        return sum(map(len, tables.values())), seconds, _peak(read) / 2**20
+        seconds = min(cpu_seconds(read) for _ in range(3))
+        return sum(map(len, tables.values())), seconds, peak_bytes(read) / 2**20
 
 
 def _save(tables: Mapping[str, pd.DataFrame], form: str, folder: Path) -> Path:
@@ -69,20 +61,3 @@ def _read_network(source: Path) -> None:
     faults = Faults()
     read_network(TableSet(source, TABLE_NAMES), faults)
     faults.check()
-
-
-def _seconds(read: Callable[[], object]) -> float:
-    gc.collect()
-    started = time.process_time()
-    read()
-    return time.process_time() - started
-
-
-def _peak(read: Callable[[], object]) -> int:
-    gc.collect()
-    tracemalloc.start()
-    try:
-        read()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
