@@ -96,7 +96,7 @@ def best_recourse(
     distinct, which = np.unique(scenarios, axis=0, return_inverse=True)
     size, plans = batch_size(model), []
     for batch in np.split(distinct, range(size, len(distinct), size)):
-        program = summed(model, weights, batch)
+        program = replace(summed(model, weights, batch), outcomes={})
         answer = setup.minimise(program, fitted, np.ones(1))
         if answer.status in (Status.INFEASIBLE, Status.FAILED):
             # The copies of the rows that the scenarios change come last.
