@@ -17,7 +17,7 @@ from .data.next_period import next_period
 from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
 from .evaluation.backtest.walk import Walk
-from .evaluation.chosen_plan import judge
+from .evaluation.chosen_plan import judge, worst_outcomes
 from .evaluation.rebuild_check import checked_model, confirm_plans, outside_the_set
 from .evaluation.rolling.horizon import Horizon
 from .front.base import ObjectiveScalarizer
@@ -124,7 +124,9 @@ def solve(
         confirm_plans(reader, fitted, front.points())
         limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
         evaluation = limits.run(partial(judge, front, choose, measure, problem, test_samples))
-        result = with_evaluation(result_of(front, choose, samples, problem.probability), evaluation)
+        worst = limits.run(partial(worst_outcomes, front))
+        result = result_of(front, choose, samples, problem.probability, worst)
+        result = with_evaluation(result, evaluation)
     result.metrics["seconds"] = time.perf_counter() - started
     notes = list(dict.fromkeys([*problem.notes, *notes]))
     return replace(result, forecast=period.forecast, notes=notes)

@@ -38,6 +38,7 @@ class Verification:
         violation: The largest excess of a row or a bound, as a share of its size.
         worst_row: The name of that row or bound.
         slack: How far each of the model's rows clearly stays from its limit, or else 0.
+        scenarios: Those that it was tried in, where the set was finite.
     """
 
     values: Floats
@@ -46,6 +47,7 @@ class Verification:
     worst_row: str
     slack: Floats
     residuals: Residuals
+    scenarios: Floats | None = None
 
 
 class Verifier:
@@ -99,7 +101,8 @@ class Verifier:
         slack = np.maximum(-worst - FEASIBILITY * sizes, 0.0)[: len(self._model.rows)]
         judged = self._judged
         residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
-        return Verification(values, terms, violation, worst_row, slack, residuals)
+        scenarios = self._fitted.scenarios
+        return Verification(values, terms, violation, worst_row, slack, residuals, scenarios)
 
     def _measured(self, objective: int, extended: Floats, slopes: Sparse) -> tuple[float, float]:
         """An objective's measure, from its outcomes and not from its rows; and its terms."""

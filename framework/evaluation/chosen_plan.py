@@ -1,6 +1,7 @@
 """Judging a front that has been traced: its plan on test samples, and the values of information."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,8 @@ from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import RiskMeasure
 from .out_of_sample import Evaluation, evaluate
 from .policy import RecoursePolicy, policy_of
+
+_ATTAINED = 10  # times the tolerance of a value
 
 
 def judge(
@@ -41,6 +44,38 @@ def judge(
     except SolverError as error:
         _note(f"The plan could not be judged. {error}")
         return None
+
+
+def worst_outcomes(front: Front) -> Floats | None:
+    """For each point of a two-stage front and each objective, a scenario that attains its worst
+    case. It is NaN for an objective that has none, or that is the same in every scenario.
+
+    The solver's own recourse need not be the best where that does not matter, so it is solved for.
+    """
+    model, fitted, setup, points = front.model, front.fitted, front.setup, front.points()
+    if model.first_stage is None or fitted.canonical.is_point:
+        return None
+    worst = np.full((len(points), len(model.objectives), len(fitted.names)), np.nan)
+    signs = np.array([[objective.sign] for objective in model.objectives])
+    for at, point in enumerate(points):
+        policy = policy_of(model, fitted, point, setup.solver, setup.limits)
+        if not policy.guaranteed.any():
+            return None
+        if (scenarios := point.verification.scenarios) is None:  # affine rules gave the plan
+            shifts = fitted.worst_case(point.verification.residuals.slopes)[1]
+            scenarios = fitted.centre_values + shifts.toarray()
+        with suppress(SolverError):
+            realised = signs * policy.play(np.vstack([scenarios, fitted.centre_values])).objectives
+            for k in np.flatnonzero(policy.guaranteed).tolist():
+                values, room = realised[k], _ATTAINED * point.tolerance[k]
+                # Within the gap, the value that was reported may be above every scenario's.
+                lowest = point.values[k] - room - setup.solver.gap * abs(point.values[k])
+                if (
+                    values[:-1].max(initial=-np.inf) >= lowest
+                    and np.nanmax(values) - np.nanmin(values) > room
+                ):
+                    worst[at, k] = scenarios[values[:-1].argmax()]
+    return worst
 
 
 def values_of_information(

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..model.measure import Measure
 from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
-from .policy import Policy
+from .policy import Policy, RecoursePolicy
 
 _SAMPLES_AT_ONCE = 500
 TAIL = 0.1
@@ -31,7 +31,8 @@ class Evaluation:
             `mean_excess` and `max_excess` of its failures in the row's own units.
         statistics: `test_mean.<name>`, `test_tail.<name>` and `test_worst.<name>`: each realised
             objective's mean, the mean of its worst tenth, and its worst. A sample with no
-            recourse has no value, and is left out of these.
+            recourse has no value, and is left out of these. Of a two-stage plan,
+            `no_recourse_rate` is the share of such samples.
         percentiles: Of each realised objective, a column each and a row for 0 to 100.
     """
 
@@ -87,11 +88,13 @@ def _spread(
 ) -> tuple[dict[str, float], pd.DataFrame]:
     weights = np.ones(realised.shape[1]) if probabilities is None else probabilities
     known = np.isfinite(realised[0]) & (weights > 0)
+    statistics, percentiles = {}, {}
+    if isinstance(policy, RecoursePolicy):
+        statistics["no_recourse_rate"] = float(np.isnan(realised[0]).mean())
     if not known.any():
-        return {}, pd.DataFrame()
+        return statistics, pd.DataFrame()
     weights = weights[known] / weights[known].sum()
     tail = Measure(np.array([[0, 1], [1 / TAIL, 1 - 1 / TAIL]]), 0.0, np.zeros((0, 0)), weights)
-    statistics, percentiles = {}, {}
     for objective, values in zip(policy.objectives, realised[:, known], strict=True):
         name, sign = objective.name, objective.sign
         statistics[f"test_mean.{name}"] = float(weights @ values)

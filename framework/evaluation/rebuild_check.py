@@ -51,10 +51,10 @@ def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candi
         for row in moving[np.argsort(slack[moving], kind="stable")[:MOST_SCENARIOS]].tolist():
             shift = shifts[[row]].toarray().tobytes()
             slacks[shift] = min(slack[row], slacks.get(shift, np.inf))
-    if (
-        scenarios := fitted.scenarios
-    ) is not None and not slacks:  # a two-stage plan has no such rows
-        reader.confirm(scenarios[:: 1 + len(scenarios) // MOST_SCENARIOS])
+    tried = [each for point in points if (each := point.verification.scenarios) is not None]
+    if tried and not slacks:  # a two-stage plan has no such rows, but was solved in these
+        scenarios = max(tried, key=len)
+        reader.confirm(scenarios[:: -1 - (len(scenarios) - 1) // MOST_SCENARIOS])
     if nearest := sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]:
         shifts = np.array([np.frombuffer(shift) for shift in nearest])
         reader.confirm(_in_support(fitted, fitted.centre_values + shifts))

@@ -159,7 +159,7 @@ def plans_to_bytes(plans: Plans) -> bytes:
         "variables": list(plans.variables),
         "rows": list(residuals[0].names) if residuals else [],
     }
-    names |= {"guaranteed": list(plans.guaranteed), "probability": plans.probability}
+    names |= {"measures": list(plans.measures), "probability": plans.probability}
     arrays = {
         "rules": np.array([plans.rules.variable, plans.rules.parameter]),
         "at_centre": np.array([residuals.at_centre for residuals in residuals]),
@@ -174,6 +174,8 @@ def plans_to_bytes(plans: Plans) -> bytes:
         arrays |= stored_fields(model, "equality", "first_stage") | {
             "weights": plans.recourse.weights
         }
+        if plans.recourse.worst is not None:
+            arrays["worst"] = plans.recourse.worst
         for name, rows in (("constraints", model.rows), ("objectives", model.objective_rows)):
             blocks |= {f"{name}.base": rows.base, f"{name}.terms": rows.terms}
             arrays[f"{name}.places"] = np.array([rows.term_row, rows.term_parameter])
@@ -200,7 +202,7 @@ def plans_from_stream(stream: IO[bytes], parameters: Parameters) -> Plans:
             )
         ]
         recourse = _recourse(stored, names, parameters) if "recourse_rows" in names else None
-    judging = names.get("guaranteed", ()), names.get("probability")
+    judging = names.get("measures", ()), names.get("probability")
     return Plans(names["variables"], rules, values, residuals, *judging, recourse)
 
 
@@ -222,4 +224,5 @@ def _recourse(stored: Any, names: dict[str, Any], parameters: Parameters) -> Rec
     model = UncertainModel(
         variables, parameters, rows, stored["equality"], names["recourse_rows"], (), objective_rows
     )
-    return Recourse(replace(model, first_stage=stored["first_stage"]), stored["weights"])
+    model = replace(model, first_stage=stored["first_stage"])
+    return Recourse(model, stored["weights"], stored.get("worst"))

@@ -17,12 +17,15 @@ from ..front.tracing import Front
 from ..model.uncertain_model import Objective, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.risk_measure import described
 from .plans import Plans, Recourse
 from .result import Point, Result
 
 
-def result_of(front: Front, choose: str, samples: Floats | None, probability: str | None) -> Result:
-    """`probability` is the name of the column that weighs samples."""
+def result_of(
+    front: Front, choose: str, samples: Floats | None, probability: str | None, worst: Floats | None
+) -> Result:
+    """`probability` is the name of the column that weighs samples. `Recourse` explains `worst`."""
     model, fitted, limits, found = front.model, front.fitted, front.limits, front.points()
     status, message = front.status(bool(found))
     metrics = {"scale": fitted.scale, "points": len(found), "solves": limits.solves} | front.metrics
@@ -45,18 +48,25 @@ def result_of(front: Front, choose: str, samples: Floats | None, probability: st
         interrupted=limits.interrupted.is_set(),
         uncertainty=fitted,
         samples=None if samples is None else pd.DataFrame(samples, columns=fitted.names),
-        _plans=_plans(model, fitted, found, probability),
+        _plans=_plans(model, fitted, found, probability, worst),
     )
 
 
 def with_evaluation(result: Result, evaluation: Evaluation | None) -> Result:
     if evaluation is None:
         return result
-    return replace(result, evaluation=evaluation, metrics=result.metrics | evaluation.metrics)
+    metrics = result.metrics | evaluation.metrics
+    if result.uncertainty.shape.points is not None:  # a new sample is hardly ever in a finite set
+        del metrics["coverage"]
+    return replace(result, evaluation=evaluation, metrics=metrics)
 
 
 def _plans(
-    model: UncertainModel, fitted: FittedSet, found: list[Candidate], probability: str | None
+    model: UncertainModel,
+    fitted: FittedSet,
+    found: list[Candidate],
+    probability: str | None,
+    worst: Floats | None,
 ) -> Plans:
     rules, recourse = DecisionRules.of(model, ~fitted.fixed), None
     values = [point.plan for point in found]
@@ -64,14 +74,14 @@ def _plans(
     if model.first_stage is not None:
         values = [np.where(model.first_stage, plan[: model.width], 0.0) for plan in values]
         weights = np.array([recourse_weights(point) for point in found])
-        recourse = Recourse(model.without_tie_breaker(), weights)
+        recourse = Recourse(model.without_tie_breaker(), weights, worst)
         nothing = np.zeros(0)
         residuals = [
             Residuals([], nothing, sparse.csr_array((0, len(fitted.names))), nothing)
         ] * len(found)
     block = sparse.csr_array(np.reshape(values, (-1, model.width + len(rules))))
-    guaranteed = [model.measure(k) is None for k in range(len(model.objectives))]
-    return Plans(model.variables.names, rules, block, residuals, guaranteed, probability, recourse)
+    measures = [described(model.measure(k)) for k in range(len(model.objectives))]
+    return Plans(model.variables.names, rules, block, residuals, measures, probability, recourse)
 
 
 def _point(found: Candidate, objectives: tuple[Objective, ...]) -> Point:

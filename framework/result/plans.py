@@ -11,21 +11,27 @@ import pandas as pd
 from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse
 from ..errors import DataError
+from ..evaluation.out_of_sample import worst_scenarios
 from ..evaluation.policy import AffinePolicy, Policy, RecoursePolicy
 from ..model.uncertain_model import Objective, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
 from ..spelling import did_you_mean
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.risk_measure import WORST_CASE
 
 CONSTANT = "(constant)"
 
 
 @dataclass(frozen=True)
 class Recourse:
-    """A two-stage model, and for each point the weights by which its recourse is chosen."""
+    """A two-stage model, and for each point the weights by which its recourse is chosen.
+
+    `worst` has, for each point and objective, the scenario of its worst case, or else NaN.
+    """
 
     model: UncertainModel
     weights: Floats
+    worst: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -36,18 +42,29 @@ class Plans:
     rules: DecisionRules
     values: Sparse
     residuals: Sequence[Residuals]
-    guaranteed: Sequence[bool] = ()  # whether each objective's value is a worst case; all if empty
+    measures: Sequence[str] = ()  # of each objective, in words; all worst cases if empty
     probability: str | None = None  # the column that weighs the samples
     recourse: Recourse | None = None
 
     def policy(
         self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...], reported: Floats
     ) -> Policy:
-        shared = fitted, objectives, reported, np.array(self.guaranteed or [True] * len(objectives))
+        guaranteed = np.array(self.measures or [WORST_CASE] * len(objectives)) == WORST_CASE
+        shared = fitted, objectives, reported, guaranteed
         if self.recourse is None:
             return AffinePolicy(*shared, self.residuals[point])
         model = replace(self.recourse.model, parameters=fitted.parameters, objectives=objectives)
         return RecoursePolicy(*shared, model, self._split(point)[0], self.recourse.weights[point])
+
+    def worst_scenarios(
+        self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...]
+    ) -> pd.DataFrame:
+        rows = pd.Index([f"objective {objective.name}" for objective in objectives], name="row")
+        if self.recourse and self.recourse.worst is not None:
+            return pd.DataFrame(self.recourse.worst[point], rows, list(fitted.names)).dropna()
+        # An objective under a measure has no limit to reach.
+        measured = [row for row, by in zip(rows, self.measures, strict=False) if by != WORST_CASE]
+        return worst_scenarios(self.residuals[point], fitted).drop(measured, errors="ignore")
 
     def at(self, point: int, fitted: FittedSet, observed: Any) -> Floats:
         """Each variable's value, given some parameters by name. The others are at the centre."""

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
-from ..evaluation.out_of_sample import Evaluation, evaluate, worst_scenarios
+from ..evaluation.out_of_sample import Evaluation, evaluate
 from ..evaluation.policy import Policy, RecoursePolicy
 from ..model.collector import is_auxiliary
 from ..model.names import BLOCKS, choices, entries, few, parsed_name
@@ -24,6 +24,7 @@ from ..tables import ReadOptions
 from ..tables.entry_names import split_name
 from ..uncertainty.dependence import dependence
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.risk_measure import WORST_CASE
 from .plans import Plans, shifts_from_centre
 from .view import PlanView
 
@@ -108,6 +109,17 @@ class Result:
         found = dependence(self.samples.to_numpy(), self.uncertainty.names)
         return self.forecast is None and not found
 
+    @property
+    def measures(self) -> dict[str, str]:
+        """For each objective that is not a worst case, how it is judged, such as `mean`."""
+        pairs = zip(self.objectives, self._plans.measures, strict=False)
+        return {objective.name: measure for objective, measure in pairs if measure != WORST_CASE}
+
+    @property
+    def has_recourse(self) -> bool:
+        """Whether its plans are the first stage of a two-stage model."""
+        return self._plans.recourse is not None
+
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it.
 
@@ -180,8 +192,11 @@ class Result:
         return evaluate(policy, values, weights)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
-        """For each uncertain row that binds, the parameter values at which it does."""
-        return worst_scenarios(self._plans.residuals[self._index(point)], self.uncertainty)
+        """For each uncertain row that binds, the parameter values at which it does.
+
+        Of a two-stage plan, the rows are the objectives that are judged by their worst case.
+        """
+        return self._plans.worst_scenarios(self._index(point), self.uncertainty, self.objectives)
 
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""

@@ -76,7 +76,7 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
 
 def _format_of(result: Result) -> int:
     plans, finite = result._plans, result.uncertainty.shape.points is not None
-    return NEWEST_FORMAT if finite or plans.recourse or not all(plans.guaranteed) else FORMAT
+    return NEWEST_FORMAT if finite or plans.recourse or result.measures else FORMAT
 
 
 def _tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -187,7 +187,7 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
     if stored := summary["evaluation"]:
         stored = Evaluation(**stored | {"failures": encoding.table_from_json(stored["failures"])})
         if percentiles := summary.get("percentiles"):
-            kinds = tuple(f"test_{kind}." for kind in ("mean", "tail", "worst"))
+            kinds = "test_mean.", "test_tail.", "test_worst.", "no_recourse_rate"
             statistics = {k: v for k, v in summary["metrics"].items() if k.startswith(kinds)}
             table = encoding.table_from_json(percentiles)
             stored = replace(stored, statistics=statistics, percentiles=table)

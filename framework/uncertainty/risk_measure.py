@@ -14,6 +14,8 @@ from ..model.measure import Measure
 from ..model.uncertain_model import UncertainModel
 from ..options import check_given, check_number, option
 
+WORST_CASE = "worst case"
+
 
 @dataclass(kw_only=True)
 class RiskMeasure(ABC):
@@ -47,6 +49,22 @@ def name_of(measure: RiskMeasure) -> str:
     names = registry.names("measure")
     known = (name for name in names if registry.load("measure", name) is type(measure))
     return next(known, type(measure).__name__)
+
+
+def described(measure: Measure | None) -> str:
+    """In a few words. Any measure with two pieces is a mix of the mean and a CVaR."""
+    if measure is None:
+        return WORST_CASE
+    slopes = np.unique(measure.pieces[:, 0])
+    text = "risk-adjusted mean"
+    if 1.0 in (slopes[0], slopes[-1]):
+        text = "mean"
+    elif len(slopes) == 2:
+        weight = 1 - slopes[0]
+        text = f"CVaR of the worst {100 * weight / (slopes[1] - slopes[0]):.3g}%"
+        if weight < 1:
+            text = f"mix of {1 - weight:.3g} × mean and {weight:.3g} × {text}"
+    return f"{text} within a Wasserstein radius of {measure.radius:g}" if measure.radius else text
 
 
 def with_measures(
