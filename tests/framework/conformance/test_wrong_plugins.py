@@ -1,6 +1,7 @@
 """The kit catches plugins that are wrong in the ways that authors get them wrong."""
 
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from hedgerow.framework import (
     OptionError,
     PluginError,
     Region,
+    RiskMeasure,
     Status,
     UncertaintySet,
 )
@@ -148,7 +150,27 @@ class Impossible(PyomoModel):
         return problem
 
 
+@dataclass(kw_only=True)
+class Pieces(RiskMeasure):
+    given: list
+
+    def pieces(self):
+        return self.given
+
+
+class Wavers(RiskMeasure):
+    """Its tail is another at each call."""
+
+    calls = count(2)
+
+    def pieces(self):
+        slope = 1 + next(self.calls) % 7 / 4
+        return [(0, 1), (slope, 1 - slope)]
+
+
 WRONG = [
+    (Wavers(), "finds_the_best_order", "It finds"),
+    (Pieces(given=[(2, 0)]), "lies_between_the_mean_and_the_worst", "It values losses"),
     (ScalesItself(), "grows_with_scale", "Hedgerow applies the scale"),
     (OffCentre(), "grows_with_scale", "centre is outside"),
     (Unseeded(), "repeats_its_region", "Two fits differ"),
@@ -217,6 +239,21 @@ def test_a_worst_case_that_disagrees_is_caught(monkeypatch, check, message):
     monkeypatch.setattr(FittedSet, "worst_case", lambda *a: tuple(0.5 * part for part in real(*a)))
     with pytest.raises(AssertionError, match=message):
         run(Box(), check)
+
+
+@pytest.mark.parametrize(
+    ("pieces", "message"),
+    [
+        ([], "not pairs of finite numbers"),
+        ([1, 0], "not pairs of finite numbers"),
+        ([(-1, 2), (2, -1)], "an a below 0"),
+        ([(2, -1)], "fall without limit"),
+        ([(0, 1), (5, -1)], "a constant would not be worth itself"),
+    ],
+)
+def test_pieces_that_make_no_measure_are_refused(pieces, message):
+    with pytest.raises(PluginError, match=message):
+        run(Pieces(given=pieces), "has_valid_pieces")
 
 
 def test_a_class_in_place_of_a_plugin_is_refused():
