@@ -26,6 +26,8 @@ examples:
 
 common overrides:
   problem=, uncertainty=, scalarizer=, solver=   choose a plugin
+  measure=worst_case, mean or cvar               how the objectives are judged
+  'problem.first_stage=[build]'                  the rest wait for the data
   uncertainty.scale=0.5, solver.gap=0.01, ...    set one of its options
   choose=cost                                    pick the plan from the front
   tracking.enabled=false                         leave MLflow out
@@ -244,7 +246,7 @@ def _new_plugin(words: list[str]) -> int:
         description="Write an installable plugin package, with its tests, in the current folder.",
     )
     add = parser.add_argument
-    add("kind", metavar="KIND", help="uncertainty, scalarizer, solver or problem")
+    add("kind", metavar="KIND", help="uncertainty, measure, scalarizer, solver or problem")
     add("name", metavar="NAME", help="what a command will call it, such as my_set")
     args = parser.parse_args(words)
 

@@ -1,4 +1,4 @@
-"""`hedgerow evaluate`: a saved plan's out-of-sample evaluation. Nothing is solved."""
+"""`hedgerow evaluate`: a saved plan's out-of-sample evaluation. Only a recourse is solved for."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_atomically
 from hedgerow.framework.errors import collected_notes
 
-from .formatting import compact, point_label
+from .formatting import compact, judged_by, point_label
 from .run_folder import BACKTEST, FRONT, writing
 from .sweep.record import COMPARISON
 from .terminal import evaluation as text
@@ -16,7 +16,7 @@ from .terminal.table import paragraph
 def evaluate_saved(
     folder: Path, samples: Path, point: int | None, failures: Path | None, options: ReadOptions
 ) -> None:
-    """Print the plan's violation rate. Write every row that fails to `failures`, if given."""
+    """Print how the plan fares. Write every row that fails to `failures`, if given."""
     if (folder / COMPARISON).exists() and not (folder / FRONT).exists():
         raise DataError(
             f"{folder} holds a sweep. Give the folder of one job, from the column `folder` of its "
@@ -38,7 +38,9 @@ def evaluate_saved(
     values = ", ".join(f"{k} {compact(v)}" for k, v in result.points[index].objectives.items())
     parts = [
         paragraph(f"Point {point_label(index, index == result.chosen)} of {folder}: {values}"),
-        text.rates(evaluation),
+        paragraph(judged_by(result.measures)),
+        text.rates(evaluation, result),
+        text.outcomes(evaluation, result, index),
         text.failures(evaluation, f"in {failures}" if failures else "with --failures FILE"),
         *(paragraph(f"Note: {_as_flags(note)}", rest="  ") for note in notes),
     ]

@@ -1,7 +1,7 @@
 """Numbers and names as text, alike in the terminal and in the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 MISSING = "-"
 POLICIES = {"rolling": "rolling plan", "once": "planned once", "hindsight": "with hindsight"}
@@ -10,6 +10,32 @@ ROLLING_FIGURES = {
     "failed_periods": "failed periods",
     "fallbacks": "fallbacks to a smaller set",
 }
+TEST_FIGURES = {"test_mean": "mean", "test_tail": "worst tenth", "test_worst": "worst"}
+VALUES_OF_INFORMATION = {
+    "stochastic_solution": "the stochastic solution",
+    "perfect_information": "perfect information",
+}
+
+
+def varies(objective: str, metrics: Mapping[str, float]) -> bool:
+    """Whether its values on the test samples say more than the one that was reported."""
+    mean, worst = (metrics.get(f"{kind}.{objective}") for kind in ("test_mean", "test_worst"))
+    if mean is None or worst is None:
+        return False
+    reported = metrics.get(f"objective.{objective}", mean)
+    return not (math.isclose(mean, worst) and math.isclose(mean, reported))
+
+
+def judged_by(measures: Mapping[str, str]) -> str:
+    """Such as `Over the samples, cost is judged by the mean.` It is empty for worst cases."""
+    names: dict[str, list[str]] = {}
+    for name, measure in measures.items():
+        names.setdefault(measure, []).append(name)
+    parts = [
+        f"{listed(own)} {'is' if len(own) == 1 else 'are'} judged by the {measure}"
+        for measure, own in names.items()
+    ]
+    return f"Over the samples, {', and '.join(parts)}." if parts else ""
 
 
 def amount(value: float | None) -> str:

@@ -102,6 +102,7 @@ class Outcome:
     files: list[str] = field(default_factory=list)  # in that folder
     notes: list[str] = field(default_factory=list)
     objectives: list[dict[str, str]] = field(default_factory=list)  # name, sense, unit
+    measures: dict[str, str] = field(default_factory=dict)  # of those that are no worst case
     points: list[dict[str, float]] = field(default_factory=list)
     paths: list[str] = field(default_factory=list)  # those played, in a rolling horizon
     decisions: int = 0  # those made, in a backtest

@@ -220,7 +220,7 @@ def _outcome(
         guarantee=dict(details["guarantee"]),
     )
     if isinstance(result, Result):
-        objectives = result.objectives
+        objectives, outcome.measures = result.objectives, result.measures
         outcome.points = [{k: float(v) for k, v in p.objectives.items()} for p in result.points]
         outcome.plan_metrics, outcome.summary = list(result.view.metrics), result.view.summary
     elif isinstance(result, BacktestResult):

@@ -2,7 +2,16 @@
 
 from hedgerow.framework import Objective, Result
 
-from ..formatting import count, listed, rounded, share
+from ..formatting import (
+    TEST_FIGURES,
+    VALUES_OF_INFORMATION,
+    count,
+    judged_by,
+    listed,
+    rounded,
+    share,
+    varies,
+)
 from .blocks import Block, Text, Tiles
 from .saved import Run
 
@@ -25,6 +34,8 @@ def answer(run: Run) -> list[Block | None]:
         Text(_achievement(run), "lead", "What the plan achieves."),
         Text(_price(run), "lead", "What protection costs."),
         Text(_failures(run), "lead", "How often it fails."),
+        _outcomes(run),
+        _information(run),
     ]
 
 
@@ -54,6 +65,10 @@ def _achievement(run: Run) -> str:
     )
     case = "in the worst case that it guards against" if run.protected else "at the nominal values"
     sentences = [f"It comes to {values}, {case}."]
+    if result.measures:
+        sentences = [f"It comes to {values}.", judged_by(result.measures)]
+        if others := [each.name for each in result.objectives if each.name not in result.measures]:
+            sentences.append(f"For {listed(others)}, it is the worst case over the set.")
     if len(result.points) > 1:
         best = [
             each.name
@@ -85,6 +100,8 @@ def _price(run: Run) -> str:
             )
     if not sentences:
         return "It is not known: the run has no unprotected plan to compare."
+    if run.result.measures:
+        return f"Against a world with no uncertainty, this measure {' It '.join(sentences)}"
     return f"Against the nominal plan, it {' It '.join(sentences)}"
 
 
@@ -102,10 +119,7 @@ def _failures(run: Run) -> str:
                 f"With 95% confidence, it fails at most {share(bound)} of the time on data like "
                 "these."
             )
-        sentences.append(
-            "To fail is to break any constraint, by however little, or to do worse than stated "
-            "above."
-        )
+        sentences.append(_failing(run.result))
     else:
         sentences.append("This was not measured, since the run had no test samples.")
     if run.guarantee:
@@ -115,6 +129,42 @@ def _failures(run: Run) -> str:
             f"{100 * confidence:g}% confidence, if the future is drawn like the past."
         )
     return " ".join(sentences)
+
+
+def _failing(result: Result) -> str:
+    text = "To fail is to break any constraint, by however little"
+    if result.has_recourse:
+        text = "To fail is to have no recourse that meets every constraint"
+    if not result.measures:
+        return f"{text}, or to do worse than stated above."
+    if len(result.measures) < len(result.objectives):
+        return f"{text}, or to do worse than a worst case stated above."
+    return f"{text}."
+
+
+def _outcomes(run: Run) -> Text | None:
+    metrics, sentences = run.result.metrics, []
+    for each in run.result.objectives:
+        if varies(each.name, metrics):
+            mean, tail, worst = (metrics[f"{kind}.{each.name}"] for kind in TEST_FIGURES)
+            sentences.append(
+                f"In {each.name}, it averages {_with_its_unit(mean, each)}. Its worst tenth "
+                f"averages {rounded(tail)}, and its worst is {rounded(worst)}."
+            )
+    if sentences and (rate := metrics.get("no_recourse_rate")):
+        sentences.append(f"That leaves out the {share(rate)} of samples that have no recourse.")
+    return Text(" ".join(sentences), "lead", "On the test samples.") if sentences else None
+
+
+def _information(run: Run) -> Text | None:
+    first, metrics = run.result.objectives[0], run.result.metrics
+    values = [
+        f"that of {label} is {_with_its_unit(metrics[key], first)}"
+        for kind, label in VALUES_OF_INFORMATION.items()
+        if (key := f"value_of_{kind}.{first.name}") in metrics
+    ]
+    text = f"In mean {first.name}, {listed(values).replace('that', 'the value', 1)}."
+    return Text(text, "lead", "What information is worth.") if values else None
 
 
 def _chosen(result: Result, objective: Objective) -> float:

@@ -28,6 +28,16 @@ class Group:
         return [entry for entry in self.entries if entry.solved and entry.solved.protected]
 
     @property
+    def has_measures(self) -> bool:
+        """Whether some job judges an objective by other than its worst case."""
+        return any(entry.run and entry.run.result.measures for entry in self.entries)
+
+    @property
+    def mixes_measures(self) -> bool:
+        """If so, the values that the jobs report do not compare. Those on test samples do."""
+        return len({repr(run.result.measures) for e in self.protected if (run := e.run)}) > 1
+
+    @property
     def objectives(self) -> list[Objective]:
         runs = filter(None, (entry.run for entry in self.entries))
         return list({each.name: each for run in runs for each in run.result.objectives}.values())
@@ -55,10 +65,14 @@ class Group:
         """Such as `cutting planes, scale 0.5`."""
         words = [spoken(entry.options["uncertainty"])]
         for key in self.varied:
+            if key == "measure" and entry.solved and not entry.solved.protected:
+                continue  # one point has no worst case to speak of
             if key != without and (value := entry.options[key]):
                 shown = value.removesuffix(".0")
                 shown = "no forecast" if (key, shown) == ("forecast", "none") else shown
-                words.append(shown if key in registry.KINDS else f"{option_name(key)} {shown}")
+                words.append(
+                    spoken(shown) if key in registry.KINDS else f"{option_name(key)} {shown}"
+                )
         return ", ".join(words)
 
     def lines(self) -> dict[str, list[Entry]]:

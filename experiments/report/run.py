@@ -12,6 +12,7 @@ from ..run_folder import WORKBOOK
 from .answer import answer
 from .blocks import Block, Download, Figure, Page, Section, Table, Text
 from .figures.front import front_figure
+from .figures.outcomes import spread_figure
 from .figures.sets import set_figure
 from .saved import Run
 
@@ -21,6 +22,8 @@ _MOST_ROWS = 300  # of a table in the page; its file has them all
 def run_page(run: Run) -> Page:
     title = "A protected plan" if run.protected else "A plan without protection"
     subtitle = f"Status: {spoken(run.result.status)}"
+    if run.result.measures:
+        title = f"A plan for the {next(iter(run.result.measures.values()))}"
     if run.plugins:
         subtitle = f"Uncertainty set: {spoken(run.plugins['uncertainty'])} · {subtitle}"
     return Page(
@@ -112,11 +115,18 @@ def _plan(run: Run) -> Section:
             "The affine rule of each is a constant, plus each coefficient times its parameter."
         )
         blocks = [Text(recourse), *blocks, frame_table("Rules", rules, "The run's folder")]
+    if result.has_recourse:
+        first = "These decisions are taken now. The others are recourse: they wait for the data."
+        blocks = [Text(first), *blocks]
     if not result.view.tables:
         plan = result.plan()
         table = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
         blocks.append(table and replace(table, folded=len(table.rows) > 20))
     return Section("The plan", blocks)
+
+
+def _outcomes(run: Run) -> Section:
+    return Section("The outcomes", [spread_figure(run.result)])
 
 
 def _protection(run: Run) -> Section:
@@ -156,4 +166,11 @@ def _method(run: Run) -> Section:
     return Section("How it was made", [table for table in tables if table.rows])
 
 
-SECTIONS: list[Callable[[Run], Section]] = [_answer, _trade_off, _plan, _protection, _method]
+SECTIONS: list[Callable[[Run], Section]] = [
+    _answer,
+    _trade_off,
+    _plan,
+    _outcomes,
+    _protection,
+    _method,
+]

@@ -31,7 +31,8 @@ class Run:
 
     @property
     def protected(self) -> bool:
-        return not self.result.uncertainty.canonical.is_point
+        """Whether the plan takes account of the uncertainty, by its set or by its measure."""
+        return not self.result.uncertainty.canonical.is_point or bool(self.result.measures)
 
     @cached_property
     def workbook(self) -> bytes:

@@ -4,13 +4,24 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
-from ..formatting import MISSING, count, listed, rounded, share, spoken, with_unit
+from ..formatting import (
+    MISSING,
+    TEST_FIGURES,
+    count,
+    listed,
+    rounded,
+    share,
+    spoken,
+    varies,
+    with_unit,
+)
 from ..run_folder import REPORT
 from .answer import answer
 from .backtest import backtest_sections
 from .blocks import Block, Link, Page, Section, Table, Text
 from .figures.comparison import objectives_figure, price_figure, violation_figure
 from .figures.front import fronts_figure
+from .figures.outcomes import mean_and_tail_figure, spreads_figure
 from .figures.sets import sets_figure
 from .group import Group, groups
 from .rolling import rolling_answer
@@ -25,10 +36,15 @@ _TERMS = {
     "Price of robustness.": "How much worse an objective's best value becomes when the plan must "
     "withstand the set.",
     "Violation rate.": "The share of test samples in which the plan breaks a constraint, or does "
-    "worse than it stated.",
+    "worse than a worst case that it stated.",
+    "Measure.": "How an objective is judged: by its worst case over the set, by its mean over the "
+    "samples, or by CVaR, the mean of a worst share of them.",
+    "Tail.": "The mean of the worst tenth of the test samples.",
     "Reduction in conservatism.": "How much of the box's price of robustness a set saves.",
     "Pareto front.": "The plans that cannot gain in one objective without losing in another.",
 }
+
+Column = tuple[str, str, Callable[[float], str]]  # a title, a metric and its format
 
 
 def sweep_page(sweep: list[Entry]) -> Page:
@@ -68,12 +84,15 @@ def _featured(found: list[Group]) -> tuple[str, Entry] | None:
     """The job that the report opens with, and the reason.
 
     It is the cheapest that keeps the strictest guarantee; without a guarantee, the cheapest of
-    those that fail least; and without test samples, the first that is protected.
+    those that fail least; and without test samples, the first that is protected. Prices under
+    different measures do not compare, so there the mean on the test samples decides.
     """
     jobs = [(group, entry) for group in found for entry in group.protected]
     jobs = jobs or [(group, entry) for group in found for entry in group.solved]
     if not jobs:
         return None
+    if any(group.mixes_measures for group in found):
+        return _best_on_average([(group, entry) for group in found for entry in group.solved])
     price = f"price_of_robustness.{jobs[0][0].objectives[0].name}"
     sized = [(job, risk) for job in jobs if (risk := _kept_risk(job[1])) is not None]
     tested = [(job, job[1].metrics.get("violation_rate", math.inf)) for job in jobs]
@@ -94,6 +113,29 @@ def _featured(found: list[Group]) -> tuple[str, Entry] | None:
     return f"The job “{group.label(entry)}” {reason}.", entry
 
 
+def _best_on_average(jobs: list[tuple[Group, Entry]]) -> tuple[str, Entry]:
+    first = jobs[0][0].objectives[0]
+    mean = f"test_mean.{first.name}"
+    if not (tested := [job for job in jobs if mean in job[1].metrics]):
+        group, entry = jobs[0]
+        reason = "serves as an example: with no test samples, the jobs are not ranked"
+        return f"The job “{group.label(entry)}” {reason}.", entry
+    rates = [_broken(entry) for _, entry in tested]
+    peers = [job for job, rate in zip(tested, rates, strict=True) if rate == min(rates)]
+    group, entry = min(peers, key=lambda job: first.sign * job[1].metrics[mean])
+    among = "" if len(peers) == len(tested) else ", of those that failed least there"
+    reason = f"has the best mean {first.name} on the test samples{among}"
+    return f"The job “{group.label(entry)}” {reason}.", entry
+
+
+def _broken(entry: Entry) -> float:
+    """How often a constraint fails. Missing a stated worst case should not count against a job."""
+    evaluation = entry.run.result.evaluation if entry.run else None
+    if evaluation is None or evaluation.failures.row.astype(str).str.startswith("objective ").all():
+        return 0.0
+    return entry.metrics.get("no_recourse_rate", evaluation.violation_rate)
+
+
 def _unprotected(sweep: list[Entry]) -> Text | None:
     rates = [
         entry.metrics["violation_rate"]
@@ -104,6 +146,8 @@ def _unprotected(sweep: list[Entry]) -> Text | None:
         return None
     often = " to ".join(dict.fromkeys(map(share, (min(rates), max(rates)))))
     text = f"The nominal plan fails in {often} of the test samples."
+    if any(entry.solved and entry.solved.result.has_recourse for entry in sweep):
+        text += " That counts those in which it only does worse than it stated."
     return Text(text, "lead", "Without protection.")
 
 
@@ -120,6 +164,8 @@ def _section(group: Group) -> Section:
         [
             _finding(group),
             _table(group),
+            _outcomes(group),
+            mean_and_tail_figure(group),
             price_figure(group),
             objectives_figure(group, "ideal"),
             objectives_figure(group, "objective") if several else None,
@@ -131,6 +177,8 @@ def _section(group: Group) -> Section:
 
 def _finding(group: Group) -> Text | None:
     """The two ends of the group: its lowest price of robustness, and its highest."""
+    if group.mixes_measures:
+        return _best_outcomes(group)
     name = next((objective.name for objective in group.objectives), "")
     price = f"price_of_robustness.{name}"
     priced = sorted(
@@ -148,10 +196,48 @@ def _finding(group: Group) -> Text | None:
     return Text(text, "lead")
 
 
+def _best_outcomes(group: Group) -> Text | None:
+    first, parts = group.objectives[0], []
+    for kind in ("mean", "tail"):
+        key = f"test_{kind}.{first.name}"
+        values = {group.label(e): e.metrics[key] for e in group.solved if key in e.metrics}
+        if values:
+            best = min(values, key=lambda label: first.sign * values[label])
+            parts.append(f"the best {kind} is {rounded(values[best])} ({best})")
+    text = f"In {first.name} on the test samples, {listed(parts)}."
+    if any(entry.metrics.get("no_recourse_rate") for entry in group.solved):
+        text += " Some plans have no recourse in some samples, which those figures leave out."
+    return Text(text, "lead") if parts else None
+
+
+def _outcomes(group: Group) -> Table | None:
+    columns: list[Column] = [
+        (f"{each.name}, {label}", f"{kind}.{each.name}", rounded)
+        for each in group.objectives
+        if any(varies(each.name, entry.metrics) for entry in group.solved)
+        for kind, label in TEST_FIGURES.items()
+    ]
+    if not columns:
+        return None
+    caption = "The worst tenth is the mean of that share of the samples."
+    if any(entry.metrics.get("no_recourse_rate") for entry in group.solved):
+        columns.append(("no recourse", "no_recourse_rate", share))
+        caption += " A sample with no recourse has no value, and is left out."
+    rows = [[group.label(entry), *_cells(entry, columns)] for entry in group.solved]
+    header, numeric = ["job", *(title for title, *_ in columns)], [False, *[True] * len(columns)]
+    return Table("On the test samples", header, rows, numeric, caption, folded=len(rows) > 12)
+
+
+def _cells(entry: Entry, columns: list[Column]) -> list[str]:
+    return [
+        show(entry.metrics[key]) if key in entry.metrics else MISSING for _, key, show in columns
+    ]
+
+
 def _table(group: Group) -> Table:
     objectives = group.objectives
     first = next((objective.name for objective in objectives), "")
-    columns: list[tuple[str, str, Callable[[float], str]]] = [
+    columns: list[Column] = [
         (with_unit(each.name, each.unit), f"objective.{each.name}", rounded) for each in objectives
     ]
     if len(objectives) > 1:
@@ -168,15 +254,14 @@ def _table(group: Group) -> Table:
     rows = [
         [
             _name(group, entry),
-            *(
-                show(entry.metrics[key]) if key in entry.metrics else MISSING
-                for _, key, show in columns
-            ),
+            *_cells(entry, columns),
             spoken(entry.status),
         ]
         for entry in group.entries
     ]
     caption = "The objectives are those of each job's chosen plan, at their worst over its set."
+    if group.has_measures:
+        caption = "The objectives are those of each job's chosen plan, under its own measure."
     if len(objectives) > 1:
         caption += f" The price compares the best possible {first} with and without protection."
     header = ["job", *(title for title, *_ in columns), "status"]
@@ -193,16 +278,17 @@ def _name(group: Group, entry: Entry) -> str | Link:
 
 
 def _overlays(group: Group) -> list[Block | None]:
-    """The fronts in one figure and the sets in another, where they are few and alike."""
+    """A figure each for the outcomes, the fronts and the sets, where they are few and alike."""
     runs = [(entry, entry.solved) for entry in group.entries if entry.solved]
     if group.swept or not 1 < len(runs) <= _MOST_OVERLAID:
         return []
     named = [(group.label(entry), group.series(entry), run.result) for entry, run in runs]
     first = named[0][2]
     fronts = len(first.objectives) > 1 and all(r.objectives == first.objectives for *_, r in named)
-    sets = [each for each in named if not each[2].uncertainty.canonical.is_point]
+    sets = [each for each in named if each[2].uncertainty.scenarios is None]
     alike = len({repr(run.config.get("problem")) for _, run in runs}) == 1
     return [
+        spreads_figure(named),
         fronts_figure(named) if fronts else None,
         sets_figure(sets) if len(sets) > 1 and alike else None,
     ]

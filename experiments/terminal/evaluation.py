@@ -4,21 +4,43 @@ import pandas as pd
 
 from hedgerow.framework import Evaluation, Result
 
-from ..formatting import compact, count, share
+from ..formatting import TEST_FIGURES, compact, count, share, varies, with_unit
 from .table import Row, paragraph, table
 
+LEFT_OUT = "A sample with no recourse has no value, and counts in no mean or worst."
 _MOST_ROWS = 5
 _MOST_PARAMETERS = 3
 
 
-def rates(evaluation: Evaluation) -> str:
-    """The violation rate with its bound, and the coverage."""
+def rates(evaluation: Evaluation, result: Result) -> str:
+    """The violation rate with its bound, and the coverage of a set that is not finite."""
     rows: list[Row] = [
         ["violation rate", share(evaluation.violation_rate)],
         ["its 95% bound", share(evaluation.violation_rate_upper)],
-        ["coverage", share(evaluation.coverage)],
     ]
+    if result.has_recourse:
+        rows.append(["no recourse", share(evaluation.statistics["no_recourse_rate"])])
+    if result.uncertainty.shape.points is None:
+        rows.append(["coverage", share(evaluation.coverage)])
     return table([[count(evaluation.samples, "sample")]], rows)
+
+
+def outcomes(evaluation: Evaluation, result: Result, point: int) -> str:
+    """The mean, the tail and the worst of each objective that depends on the sample."""
+    reported = result.points[point].objectives
+    figures = evaluation.statistics | {f"objective.{name}": reported[name] for name in reported}
+    rows: list[Row] = [
+        [
+            with_unit(objective.name, objective.unit),
+            *(compact(figures[f"{kind}.{objective.name}"]) for kind in TEST_FIGURES),
+        ]
+        for objective in result.objectives
+        if varies(objective.name, figures)
+    ]
+    if not rows:
+        return ""
+    text = table([[label] for label in TEST_FIGURES.values()], rows)
+    return f"{text}\n{LEFT_OUT}" if figures.get("no_recourse_rate") else text
 
 
 def failures(evaluation: Evaluation | None, everything: str) -> str:

@@ -4,7 +4,16 @@ import re
 import textwrap
 from collections.abc import Callable, Sequence
 
-from ..formatting import MISSING, compact, share, spoken, with_unit
+from ..formatting import (
+    MISSING,
+    TEST_FIGURES,
+    VALUES_OF_INFORMATION,
+    compact,
+    share,
+    spoken,
+    varies,
+    with_unit,
+)
 from ..job import Job, Outcome
 from ..sweep.comparison import BASELINES
 from . import backtest, rolling
@@ -89,16 +98,33 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
             if several
         ],
         "Price of robustness": [(n, f"price_of_robustness.{n}", share) for n in objectives],
+        "Value of": [
+            (label, f"value_of_{kind}.{first}", compact)
+            for kind, label in VALUES_OF_INFORMATION.items()
+        ],
         "On the test samples": [
             ("violation rate", "violation_rate", share),
             ("its 95% bound", "violation_rate_upper", share),
+            *_no_recourse(outcomes),
             ("coverage", "coverage", share),
+            *(figure for name in objectives for figure in _on_test_samples(name, outcomes)),
         ],
         f"Reduction in conservatism, in {first}": [
             (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
         ],
         "Front" if several else "Solve": effort if several else effort[1:],
     }
+
+
+def _on_test_samples(name: str, outcomes: Sequence[Outcome]) -> list[Figure]:
+    if not any(varies(name, outcome.metrics) for outcome in outcomes):
+        return []
+    return [(f"{name}, {label}", f"{kind}.{name}", compact) for kind, label in TEST_FIGURES.items()]
+
+
+def _no_recourse(outcomes: Sequence[Outcome]) -> list[Figure]:
+    occurs = any(outcome.metrics.get("no_recourse_rate") for outcome in outcomes)
+    return [("no recourse", "no_recourse_rate", share)] if occurs else []
 
 
 def _scale(value: float | None) -> str:
@@ -128,14 +154,21 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
         ("violation rate", "violation_rate", share),
         ("its 95% bound", "violation_rate_upper", share),
     ]
+    tested = [
+        f"On the test samples\n{_lines(jobs, outcomes, [*figures, *_no_recourse(outcomes)])}"
+        for name in objectives
+        if (figures := _on_test_samples(name, outcomes))
+    ]
     if len(objectives) < 2:
-        return _lines(jobs, outcomes, [*values("objective"), price, *failures])
+        reported = _lines(jobs, outcomes, [*values("objective"), price, *failures])
+        return "\n\n".join([reported, *tested])
     protection = _lines(jobs, outcomes, [price, *reductions, failures[0]])
     return "\n\n".join(
         [
             f"Each objective at its best\n{_lines(jobs, outcomes, values('ideal'))}",
             f"Chosen plan\n{_lines(jobs, outcomes, values('objective'))}",
             f"The price in {first}, and the reduction in conservatism\n{protection}",
+            *tested,
         ]
     )
 

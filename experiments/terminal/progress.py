@@ -12,6 +12,7 @@ from ..formatting import count
 from ..job import Job, Outcome
 
 _QUIET_SECONDS = 15  # in a log, between two lines about the same stage of a job
+_BOUNDS_SECONDS = 1  # likewise, where its bounds have moved
 
 
 class PlainDisplay:
@@ -26,7 +27,10 @@ class PlainDisplay:
     def update(self, job: Job, progress: Progress) -> None:
         now = time.monotonic()
         last, when = self._shown.get(job.number, (None, now))
-        if last is None or last.stage != progress.stage or now - when > _QUIET_SECONDS:
+        # What follows a colon, such as a method's bounds, changes many times a second.
+        is_new = last is None or last.stage.partition(":")[0] != progress.stage.partition(":")[0]
+        changed = last is not None and last.stage != progress.stage
+        if is_new or now - when > (_BOUNDS_SECONDS if changed else _QUIET_SECONDS):
             self._shown[job.number] = progress, now
             self._say(f"{job.name}: {_describe(progress)}")
 

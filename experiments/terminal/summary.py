@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from hedgerow.framework import Result
 
 from ..config.study import Study
-from ..formatting import compact, count, point_label, with_unit
+from ..formatting import compact, count, judged_by, point_label, with_unit
 from ..job import Job, Outcome
 from ..provenance import near
 from . import backtest, evaluation, rolling
@@ -40,7 +40,7 @@ def print_sweep(study: Study, outcomes: Sequence[Outcome]) -> None:
         if all(outcome.skipped for outcome in ended):
             print(paragraph(f"Skipped. {ended[0].message}", "  ", "  "))
         else:
-            print(side_by_side(jobs, ended))
+            print("\n\n".join(filter(None, [side_by_side(jobs, ended), _legend(jobs, ended)])))
             messages |= {job.number: [outcomes[job.number].message] for job in jobs}
     _print_notes(study.jobs, outcomes)
     statuses = Counter(outcome.status for outcome in outcomes)
@@ -67,6 +67,7 @@ def _figures(job: Job, outcome: Outcome) -> str:
         _forecast(result),
         _front(outcome) if len(outcome.objectives) > 1 else "",
         side_by_side([job], [outcome]),
+        _legend([job], [outcome]),
         evaluation.failures(result.evaluation, "in failures.csv"),
         evaluation.worst_scenarios(result),
     ]
@@ -84,6 +85,24 @@ def _forecast(result: Result) -> str:
     if len(rows) < len(forecast):
         rows.append([f"and {len(forecast) - len(rows):,} more in forecast.csv"])
     return f"For {forecast['date'].iloc[0] or 'the next period'}\n\n{table([['forecast']], rows)}"
+
+
+def _legend(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
+    """What the figures mean, where they are not simply worst cases."""
+    planned = sum(outcome.has_plan for outcome in outcomes)
+    texts = [[judged_by(outcome.measures)] if outcome.has_plan else [] for outcome in outcomes]
+    lines = [
+        text if len(names) == planned else f"{_some(names)}: {text}"
+        for text, names in _by_text(jobs, texts).items()
+    ]
+    if len(lines) > _MOST_NAMES:  # a sweep over a measure's option, which its labels show
+        lines = []
+    rates = [o.metrics.get("violation_rate") for o in outcomes if not o.measures]
+    if any(rates) and any(outcome.measures for outcome in outcomes):
+        lines.append("Only for a worst case does a sample that does worse count as a violation.")
+    if any(outcome.metrics.get("no_recourse_rate") for outcome in outcomes):
+        lines.append(evaluation.LEFT_OUT)
+    return "\n".join(paragraph(line, rest="  ") for line in lines)
 
 
 def _front(outcome: Outcome) -> str:

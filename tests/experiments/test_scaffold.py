@@ -17,6 +17,7 @@ from hedgerow.framework import OptionError, registry
 NAMES = {
     "uncertainty": "octagon",
     "scalarizer": "rays",
+    "measure": "averse",
     "solver": "scipy_milp",
     "problem": "bakery",
     "forecast": "last_cycle",
@@ -65,8 +66,12 @@ def test_every_kind_installs_passes_its_tests_and_runs(packages):
     assert all(f"{kind}={name}: " in listing for kind, name in NAMES.items())
     assert "uncertainty.margin=0.1" in listing
 
-    # The problem has no history to forecast. The manual's tests run that plugin.
-    chosen = [f"{kind}={name}" for kind, name in NAMES.items() if kind != "forecast"]
+    farmer = ["+experiment=farmer", "measure=averse", "hydra.sweep.dir=farmer", UNTRACKED]
+    assert hedgerow(work, *farmer, PYTHONPATH=str(site)).returncode == 0
+    assert 59_950 < result_json(work / "farmer/0")["metrics"]["objective.profit"] < 108_390
+
+    # The problem has no samples to measure or forecast. The manual's tests run the forecast.
+    chosen = [f"{k}={name}" for k, name in NAMES.items() if k not in ("measure", "forecast")]
     sweep = ["problem.hours=30,60", "hydra/launcher=joblib", "hydra.sweep.dir=out", UNTRACKED]
     done = hedgerow(work, "-m", *chosen, *sweep, PYTHONPATH=str(site))
     assert done.returncode == 0, done.stderr

@@ -22,7 +22,7 @@ _SWEPT = {
 
 def price_figure(group: Group) -> Figure | None:
     """The price of robustness in the first objective, against the violation rate if it is known."""
-    if not group.protected:
+    if not group.protected or group.mixes_measures:
         return None
     name = group.objectives[0].name
     price = f"price_of_robustness.{name}"
@@ -77,6 +77,8 @@ def objectives_figure(group: Group, kind: str) -> Figure | None:
         layout[f"yaxis{suffix(panel)}"] = axis(with_unit(objective.name, objective.unit))
     subject = "Each objective at its best" if kind == "ideal" else "The chosen plan"
     caption = "Each value is the worst over the job's own set."
+    if group.has_measures:
+        caption = "Each value is under the job's own measure."
     if kind == "objective" and len(objectives) > 1:
         caption += " Each job chooses on its own front, so these lines may jump."
     title = f"{subject}, by {option_name(group.swept)}"

@@ -32,7 +32,12 @@ def set_figure(result: Result) -> Figure | None:
         return None
     panels = _Panels(result, shown)
     caption = "The plan is made for the nominal values."
-    if not fitted.canonical.is_point:
+    if result.measures:
+        caption = "The objectives are judged over the samples."
+    if fitted.shape.points is not None and not fitted.canonical.is_point:
+        caption = "The plan holds in each blue scenario." if result.points else ""
+        panels.scenarios(fitted)
+    elif not fitted.canonical.is_point:
         caption = "The plan holds for every value in the blue set." if result.points else ""
         if uncut := _without_planes(fitted):
             panels.outline(uncut, "before its planes cut it", {"color": GREY, "dash": "dash"})
@@ -43,7 +48,8 @@ def set_figure(result: Result) -> Figure | None:
     if worst is not None and len(worst):
         marker = {"symbol": "diamond", "color": RED, "size": 9, "line": {"color": "white"}}
         panels.points(worst.to_numpy(), "worst scenarios", marker, list(worst.index))
-        caption += " A worst scenario takes some constraint of the plan to its limit."
+        row = "an objective" if result.has_recourse else "some constraint"
+        caption += f" A worst scenario takes {row} of the plan to its limit."
     return panels.figure("What the plan is protected against", caption)
 
 
@@ -86,6 +92,13 @@ class _Panels:
                     for at, more in zip(first.tolist(), repeats.tolist(), strict=True)
                 ]
             self._add(panel, name, places, trace)
+
+    def scenarios(self, fitted: FittedSet) -> None:
+        """A finite set has no outline: nothing is promised between its points."""
+        assert fitted.scenarios is not None
+        values = fitted.scenarios[:: math.ceil(len(fitted.scenarios) / _MOST_SAMPLES)]
+        size = 10 if len(values) < 50 else 5
+        self.points(values, "the set", {"color": BLUE, "symbol": "circle-open", "size": size})
 
     def outline(self, fitted: FittedSet, name: str, line: dict[str, Any], fill: str = "") -> None:
         if self._lone:
