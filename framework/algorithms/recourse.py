@@ -116,15 +116,13 @@ def best_recourse(
 
 
 def summed(model: UncertainModel, weights: Floats, scenarios: Floats) -> UncertainModel:
-    """The copies for these scenarios, with one objective: the total of weights · objectives."""
+    """The copies for these scenarios, with one objective: the total of weights · objectives.
+
+    It keeps each objective's outcomes, from which Benders' method takes its cuts.
+    """
     program = copied(model, scenarios)
     total = sum(weight * program.outcomes[k].rows.sum(axis=0) for k, weight in enumerate(weights))
     row = AffineRows.deterministic(widen(sparse.csr_array(np.atleast_2d(total)), program.width + 1))
     return replace(
-        program,
-        objectives=model.objectives[:1],
-        objective_rows=row,
-        measures=(),
-        outcomes={},
-        constants=0.0,
+        program, objectives=model.objectives[:1], objective_rows=row, measures=(), constants=0.0
     )
