@@ -246,7 +246,9 @@ def _new_plugin(words: list[str]) -> int:
         description="Write an installable plugin package, with its tests, in the current folder.",
     )
     add = parser.add_argument
-    add("kind", metavar="KIND", help="uncertainty, measure, scalarizer, solver or problem")
+    add(
+        "kind", metavar="KIND", help="uncertainty, measure, scalarizer, solver, problem or forecast"
+    )
     add("name", metavar="NAME", help="what a command will call it, such as my_set")
     args = parser.parse_args(words)
 
