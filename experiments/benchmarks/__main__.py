@@ -5,6 +5,7 @@ from importlib import import_module
 STUDIES = {
     "guarantee": "how often each set keeps its risk, over many draws of samples",
     "history": "how plans fare on dated histories, and how long a backtest takes",
+    "loading": "the time to load a model with plain data, beside building it once",
     "oracle": "whether the answers to small, badly scaled models are right",
     "price": "what each set costs at an equal guarantee",
     "reading": "time and memory for ten times the usual rows",

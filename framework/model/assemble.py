@@ -15,20 +15,25 @@ from .indicators import without_indicators
 from .linear_form import LinearForm
 from .objectives import StatedObjective
 from .problem import Problem
+from .rows import AffineRows
 from .uncertain_model import Objective, Parameters, UncertainModel, Variables
 
 
 def assemble(
-    problem: Problem, form: LinearForm, parameters: Parameters, stated: Sequence[StatedObjective]
+    problem: Problem,
+    form: LinearForm,
+    every: AffineRows,
+    parameters: Parameters,
+    stated: Sequence[StatedObjective],
 ) -> UncertainModel:
-    """Part the rows into constraints, objectives and bounds. An uncertain bound becomes a row."""
+    """Part `every` row into constraints, objectives and bounds. An uncertain bound is a row."""
     constraints, first_bound = len(form.equality), len(form.labels)
-    bound_rows = form.rows.take(np.arange(first_bound, len(form.rows)))
+    bound_rows = every.take(np.arange(first_bound, len(every)))
     fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
     column, upper = np.divmod(form.bounds, 2)
     moving = np.flatnonzero(bound_rows.uncertain)
     own_column = np.arange(len(moving)), column[moving] + 1, (len(moving), len(form.names) + 1)
-    rows = form.rows.take(np.arange(constraints)).followed_by(
+    rows = every.take(np.arange(constraints)).followed_by(
         bound_rows.take(moving).plus(matrix(2.0 * upper[moving] - 1, *own_column))
     )
     certain = ~bound_rows.uncertain
@@ -44,7 +49,7 @@ def assemble(
             Objective(name, each.sense, problem.units.get(name, ""))
             for name, each in zip(names, stated, strict=True)
         ),
-        form.rows.take(np.arange(constraints, first_bound)),
+        every.take(np.arange(constraints, first_bound)),
     )
     source, origin = problem.model, problem._origin
     model = replace(

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
+from pyomo.core.expr.numvalue import native_numeric_types
 
 from ..errors import ModelError
 from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
 from .names import described
-from .rows import AffineRows
+from .terms import Terms
 
 ALWAYS = 0  # the indicator of a row that has none
 LARGEST = 1e100  # sums and products of anything smaller cannot overflow
@@ -76,7 +76,10 @@ class Collector:
         equality = upper is not None and constraint.equality
         for side, bound in [(1.0, upper), (-1.0, None if equality else lower)]:
             if bound is not None:
-                limit = self.expand(constraint, bound, -side)
+                if bound.__class__ in native_numeric_types:
+                    limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
+                else:
+                    limit = self.expand(constraint, bound, -side)
                 if equality or limit != [(-math.inf, CONSTANT, NO_PARAMETER)]:
                     row = self.expand(constraint, body, side) + limit
                     self.add(constraint, row, equality, indicator)
@@ -86,26 +89,17 @@ class Collector:
         used = {column for row in self.rows[first_row:] for _, column, _ in row}
         self.constructs.append((serving, used - serving - {CONSTANT}))
 
-    def finish(self, variable_names: list[str]) -> AffineRows:
-        values, rows, columns, parameters = flattened(self.rows)
-        if len(faulty := np.flatnonzero(~(np.abs(values) < LARGEST))):
-            at, column = faulty[0], int(columns[faulty[0]])
-            what = f"coefficient of {variable_names[column - 1]}" if column else "constant"
+    def finish(self) -> Terms:
+        variables = self.expander.variables
+        terms = Terms.of(self.rows, len(variables) + 1)
+        if len(faulty := np.flatnonzero(~(np.abs(terms.values) < LARGEST))):
+            at, column = faulty[0], int(terms.columns[faulty[0]])
+            what = f"coefficient of {variables[column - 1].name}" if column else "constant"
             raise ModelError(
-                f"{described(self.labels[rows[at]])} has {abs(values[at])} as its {what}. "
-                f"Give a finite number, of a size below {LARGEST:g}."
+                f"{described(self.labels[terms.rows[at]])} has {abs(terms.values[at])} as its "
+                f"{what}. Give a finite number, of a size below {LARGEST:g}."
             )
-        shape = len(self.rows), len(variable_names) + 1
-        return AffineRows.from_entries(values, rows, columns, parameters, shape)
-
-
-def flattened(rows: list[list[Entry]]) -> tuple[Any, Any, Any, Any]:
-    """The value, row, column and parameter of every entry, as arrays."""
-    lengths = [len(row) for row in rows]
-    flat = chain.from_iterable(chain.from_iterable(rows))
-    values, columns, parameters = np.fromiter(flat, float, 3 * sum(lengths)).reshape(-1, 3).T
-    owners = np.repeat(np.arange(len(lengths)), lengths)
-    return values, owners, columns.astype(int), parameters.astype(int)
+        return terms
 
 
 def term(column: int, factor: float = 1.0) -> list[Entry]:

@@ -173,16 +173,15 @@ class ModelReader:
         self._rows = dependence.rows
 
     def _assembled(self) -> UncertainModel:
-        parameters = self._parameters
+        parameters, self._every_row = self._parameters, self._rows.added_up()
         known = self._dependence is None or self._dependence.settled
         if self._problem.samples is not None and known:  # what is never used needs no samples
             idle = ~self._used() & np.isnan(parameters.deviation)
             parameters = replace(parameters, deviation=np.where(idle, 0.0, parameters.deviation))
-        form = replace(self._form, rows=self._rows)
-        return assemble(self._problem, form, parameters, self._objectives)
+        return assemble(self._problem, self._form, self._every_row, parameters, self._objectives)
 
     def _used(self) -> Mask:
-        return np.bincount(self._rows.term_parameter, minlength=len(self._entries)) > 0
+        return np.isin(np.arange(len(self._entries)), self._every_row.term_parameter)
 
     def _report_unused(self, used: Mask, varying: Mask) -> None:
         entries = self._entries

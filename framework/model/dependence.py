@@ -15,8 +15,8 @@ from ..arrays import Floats
 from ..errors import ModelError
 from .linear_form import LinearForm
 from .rebuild import Build, Rebuilder
-from .rows import AffineRows
 from .selection import DataEntry
+from .terms import Terms
 from .uncertain_model import Parameters
 
 MOST_BUILDS = 2_000  # for differences
@@ -36,8 +36,8 @@ class Dependence:
 
     Attributes:
         rows: The best reading so far, in the order of a `LinearForm`.
-        settled: Whether it has predicted a build in which every entry was moved.
-        steps: How far each entry was moved for that.
+        settled: Whether it is known to hold near the model's own data.
+        steps: How far each entry is moved to find that out.
     """
 
     def __init__(
@@ -54,24 +54,25 @@ class Dependence:
         self._rebuilder, self._entries, self._report = rebuilder, entries, report
         own = self._own = np.nan_to_num(parameters.values)
         self._as_built = first.rows
-        self._first = Build(own, first.rows.at(own))
+        self._first = Build(own, first.rows)
         self._not_affine: ModelError | None = None
         self._by_differences = self._repeats = False
         self._centre = own
 
     def find(self) -> None:
         """Choose the reading that predicts a build near the model's own data."""
+        folded = any(entry.symbol is None for entry in self._entries)
+        if folded and self._take_symbols():
+            self.settled = True  # no number was taken from a symbol, so none can be frozen
+            return
         probe = self._probe(self._own, self.steps)
         if probe.surprised:
             self._require_repeatable()
+        if not folded and not self._predicts(self.rows, probe):
+            self._take_symbols()
         if self._predicts(self.rows, probe):
             self.settled = True
             return
-        if (symbolic := self._with_symbols()) is not None:
-            self.rows = symbolic
-            if self._predicts(symbolic, probe):
-                self.settled = True
-                return
         self._require_repeatable()
         if probe.rows is not None and not self._not_affine:
             self._take_differences(self._own, self.steps)
@@ -101,18 +102,20 @@ class Dependence:
             self._require_repeatable()
             raise self._refusal(failed)
 
-    def _predicts(self, rows: AffineRows, build: Build) -> bool:
+    def _predicts(self, rows: Terms, build: Build) -> bool:
         return not self._rebuilder.mismatch(rows, build)
 
-    def _with_symbols(self) -> AffineRows | None:
+    def _take_symbols(self) -> bool:
+        """Read a build with symbols, if it works. Says whether it only did arithmetic on them."""
         try:
-            rows = self._rebuilder.with_symbols()
+            rows, only_arithmetic = self._rebuilder.with_symbols()
         except ModelError as error:
             self._not_affine = error
-            return None
+            return False
         if rows is None or self._rebuilder.mismatch(rows, self._first, _SAME_MODEL):
-            return None
-        return rows
+            return False
+        self.rows = rows
+        return only_arithmetic
 
     def _take_differences(self, centre: Floats, steps: Floats) -> None:
         build = self._rebuilder.at(centre)
@@ -150,7 +153,7 @@ class Dependence:
         corners = [np.where(up == side, upper, lower) for up in shares for side in (1, 0)]
         if len(shares) > 1:
             corners.append(random.uniform(lower, upper))
-        return np.unique(corners, axis=0)[::-1]
+        return np.array(list({corner.tobytes(): corner for corner in corners}.values()))
 
     def _first_failure(self, points: Floats) -> Build | None:
         self._report("checking the model at other data")

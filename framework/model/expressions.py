@@ -62,6 +62,10 @@ class Expander:
             node, factor = pending.pop()
             if node.__class__ in native_numeric_types:
                 found.append((factor * node, CONSTANT, NO_PARAMETER))
+            elif column := columns.get(id(node)):
+                found.append((factor, column, NO_PARAMETER))
+            elif (parameter := self._parameter.get(id(node))) is not None:
+                found.append((factor, CONSTANT, parameter))
             elif isinstance(node, nodes.SumExpression):
                 for term in node.args:
                     # Nearly every term of a large model takes one of these short cuts.
@@ -78,12 +82,20 @@ class Expander:
                         found.append((factor, column, NO_PARAMETER))
                         continue
                     pending.append((term, factor))
-            elif column := columns.get(id(node)):
-                found.append((factor, column, NO_PARAMETER))
+            elif isinstance(node, nodes.ProductExpression):
+                left, right = node.args
+                if left.__class__ in native_numeric_types:
+                    number, expanded = factor * left, []
+                else:
+                    number = _number(expanded := self.expand(left, factor))
+                if number is None:
+                    found += self._product(expanded, self.expand(right))
+                elif number != 0:
+                    pending.append((right, number))
             elif not hasattr(node, "is_expression_type"):
                 raise Unsupported(f"holds {node!r} where a number should be. Give a number")
             elif not node.is_expression_type():
-                if id(node) in self._symbols.definitions and id(node) not in self._parameter:
+                if id(node) in self._symbols.definitions:
                     pending.append((self._symbols.definitions[id(node)], factor))
                 else:
                     found.append(self._leaf(node, factor))
@@ -91,12 +103,6 @@ class Expander:
                 found += [(factor * size, at, by) for size, at, by in self._expand_named(node)]
             elif isinstance(node, nodes.NegationExpression):
                 pending.append((node.args[0], -factor))
-            elif isinstance(node, nodes.ProductExpression):
-                left = self.expand(node.args[0], factor)
-                if (number := _number(left)) is None:
-                    found += self._product(left, self.expand(node.args[1]))
-                elif number != 0:
-                    pending.append((node.args[1], number))
             else:
                 pending.append(self._simplified(node, factor))
         return found
@@ -132,8 +138,6 @@ class Expander:
         return expanded
 
     def _leaf(self, node: Any, factor: float) -> Entry:
-        if (parameter := self._parameter.get(id(node))) is not None:
-            return factor, CONSTANT, parameter
         if node.is_variable_type() and not node.fixed:  # it lives outside the model's blocks
             return factor, self.column(node), NO_PARAMETER
         self.constants.add(id(node))

@@ -19,10 +19,11 @@ from scipy import sparse
 
 from ..arrays import Indices, widen
 from ..errors import ModelError
-from .collector import ALWAYS, auxiliary, flattened, term, times
+from .collector import ALWAYS, auxiliary, term, times
 from .expressions import CONSTANT, NO_PARAMETER, Entry
 from .names import described
 from .rows import AffineRows
+from .terms import Terms
 from .uncertain_model import UncertainModel
 
 Limit: TypeAlias = dict[int, float]  # the coefficient of each parameter, and of NO_PARAMETER
@@ -45,7 +46,7 @@ def without_indicators(model: UncertainModel, indicators: Indices) -> UncertainM
         [auxiliary(f"{names[x - 1]} times {names[y - 1]}") for x, y in pairs]
     )
     width = len(variables.names) + 1
-    added = AffineRows.from_entries(*flattened(relaxation.rows), (len(relaxation.rows), width))
+    added = Terms.of(relaxation.rows, width).added_up()
     first_stage, dependence = model.first_stage, model.dependence
     if first_stage is not None:
         both = [first_stage[x - 1] and first_stage[y - 1] for x, y in pairs]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,10 @@ from ..arrays import Floats, Indices, Mask
 from ..errors import ModelError
 from .collector import LARGEST, AddedBinary, Collector
 from .disjunctions import add_model
-from .expressions import CONSTANT, NO_PARAMETER, Expander, Symbols
-from .names import BLOCKS, components, described, entries
+from .expressions import CONSTANT, NO_PARAMETER, Expander, Symbols, Unsupported
+from .names import BLOCKS, components, described, index_text
 from .objectives import StatedObjective
-from .rows import AffineRows
+from .terms import Terms
 
 # Any other active component, such as a Complementarity, restricts the plan in a way that would be
 # lost.
@@ -34,8 +35,9 @@ class LinearForm:
     """Every number of a model is in `rows`, where it may depend on the parameters.
 
     Attributes:
-        names: Of the variables.
-        variables: Pyomo's objects for them.
+        model: The Pyomo model. Its parts hold it only weakly, and need it for their names.
+        variables: Pyomo's objects for the variables.
+        declared: The Vars that the first of them belong to, each by its name and its indices.
         domains: For each: the least and the greatest value of its domain, and 1 for an integer.
         labels: Of the constraints' rows, and then of the objectives.
         equality: For each constraint's row.
@@ -47,16 +49,31 @@ class LinearForm:
         constants: See `Expander`.
     """
 
-    names: list[str]
+    model: Any
     variables: list[Any]
+    declared: list[tuple[str, list[Any]]]
     domains: Floats
     labels: list[object]
     equality: Mask
     indicators: Indices
     bounds: Indices
-    rows: AffineRows
+    rows: Terms
     constructs: list[tuple[set[int], set[int]]]
     constants: set[int]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of the variables. Asking each for its name would be five times slower."""
+        names = [
+            owner if index is None else f"{owner}[{index_text(index)}]"
+            for owner, indices in self.declared
+            for index in indices
+        ]
+        return names + self._further_names()
+
+    def _further_names(self) -> list[str]:
+        declared = sum(len(indices) for _, indices in self.declared)
+        return [variable.name for variable in self.variables[declared:]]
 
     def label(self, row: int) -> object:
         if row < len(self.labels):
@@ -66,7 +83,7 @@ class LinearForm:
 
     def difference(self, other: "LinearForm") -> str:
         """What is in only one of two forms, apart from their numbers; nothing if they match."""
-        if self._keys == other._keys and self.names == other.names:
+        if self._outline == other._outline and np.array_equal(self.bounds, other.bounds):
             if not np.array_equal(self.domains, other.domains):
                 changed = np.argmax((self.domains != other.domains).any(axis=1))
                 return f"The domain of {self.names[changed]} changes"
@@ -74,29 +91,39 @@ class LinearForm:
         for one, another, verb in [(self, other, "goes"), (other, self, "comes")]:
             if extra := set(one.names) - set(another.names):
                 return f"The variable {min(extra)} {verb}"
-            known = set(another._keys)
-            for row, key in enumerate(one._keys):
+            known = set(another._keys())
+            for row, key in enumerate(one._keys()):
                 if key not in known:
                     return f"{described(one.label(row))} {verb}"
         return "The order of the rows or of the variables changes"
 
     def equals(self, other: "LinearForm") -> bool:
-        return not self.difference(other) and not (self.rows.base != other.rows.base).nnz
+        """Whether two forms without parameters are the same model."""
+        if self.difference(other):
+            return False
+        return self.rows.first_difference(other.rows, np.zeros(0), 1e-12) is None
 
     @cached_property
+    def _outline(self) -> tuple[Any, ...]:
+        """What identifies the rows and the variables in any build."""
+        owners = [getattr(label, "_component", label) for label in self.labels]  # weak references
+        distinct = {id(owner): owner for owner in owners}
+        names = {key: _owner_name(owner) for key, owner in distinct.items()}
+        return (
+            [names[id(owner)] for owner in owners],
+            [getattr(label, "_index", None) for label in self.labels],
+            self.equality.tolist(),
+            self.indicators.tolist(),
+            self.declared,
+            self._further_names(),
+        )
+
     def _keys(self) -> list[object]:
-        """What identifies each row in any build. Asking each for its name would be slow."""
-        owners: dict[int, str] = {}
-        keys: list[object] = []
-        kinds = [*zip(self.equality.tolist(), self.indicators.tolist(), strict=True)]
-        for row, label in enumerate(self.labels):
-            key: Any = label
-            if not isinstance(label, str):
-                if id(owner := key.parent_component()) not in owners:
-                    owners[id(owner)] = owner.name
-                key = owners[id(owner)], key.index()
-            keys.append((key, kinds[row] if row < len(kinds) else None))
-        return [*keys, *self.bounds.tolist()]
+        return [*zip_longest(*self._outline[:4]), *self.bounds.tolist()]
+
+
+def _owner_name(owner: Any) -> str:
+    return str(owner if isinstance(owner, str) else getattr(owner(), "name", "deleted"))
 
 
 def require_pyomo_model(model: Any) -> None:
@@ -120,92 +147,85 @@ def read_form(
             "Write it as linear constraints, or as a Disjunction."
         )
     # A variable of an inactive block joins these only if an active row uses it.
-    declared = [each for var in components(model, pyomo.Var, active=True) for each in entries(var)]
-    expander = Expander([variable for _, _, variable in declared], symbols or Symbols())
-    rows = Collector(expander)
+    owners = components(model, pyomo.Var, active=True)
+    declared = [(owner.name, list(owner)) for owner in owners]
+    variables = [
+        owner._data[index]
+        for owner, (_, indices) in zip(owners, declared, strict=True)
+        for index in indices
+    ]
+    rows = Collector(expander := Expander(variables, symbols or Symbols()))
     add_model(rows, model)
     constraints = len(rows.rows)
     for each in objectives:
-        sign = 1.0 if each.sense == "min" else -1.0
-        rows.add(each.component, rows.expand(each.component, each.component, sign))
-
-    names = [name for name, _, _ in declared]
-    names += [variable.name for variable in expander.variables[len(names) :]]
-    if not names:
+        sign, item = 1.0 if each.sense == "min" else -1.0, each.component
+        rows.add(item, rows.expand(item, getattr(item, "expr", item), sign))
+    if not (variables := expander.variables):
         raise ModelError("The model has no variables. Add the decisions to be made, as Vars.")
-    variables = expander.variables[: len(names)]
-    bounds, bound_rows = _bounds(names, variables, rows)
+    bounds, bound_rows = _bounds(variables, rows)
     return LinearForm(
-        names,
+        model,
         variables,
-        _domains(names, variables),
+        declared,
+        _domains(variables),
         rows.labels,
         np.array(rows.equality[:constraints], dtype=bool),
         np.array(rows.indicators[:constraints], dtype=int),
         bounds,
-        rows.finish(names).followed_by(bound_rows),
+        rows.finish().followed_by(bound_rows),
         rows.constructs,
         expander.constants,
     )
 
 
-def is_var(variable: Any) -> bool:
-    """False for a BooleanVar, and for a variable that reading has added."""
-    return not isinstance(variable, AddedBinary) and variable.is_numeric_type()
+def _domains(variables: list[Any]) -> Floats:
+    identities = [id(getattr(variable, "_domain", None)) for variable in variables]
+    _, first, which = np.unique(identities, return_index=True, return_inverse=True)
+    return np.array([_domain(variables[at]) for at in first.tolist()], dtype=float)[which]
 
 
-def _domains(names: list[str], variables: list[Any]) -> Floats:
-    known: dict[int, int] = {}
-    domains, chosen = [(0.0, 1.0, 1.0)], []
-    for name, variable in zip(names, variables, strict=True):
-        domain = getattr(variable, "_domain", None)
-        if id(domain) not in known:
-            known[id(domain)] = len(domains) if is_var(variable) else 0
-            domains += [_domain(name, domain)] if is_var(variable) else []
-        chosen.append(known[id(domain)])
-    return np.array(domains)[chosen]
-
-
-def _domain(name: str, domain: Any) -> tuple[float, float, float]:
-    low, high, step = domain.get_interval()
+def _domain(variable: Any) -> tuple[float, float, float]:
+    if isinstance(variable, AddedBinary) or not variable.is_numeric_type():  # or a BooleanVar
+        return 0, 1, 1
+    low, high, step = variable.domain.get_interval()
     if step not in (0, 1) or (step == 1 and (low or 0) % 1):
         raise ModelError(
-            f"Variable {name} has the domain {domain.name}, which is not a range of reals "
-            "or of integers. Model its choices with binary variables."
+            f"Variable {variable.name} has the domain {variable.domain.name}, which is not a range "
+            "of reals or of integers. Model its choices with binary variables."
         )
     return -math.inf if low is None else low, math.inf if high is None else high, step
 
 
-def _bounds(names: list[str], variables: list[Any], rows: Collector) -> tuple[Indices, AffineRows]:
-    slots: list[int] = []
-    constants: list[float] = []
-    terms: list[tuple[float, int, int]] = []  # value, row, parameter
-    for at, variable in enumerate(variables):
-        # The public `lb` and `ub` would replace an uncertain Param by its value.
-        for side, sign, attribute in ((0, 1.0, "_lb"), (1, -1.0, "_ub")):
-            if (bound := getattr(variable, attribute, None)) is None:
-                continue
-            if bound.__class__ in native_numeric_types:
-                constant = sign * bound
-            else:
-                expanded = rows.expand(f"{_SIDES[side]} bound of {names[at]}", bound, sign)
-                constant = sum(amount for amount, _, by in expanded if by == NO_PARAMETER)
-                if constant > -LARGEST:
-                    terms += [(amount, len(slots), by) for amount, _, by in expanded if by >= 0]
-            if not constant < math.inf:
-                raise ModelError(
-                    f"The {_SIDES[side]} bound of {names[at]} is {sign * constant}. Give a number, "
-                    "or None for no bound."
-                )
-            if constant > -LARGEST:
-                slots.append(2 * at + side)
-                constants.append(constant)
+def _bounds(variables: list[Any], rows: Collector) -> tuple[Indices, Terms]:
+    """The public `lb` and `ub` would replace an uncertain Param by its value."""
+    stated: list[Any] = [None] * (2 * len(variables))
+    stated[0::2] = [getattr(variable, "_lb", None) for variable in variables]
+    stated[1::2] = [getattr(variable, "_ub", None) for variable in variables]
+    given = np.array([at for at, bound in enumerate(stated) if bound is not None], dtype=int)
+    bounds = [bound for bound in stated if bound is not None]
+    signs = 1.0 - 2.0 * (given % 2)
+
+    def label(at: int) -> str:
+        return f"{_SIDES[given[at] % 2]} bound of {variables[given[at] // 2].name}"
+
+    terms: list[tuple[float, int, int]] = []  # value, position among the bounds, parameter
+    for at in [at for at, bound in enumerate(bounds) if type(bound) not in native_numeric_types]:
+        try:
+            expanded = rows.expander.expand(bounds[at])
+        except Unsupported as error:
+            raise ModelError(f"The {label(at)} {error}.") from None
+        bounds[at] = sum(amount for amount, _, by in expanded if by == NO_PARAMETER)
+        terms += [(signs[at] * amount, at, by) for amount, _, by in expanded if by >= 0]
+    constants = signs * np.array(bounds, dtype=float)
+    if len(faulty := np.flatnonzero(~(constants < math.inf))):
+        raise ModelError(
+            f"The {label(faulty[0])} is {bounds[faulty[0]]}. Give a number, or None for no bound."
+        )
     values, owners, parameters = np.array(terms).reshape(-1, 3).T
-    count = len(slots)
-    return np.array(slots, dtype=int), AffineRows.from_entries(
-        np.append(constants, values),
-        np.append(np.arange(count), owners).astype(int),
-        np.full(count + len(values), CONSTANT),
-        np.append(np.full(count, NO_PARAMETER), parameters).astype(int),
-        (count, len(names) + 1),
-    )
+    values = np.append(constants, values)
+    owners = np.append(np.arange(len(bounds)), owners).astype(int)
+    parameters = np.append(np.full(len(bounds), NO_PARAMETER), parameters).astype(int)
+    finite = constants > -LARGEST
+    kept, row = finite[owners], np.cumsum(finite) - 1
+    columns, shape = np.full(kept.sum(), CONSTANT), (int(finite.sum()), len(variables) + 1)
+    return given[finite], Terms(values[kept], row[owners[kept]], columns, parameters[kept], shape)

@@ -24,6 +24,8 @@ def _part(value: object) -> str:
 
 def index_text(index: Any) -> str:
     """An index as it stands between the brackets of a name."""
+    if index.__class__ is int:
+        return str(index)
     if index.__class__ is not tuple:
         return _part(index)
     return ",".join(map(_part, index)) if len(index) > 1 else str(index_repr(index))[1:-1]

@@ -33,22 +33,21 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
     by_index = len({entry.owner for item in listed for entry in item}) == 1
 
     chosen: dict[str, DataEntry] = {}
-    aliases, figures, zeros = [], [], []
+    widths: list[float] = []
+    limits: list[tuple[float, float]] = []
+    zeros: list[str] = []
     for item, deviation, support in zip(listed, deviations, supports, strict=True):
-        limits: dict[int, tuple[float, float]] = {}  # a Reference may span several domains
-        if deviation is not None and not isinstance(deviation, Real):
-            deviation = _HalfWidths(select(model, origin, deviation, "deviation"), deviation)
         for entry in item:
             if entry.name in chosen:
                 raise ModelError(f"uncertain lists {entry.name} twice. List each entry once.")
             chosen[entry.name] = entry
-            bounded = entry.symbol if _is_variable(entry) else entry.component
-            if id(bounded) not in limits:
-                limits[id(bounded)] = _support(entry, support)
-            aliases.append(_aliases(entry.owner, entry.index, by_index))
-            figures.append((entry.value, _deviation(entry, deviation), *limits[id(bounded)]))
-            if isinstance(deviation, Real) and deviation and entry.value == 0:
-                zeros.append(entry.name)
+        if deviation is None or isinstance(deviation, Real):
+            widths += _shares(item, deviation)
+            zeros += [entry.name for entry in item if deviation and entry.value == 0]
+        else:
+            stated = _HalfWidths(select(model, origin, deviation, "deviation"), deviation)
+            widths += [_checked(entry, stated.of(entry)) for entry in item]
+        limits += _supports(item, support)
     if zeros:
         warnings.warn(
             f"{few(zeros)}: the deviation is a share of a value of 0, and so is 0 too. For any "
@@ -56,8 +55,11 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
             HedgerowWarning,
             stacklevel=2,
         )
-    values, widths, lower, upper = np.array(figures, dtype=float).reshape(-1, 4).T
-    return Parameters(list(chosen), aliases, values, widths, lower, upper), list(chosen.values())
+    entries = list(chosen.values())
+    aliases = [_aliases(entry, by_index) for entry in entries]
+    values = np.array([entry.value for entry in entries], dtype=float)
+    lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T
+    return Parameters(list(chosen), aliases, values, np.array(widths), lower, upper), entries
 
 
 def _is_pair(support: Any) -> bool:
@@ -84,7 +86,8 @@ def _one_each(given: Any, shared: bool, listed: list[Any], place: str) -> list[A
     return items
 
 
-def _aliases(owner: str, index: Any, by_index: bool) -> list[str]:
+def _aliases(entry: DataEntry, by_index: bool) -> list[str]:
+    owner, index = entry.owner, entry.index
     if index is None:
         return []
     plain = ",".join(map(str, index)) if isinstance(index, tuple) else str(index)
@@ -93,6 +96,14 @@ def _aliases(owner: str, index: Any, by_index: bool) -> list[str]:
 
 def _is_variable(entry: DataEntry) -> bool:
     return entry.component is not None and entry.component.ctype is Var
+
+
+def _supports(entries: list[DataEntry], stated: Any) -> list[tuple[float, float]]:
+    """A Reference may span several domains, and each entry of a Var has its own bounds."""
+    bounded = [id(each.symbol if _is_variable(each) else each.component) for each in entries]
+    distinct = dict(zip(bounded, entries, strict=True))
+    limits = {key: _support(entry, stated) for key, entry in distinct.items()}
+    return [limits[key] for key in bounded]
 
 
 def _support(entry: DataEntry, stated: Any) -> tuple[float, float]:
@@ -136,12 +147,16 @@ class _HalfWidths:
         return width
 
 
-def _deviation(entry: DataEntry, deviation: Any) -> float:
-    if deviation is None:
-        return math.nan
-    given = deviation.of(entry) if isinstance(deviation, _HalfWidths) else float(deviation)
-    if not 0 <= given < math.inf:
+def _shares(entries: list[DataEntry], share: Any) -> list[float]:
+    if share is None or not entries:
+        return [math.nan] * len(entries)
+    share = _checked(entries[0], float(share))
+    return [share * abs(entry.value) for entry in entries]
+
+
+def _checked(entry: DataEntry, deviation: float) -> float:
+    if not 0 <= deviation < math.inf:
         raise ModelError(
-            f"The deviation of {entry.name} is {given}. Give a finite number of at least 0."
+            f"The deviation of {entry.name} is {deviation}. Give a finite number of at least 0."
         )
-    return given if isinstance(deviation, _HalfWidths) else given * abs(entry.value)
+    return deviation

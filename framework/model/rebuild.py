@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConcreteModel, Param
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import ConcreteModel, NonNegativeIntegers, Param
+from pyomo.core.base.param import ParamData
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
 from ..errors import ModelError
-from .building.builder import Origin
+from .building.builder import BuildFailed, Origin
 from .building.patches import Label, Replacements
 from .building.plain_data import Key
 from .building.watch import Substitution
@@ -19,8 +22,8 @@ from .expressions import CONSTANT, NO_PARAMETER, Symbols
 from .linear_form import LinearForm, read_form
 from .names import described, look_up
 from .objectives import StatedObjective
-from .rows import AffineRows
 from .selection import DataEntry
+from .terms import Terms
 
 ROUND_OFF = 1e-11  # of the size of an entry's terms
 _NOISE = 16 * np.finfo(float).eps
@@ -38,10 +41,27 @@ class Build:
     """
 
     values: Floats
-    rows: Sparse | None
+    rows: Terms | None
     fault: str = ""
     error: Exception | None = None
     surprised: bool = False
+
+    @cached_property
+    def matrix(self) -> Sparse | None:
+        return None if self.rows is None else self.rows.at(self.values)
+
+
+class _Symbol(ParamData):  # type: ignore[misc]
+    """An entry of a mutable Param, which notices if its value is taken."""
+
+    def __init__(self, param: Any, index: int, number: float) -> None:
+        super().__init__(param)
+        self._index, self._value, self.was_read = index, number, False
+        param._data[index] = self
+
+    def __call__(self, exception: bool = True) -> float:
+        self.was_read = True
+        return self._value
 
 
 class Rebuilder:
@@ -69,27 +89,33 @@ class Rebuilder:
         surprised = watch.surprised or watch.components.surprised
         if difference := self._first.difference(form):
             return Build(values, None, difference, surprised=surprised)
-        return Build(values, form.rows.at(values), surprised=surprised)
+        return Build(values, form.rows, surprised=surprised)
 
-    def with_symbols(self) -> AffineRows | None:
+    def with_symbols(self) -> tuple[Terms | None, bool]:
         """The rows from one build with symbols for numbers; None if the code needs numbers.
+
+        It also says whether each entry reached the rows by nothing but arithmetic on its symbol.
 
         Raises:
             ModelError: If a row is not affine in the symbols.
         """
-        holder = ConcreteModel()
-        folded = {at: e.value for at, e in enumerate(self._entries) if e.symbol is None}
-        holder.data = Param(list(folded), initialize=folded, mutable=True)
-        symbols = dict(holder.data.items())
+        folded = [at for at, entry in enumerate(self._entries) if entry.symbol is None]
+        holder = ConcreteModel()  # so that a clone of the user's model does not copy them
+        holder.data = Param(NonNegativeIntegers, mutable=True)
+        symbols = {at: _Symbol(holder.data, at, self._entries[at].value) for at in folded}
         try:
-            form, _ = self._read(symbols, symbolic=True)
-        except ModelError as error:
-            if hasattr(error, "event"):
-                return None
-            raise
-        return None if self._first.difference(form) else form.rows
+            form, watch = self._read(symbols, symbolic=True)
+        except BuildFailed:
+            return None, False
+        only_arithmetic = (
+            len(folded) == len(self._entries)
+            and np.isin(folded, form.rows.parameters).all()
+            and not any(symbol.was_read for symbol in symbols.values())
+            and not (watch.surprised or watch.components.surprised)
+        )
+        return None if self._first.difference(form) else form.rows, bool(only_arithmetic)
 
-    def by_two_builds(self, centre: Build, steps: Floats) -> AffineRows | None:
+    def by_two_builds(self, centre: Build, steps: Floats) -> Terms | None:
         """The affine rows through `centre`, if no number in them depends on several entries.
 
         One build moves each entry by its step, and one by a share of it that no other entry has.
@@ -99,11 +125,11 @@ class Rebuilder:
         shares = np.linspace(0.25, 0.75, len(moved) + 1)
         partly = centre.values.copy()
         partly[moved] += shares[:-1] * steps[moved]
-        far, near = self.at(centre.values + steps).rows, self.at(partly).rows
-        if far is None or near is None or centre.rows is None:
+        far, near = self.at(centre.values + steps).matrix, self.at(partly).matrix
+        if far is None or near is None or centre.matrix is None:
             return None
-        change, noise, row, column = _changes(far, centre.rows)
-        lesser = (near - centre.rows)[row, column] if len(row) else change
+        change, noise, row, column = _changes(far, centre.matrix)
+        lesser = (near - centre.matrix)[row, column] if len(row) else change
         at = np.rint((lesser / change - shares[0]) * 2 * len(moved)).astype(int)
         at = np.clip(at, 0, len(moved) - 1)
         if (np.abs(lesser - shares[at] * change) > 100 * noise).any():
@@ -113,29 +139,26 @@ class Rebuilder:
 
     def by_differences(
         self, centre: Build, steps: Floats, report: Callable[[int, int], None]
-    ) -> AffineRows:
+    ) -> Terms:
         """The affine rows through `centre` and one build for each entry that has a step."""
         moved, terms = np.flatnonzero(steps).tolist(), []
         for done, at in enumerate(moved):
             report(done, len(moved))
             values = centre.values.copy()
             values[at] += steps[at]
-            if (rows := self.at(values).rows) is None:
+            if (rows := self.at(values).matrix) is None:
                 continue  # the check that follows says why, if this entry varies
-            change, noise, row, column = _changes(rows, centre.rows)
+            change, noise, row, column = _changes(rows, centre.matrix)
             terms.append((_quotients(change, noise, steps[at]), row, column, np.full(len(row), at)))
         return _through(centre, terms)
 
-    def mismatch(self, rows: AffineRows, build: Build, tolerance: float = ROUND_OFF) -> str:
+    def mismatch(self, rows: Terms, build: Build, tolerance: float = ROUND_OFF) -> str:
         """How a build differs from `rows`, as a sentence without its full stop; or nothing."""
         if build.rows is None:
             return build.fault
-        ours = rows.at(build.values)
-        sizes = replace(rows, base=abs(rows.base), terms=abs(rows.terms)).at(np.abs(build.values))
-        excess = sparse.coo_array(abs(build.rows - ours) - tolerance * (sizes + abs(build.rows)))
-        if not (wrong := np.flatnonzero(excess.data > 0)).size:
+        if (place := rows.first_difference(build.rows, build.values, tolerance)) is None:
             return ""
-        row, column = int(excess.row[wrong[0]]), int(excess.col[wrong[0]])
+        row, column = place
         what = "constant"
         if column != CONSTANT:
             what = f"coefficient of {self._first.names[column - 1]}"
@@ -154,13 +177,15 @@ class Rebuilder:
             elif (label := trace.labels.of(entry.component)) is not None:
                 parts[label, entry.own_index] = entry.value, given
         watch = Substitution(trace, plain, Replacements(trace.labels, parts, symbolic))
-        model = self._origin.builder.build(watch)
-        parameter = self._kept(model)
-        if symbolic:
-            parameter |= {id(symbol): at for at, symbol in new.items()}
+        with PauseGC():  # this build lives only for a moment
+            model = self._origin.builder.build(watch)
+            return self._form(model, watch, new if symbolic else {}), watch
+
+    def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:
+        parameter = self._kept(model) | {id(symbol): at for at, symbol in symbols.items()}
         definitions = {key: pair[1] for key, pair in watch.components.definitions.items()}
         objectives = [each.within(model) for each in self._objectives]
-        return read_form(model, objectives, Symbols(self._names, parameter, definitions)), watch
+        return read_form(model, objectives, Symbols(self._names, parameter, definitions))
 
     def _kept(self, model: Any) -> dict[int, int]:
         """The mutable entries and fixed Vars of another build, which are symbols there too."""
@@ -196,11 +221,11 @@ def _quotients(change: Floats, noise: Floats, step: Any) -> Floats:
     return np.where(np.abs(rounded - slopes) <= noise / np.abs(step), rounded, slopes)
 
 
-def _through(centre: Build, terms: list[tuple[Floats, Indices, Indices, Indices]]) -> AffineRows:
+def _through(centre: Build, terms: list[tuple[Floats, Indices, Indices, Indices]]) -> Terms:
     """The rows that pass through a build, given slopes with their rows, columns and parameters."""
-    base = sparse.coo_array(centre.rows)
+    base = sparse.coo_array(centre.matrix)
     parts = [(base.data, base.row, base.col, np.full(base.nnz, NO_PARAMETER)), *terms]
     for slopes, row, column, at in terms:
         parts.append((-centre.values[at] * slopes, row, column, np.full(len(at), NO_PARAMETER)))
     amounts, row, column, parameter = map(np.concatenate, zip(*parts, strict=True))
-    return AffineRows.from_entries(amounts, row.astype(int), column, parameter, base.shape)
+    return Terms(amounts, row.astype(int), column, parameter, base.shape)

@@ -19,7 +19,7 @@ from .names import BLOCKS, choices, components, entries, index_text, look_up
 MOST_PARAMETERS = 100_000
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class DataEntry:
     """One number of the user's data.
 

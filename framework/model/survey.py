@@ -14,10 +14,10 @@ from .building.watch import TOP_LEVEL
 from .collector import is_auxiliary
 from .compile import built
 from .linear_form import LinearForm, read_form
+from .names import described
 from .objectives import StatedObjective, all_objectives, read_objectives
 from .problem import Problem
 from .rebuild import Rebuilder
-from .rows import AffineRows
 from .selection import DataEntry, data_in, select
 
 _SHARE = 0.1  # by how much the data is moved, at most
@@ -107,15 +107,16 @@ def _moved(
     steps = own * np.random.default_rng(0).uniform(0.3, 1.0, len(own)) * _SHARE
     steps = steps if steps.any() else np.full(len(own), _SHARE)
     above, below = rebuilder.at(own + steps), rebuilder.at(own - steps)
-    if above.rows is None or below.rows is None:
+    if above.matrix is None or below.matrix is None:
         fault = above.fault or below.fault
         return replace(reach, obstacle=f"The model cannot follow other values. {fault}.")
-    middle = form.rows.base
-    change = abs(above.rows - middle) + abs(below.rows - middle)
+    middle = form.rows.at(np.zeros(0))
     noise = 1e-6 * abs(middle)  # data in single precision is copied to double
+    change = abs(above.matrix - middle) + abs(below.matrix - middle)
     changed = np.unique(sparse.coo_array(change > noise).row).tolist()
-    halfway = AffineRows.deterministic((above.rows + below.rows) / 2)
-    bent = rebuilder.mismatch(halfway, replace(above, rows=middle), 1e-6)
+    bend = abs(above.matrix + below.matrix - 2 * middle)
+    bent = sparse.coo_array(bend > noise + 1e-6 * change).row.tolist()
+    crooked = described(form.label(min(bent))) if bent else ""
     constraints = [row for row in changed if row < len(form.equality)]
     equalities = [row for row in constraints if form.equality[row] and not form.indicators[row]]
     return replace(
@@ -123,7 +124,7 @@ def _moved(
         rows=dict(Counter(_owner(form.label(row)) for row in changed)),
         equalities=list(dict.fromkeys(_owner(form.label(row)) for row in equalities)),
         in_constraints=bool(constraints),
-        obstacle=f"{bent.partition(' has another')[0]} is not affine in it." if bent else "",
+        obstacle=f"{crooked} is not affine in it." if bent else "",
     )
 
 

@@ -17,6 +17,8 @@ def numbers_in(data: Any, prefix: Key = (), depth: int = 0) -> dict[Key, float]:
     """Every finite number in `data`, however it is nested."""
     if _is_number(data):
         return {prefix: float(data)} if abs(data) < 1e300 else {}
+    if not prefix and _is_flat(data):
+        return dict(zip(_keys(data), map(float, data.values()), strict=True))
     found: dict[Key, float] = {}
     if depth < _DEEPEST:
         for key, item in _items(data):
@@ -33,6 +35,8 @@ def with_numbers(data: Any, new: Mapping[Key, Any], prefix: Key = (), depth: int
         return new.get(prefix, data)
     if depth == _DEEPEST:
         return data
+    if not prefix and _is_flat(data):
+        return dict(zip(data, map(new.get, _keys(data), data.values()), strict=True))
     items, changed = [], False
     for key, item in _items(data):
         path = prefix + key
@@ -45,9 +49,21 @@ def _is_number(item: Any) -> bool:
     return isinstance(item, Real) and not isinstance(item, bool)
 
 
+def _is_flat(data: Any) -> bool:
+    """Whether it is a plain dict of finite numbers: the commonest data, which has a quick way."""
+    if type(data) is not dict or not set(map(type, data.values())) <= {int, float}:
+        return False
+    return bool(sum(map(abs, data.values())) < 1e300)
+
+
+def _keys(data: dict[Any, Any]) -> Iterable[Key]:
+    nested = any(issubclass(kind, tuple) for kind in set(map(type, data)))
+    return map(_key, data) if nested else zip(data, strict=True)
+
+
 def _items(data: Any) -> Iterator[tuple[Key, Any]]:
     if isinstance(data, dict):
-        return zip(map(_key, data), data.values(), strict=True)
+        return zip(_keys(data), data.values(), strict=True)
     if isinstance(data, list | tuple):
         return zip(map(_key, getattr(data, "_fields", range(len(data)))), data, strict=True)
     if isinstance(data, np.ndarray) and data.dtype.kind in "iufO":
@@ -64,6 +80,8 @@ def _key(label: Any) -> Key:
     """Nested tuples are flattened, as Pyomo flattens an index."""
     if not isinstance(label, tuple):
         return (label,)
+    if tuple not in map(type, label):
+        return tuple(label)
     return tuple(part for inner in label for part in _key(inner))
 
 

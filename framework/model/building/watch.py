@@ -87,7 +87,9 @@ class Trace(Watch):
         """The times at which entries take their final values, from where they first do."""
         final, arrivals = self.final(name), {}
         for each in self.sightings[name]:
-            if each.scope == final.scope or each.time < final.time:
+            if each is final:
+                arrivals[each.time] = list(keys)
+            elif each.scope == final.scope or each.time < final.time:
                 arrivals[each.time] = [k for k in keys if each.numbers.get(k) == final.numbers[k]]
         return arrivals
 
@@ -128,9 +130,10 @@ class Substitution(Watch):
             return data
         if fresh := set(keys) - self._replaced[name]:
             now, before = numbers_in(data), self._trace.final(name).numbers
-            self.surprised |= any(now.get(key) != before[key] for key in fresh)
+            self.surprised |= now != before and any(now.get(key) != before[key] for key in fresh)
             self._replaced[name] |= fresh
-        changed = with_numbers(data, {key: self._plain[name][key] for key in keys})
+        new = self._plain[name]
+        changed = with_numbers(data, new if len(keys) == len(new) else {k: new[k] for k in keys})
         if changed is data or not isinstance(data, dict | list):
             return changed
         # In place, since other names may hold the same object. It may also outlive the run.
@@ -144,8 +147,7 @@ def _refill(data: Any, content: Any) -> None:
     if isinstance(data, list):
         data[:] = content
     else:
-        for key, item in content.items():
-            data[key] = item
+        dict.update(data, content)  # a Counter's own method would add
 
 
 def data_names(items: Collection[Any]) -> set[str]:

@@ -1,0 +1,68 @@
+"""Rows as a list of terms that are not yet added up, which is quick to make and to compare."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Indices, Sparse, matrix
+from .expressions import Entry
+from .rows import AffineRows
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Term k is `values[k] · u[parameters[k]] · [1, x][columns[k]]`, in row `rows[k]`.
+
+    The parameter −1 stands for the number 1.
+    """
+
+    values: Floats
+    rows: Indices
+    columns: Indices
+    parameters: Indices
+    shape: tuple[int, int]
+
+    @classmethod
+    def of(cls, rows: Sequence[list[Entry]], width: int) -> "Terms":
+        lengths = list(map(len, rows))
+        flat = np.fromiter(chain.from_iterable(chain.from_iterable(rows)), float, 3 * sum(lengths))
+        values, columns, parameters = flat.reshape(-1, 3).T
+        owners = np.repeat(np.arange(len(rows)), lengths)
+        return cls(values, owners, columns.astype(int), parameters.astype(int), (len(rows), width))
+
+    def followed_by(self, other: "Terms") -> "Terms":
+        return Terms(
+            np.append(self.values, other.values),
+            np.append(self.rows, other.rows + self.shape[0]),
+            np.append(self.columns, other.columns),
+            np.append(self.parameters, other.parameters),
+            (self.shape[0] + other.shape[0], self.shape[1]),
+        )
+
+    def added_up(self) -> AffineRows:
+        return AffineRows.from_entries(
+            self.values, self.rows, self.columns, self.parameters, self.shape
+        )
+
+    def at(self, parameters: Floats) -> Sparse:
+        """The deterministic rows for one value of u."""
+        return matrix(self._amounts(parameters), self.rows, self.columns, self.shape)
+
+    def first_difference(
+        self, other: "Terms", parameters: Floats, tolerance: float
+    ) -> tuple[int, int] | None:
+        """The first row and column at which two sums differ by over a share of their terms."""
+        amounts = np.append(self._amounts(parameters), -other._amounts(parameters))
+        places = np.append(self.rows, other.rows), np.append(self.columns, other.columns)
+        # One pass adds up the terms, as the real part, and their sizes, as the imaginary.
+        sums = sparse.csr_array((amounts + 1j * np.abs(amounts), places), self.shape)
+        if not (wrong := np.flatnonzero(np.abs(sums.data.real) > tolerance * sums.data.imag)).size:
+            return None
+        row = np.searchsorted(sums.indptr, wrong[0], side="right") - 1
+        return int(row), int(sums.indices[wrong[0]])
+
+    def _amounts(self, parameters: Floats) -> Floats:
+        return np.asarray(self.values * np.append(parameters, 1.0)[self.parameters])
