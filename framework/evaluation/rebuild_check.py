@@ -11,7 +11,7 @@ from ..model.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
 
-MOST_SCENARIOS = 12
+MOST_SCENARIOS = 8
 
 
 def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> UncertainModel:

@@ -18,11 +18,11 @@ from .expressions import Symbols
 from .frozen import refuse_frozen_numbers
 from .linear_form import read_form, require_pyomo_model
 from .names import as_list, few
-from .objectives import read_objectives, read_tie_breaker, warn_of_inactive
+from .objectives import StatedObjective, read_objectives, read_tie_breaker, warn_of_inactive
 from .parameters import read_parameters
 from .problem import Problem
 from .rebuild import Rebuilder
-from .selection import is_component
+from .selection import is_component, plain_entries
 from .uncertain_model import UncertainModel
 
 
@@ -86,6 +86,7 @@ class ModelReader:
             )
             with self._rebuilding(dependence):
                 dependence.find()
+            self._warn_of_namesakes(origin, objectives)
         self.model = self._assembled()
 
     @property
@@ -106,6 +107,11 @@ class ModelReader:
                 dependence.check(centre, lower, upper)
             if self._rows is not earlier:
                 self.model = self._assembled()
+            if self.rebuilds and not dependence.settled:
+                _note(
+                    "The model is affine in its uncertain data over this set, but not everywhere "
+                    "near it. So a record on samples outside the set may be wrong."
+                )
         self._report_unused(used_nearby | self._used(), upper > lower)
         return self.model
 
@@ -157,8 +163,7 @@ class ModelReader:
             if folded := [entry.owner for entry in self._entries if entry.symbol is None]:
                 raise ModelError(
                     f"{event} Hedgerow has to run it again to see how the model depends on "
-                    f"{folded[0]}. Make it build the same model from any value of that, as by "
-                    "seeding its random numbers, or use a Param with mutable=True."
+                    f"{folded[0]}. {cause.remedy}, or use a Param with mutable=True."
                 ) from None
             self._dependence = None
             if not dependence.settled:
@@ -199,6 +204,21 @@ class ModelReader:
                 "" if self.rebuilds else " If the model takes value() of it, use the Param itself."
             )
             _note(f"{few(unused)}: listed as uncertain, but used in no row or objective.{hint}")
+
+    def _warn_of_namesakes(self, origin: Origin, objectives: list[StatedObjective]) -> None:
+        """A Param outranks plain data of its name. That is a trap only if rows read that data."""
+        owners = {entry.owner for entry in self._entries if entry.component is not None}
+        for name in sorted(owners & set(origin.trace.sightings)) if self.rebuilds else ():
+            plain = list(plain_entries(origin, name))
+            values = [*self._parameters.values, *(1.01 * entry.value for entry in plain)]
+            rebuilder = Rebuilder(origin, self._entries + plain, objectives, self._form)
+            build = rebuilder.at(np.nan_to_num(values))
+            if build.rows and (fault := rebuilder.mismatch(self._form.rows, build, 1e-6)):
+                _note(
+                    f"{name} names both a Param and plain data, and only the Param is uncertain. "
+                    f"The model also reads the plain data: {fault} when that moves. To protect "
+                    "both, rename it, and list that name."
+                )
 
     def _warn_of_doubtful_data(self, origin: Origin) -> None:
         for name in dict.fromkeys(e.owner for e in self._entries if e.component is None):

@@ -30,6 +30,10 @@ _SAME_MODEL = 1e-6  # allows for data that was stored in single precision
 class Unrepeatable(ModelError):
     """The model cannot be built again with other data. The text says why."""
 
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause)
+        self.remedy = remedy
+
 
 class Dependence:
     """The rows of a model that can be built again, as affine functions of its uncertain data.
@@ -68,6 +72,11 @@ class Dependence:
         probe = self._probe(self._own, self.steps)
         if probe.surprised:
             self._require_repeatable()
+        if probe.unmoved:
+            raise Unrepeatable(
+                f"sets {probe.unmoved} in a way that Hedgerow cannot follow",
+                "Set it with initialize, set_value or fix",
+            )
         if not folded and not self._predicts(self.rows, probe):
             self._take_symbols()
         if self._predicts(self.rows, probe):
@@ -165,12 +174,13 @@ class Dependence:
             return
         build = self._rebuilder.at(self._own)
         if build.error is not None:
-            raise Unrepeatable(f"fails when it is run again. {build.fault}")
+            raise Unrepeatable(f"fails when it is run again. {build.fault}", "Fix that line")
         fault = self._rebuilder.mismatch(self._as_built, build, _SAME_MODEL)
         if fault or build.surprised:
             raise Unrepeatable(
                 "builds a different model each time, as it would from random numbers with no "
-                f"seed. {fault or 'The uncertain data has other values'}"
+                f"seed. {fault or 'The uncertain data has other values'}",
+                "Seed them within that code",
             )
         self._repeats = True
 
@@ -193,7 +203,7 @@ class Dependence:
         if failed.error is not None:
             fault = f"cannot be run where {where}. {failed.fault}"
             if getattr(failed.error, "deliberate", False):
-                return Unrepeatable(fault)
+                return Unrepeatable(fault, "Relax that test, or narrow problem.support")
             return ModelError(
                 f"The code that builds the model {fault}. Uncertain data takes any value in its "
                 "set, so it cannot be a count or an index. Leave it out, or narrow problem.support."

@@ -38,6 +38,7 @@ class Build:
         fault: Why there are none, as a sentence without its full stop.
         error: What was raised, if anything was.
         surprised: Whether the data itself came out differently from the first build's.
+        unmoved: A mutable entry or a fixed Var that did not take its new value, if there is one.
     """
 
     values: Floats
@@ -45,6 +46,7 @@ class Build:
     fault: str = ""
     error: Exception | None = None
     surprised: bool = False
+    unmoved: str = ""
 
     @cached_property
     def matrix(self) -> Sparse | None:
@@ -89,7 +91,15 @@ class Rebuilder:
         surprised = watch.surprised or watch.components.surprised
         if difference := self._first.difference(form):
             return Build(values, None, difference, surprised=surprised)
-        return Build(values, form.rows, surprised=surprised)
+        return Build(values, form.rows, surprised=surprised, unmoved=self._unmoved(form, values))
+
+    def _unmoved(self, form: LinearForm, values: Floats) -> str:
+        labels = self._origin.trace.labels
+        for at, symbol in self._kept(form.model).items():
+            entry = self._entries[at]
+            if labels.of(entry.component) and symbol(exception=False) not in (None, values[at]):
+                return entry.name
+        return ""
 
     def with_symbols(self) -> tuple[Terms | None, bool]:
         """The rows from one build with symbols for numbers; None if the code needs numbers.
@@ -182,12 +192,12 @@ class Rebuilder:
             return self._form(model, watch, new if symbolic else {}), watch
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:
-        parameter = self._kept(model) | {id(symbol): at for at, symbol in symbols.items()}
+        parameter = {id(symbol): at for at, symbol in (self._kept(model) | symbols).items()}
         definitions = {key: pair[1] for key, pair in watch.components.definitions.items()}
         objectives = [each.within(model) for each in self._objectives]
         return read_form(model, objectives, Symbols(self._names, parameter, definitions))
 
-    def _kept(self, model: Any) -> dict[int, int]:
+    def _kept(self, model: Any) -> dict[int, Any]:
         """The mutable entries and fixed Vars of another build, which are symbols there too."""
         found, owners = {}, dict[int, Any]()
         for at, entry in enumerate(self._entries):
@@ -195,7 +205,7 @@ class Rebuilder:
                 if id(entry.component) not in owners:
                     owners[id(entry.component)] = look_up(model, entry.component.name)
                 try:
-                    found[id(owners[id(entry.component)][entry.own_index])] = at
+                    found[at] = owners[id(entry.component)][entry.own_index]
                 except (KeyError, TypeError):
                     raise ModelError(f"{entry.name} goes.") from None
         return found

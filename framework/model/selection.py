@@ -100,7 +100,7 @@ def _named(model: Any, origin: Origin | None, text: str, place: str) -> list[Dat
     elif is_component(model, name):
         whole = _of_component(look_up(model, name), place)
     elif origin and name in origin.trace.sightings:
-        whole = list(_of_plain_data(name, origin.trace.final(name).numbers))
+        whole = list(plain_entries(origin, name))
     else:
         whole = []
     if not whole:
@@ -153,8 +153,8 @@ def _of_component(item: Any, place: str) -> list[DataEntry]:
     )
 
 
-def _of_plain_data(name: str, numbers: dict[Key, float]) -> Iterator[DataEntry]:
-    for key, number in numbers.items():
+def plain_entries(origin: Origin, name: str) -> Iterator[DataEntry]:
+    for key, number in origin.trace.final(name).numbers.items():
         if not key:
             yield DataEntry(name, name, None, number)
         else:

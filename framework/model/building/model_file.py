@@ -83,7 +83,10 @@ class ModelFile(Builder):
             except _NoModel:
                 raise absence from None
             except BuildFailed as failure:
-                raise BuildFailed(f"{absence} Running it as a script fails. {failure}") from failure
+                raise BuildFailed(
+                    f"{failure} The file was run as a script, because it defines no model that is "
+                    f"ready to use under a usual name. problem.file={self.name}:NAME picks another."
+                ) from failure
 
     def build(self, watch: Watch) -> Any:
         solves = iter(self._solves)

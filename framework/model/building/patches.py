@@ -13,6 +13,7 @@ from functools import wraps
 from typing import Any, NoReturn, TypeAlias
 
 from pyomo.common.factory import Factory
+from pyomo.common.modeling import NOTSET
 from pyomo.core.base.param import Param, ParamData
 from pyomo.core.base.var import Var, VarData
 from pyomo.core.expr.numvalue import NumericValue
@@ -106,7 +107,7 @@ class Replacements:
         self.definitions: dict[int, tuple[Any, Any]] = {}
         self.surprised = False
         self._earlier, self._new, self._symbolic = earlier, new, symbolic
-        self._labels = Labels()
+        self._labels, self._defining = Labels(), False
 
     @contextmanager
     def applied(self) -> Iterator[None]:
@@ -115,7 +116,7 @@ class Replacements:
             _wrapped(Param, "_setitem_when_not_present", self._first_value),
             _wrapped(Param, "_getitem_when_not_present", self._default),
             _wrapped(Param, "_validate_value", lambda *_, **__: None),  # a set is continuous
-            _wrapped(ParamData, "set_value", self._later_value),
+            _wrapped(ParamData, "set_value", self._set_value),
             _wrapped(VarData, "fix", self._fix),
         ):
             yield
@@ -132,14 +133,19 @@ class Replacements:
         return new
 
     def _first_value(self, original: Any, param: Any, index: Any, given: Any, *rest: Any) -> Any:
-        given = self._replaced(param, index, given)
+        if not param.mutable:  # a mutable entry goes on to `set_value`
+            given = self._replaced(param, index, given)
         if not (self._symbolic and _is_symbolic(given)):
             return original(param, index, given, *rest)
         if param.is_indexed() and not param.mutable:
             param._data[index] = given
             return given
         param._mutable = True
-        entry = original(param, index, given, *rest)
+        self._defining = True
+        try:
+            entry = original(param, index, given, *rest)
+        finally:
+            self._defining = False
         self.definitions[id(entry)] = entry, given
         return entry
 
@@ -148,14 +154,12 @@ class Replacements:
             return original(param, index)
         return self._replaced(param, index, original(param, index))
 
-    def _later_value(self, original: Any, entry: Any, given: Any, *rest: Any, **named: Any) -> None:
+    def _set_value(self, original: Any, entry: Any, given: Any, idx: Any = NOTSET) -> None:
         param = entry.parent_component()
-        if entry._value is not Param.NoValue:
-            self.definitions.pop(id(entry), None)
-            given = self._replaced(param, entry.index(), given)
-        elif not param.is_indexed() and param.is_constructed():  # declared with no value
-            given = self._replaced(param, None, given)
-        original(entry, given, *rest, **named)
+        self.definitions.pop(id(entry), None)
+        if param.mutable and not self._defining:
+            given = self._replaced(param, entry.index() if idx is NOTSET else idx, given)
+        original(entry, given, idx)
 
     def _fix(self, original: Any, entry: Any, *arguments: Any, **named: Any) -> None:
         original(entry, *arguments, **named)

@@ -148,6 +148,11 @@ def test_a_transformed_disjunction_is_taken_in_or_refused(transformation):
         protected(two_jobs(transformation), "hours")
 
 
+def test_multiple_big_ms_are_taken_in():
+    build = partial(two_jobs, "gdp.mbigm", solver=pyo.SolverFactory("gurobi_direct"))
+    assert best(protected(build, "hours")) == pytest.approx(4.4)
+
+
 def test_a_big_m_that_the_user_gave_is_not_frozen():
     assert best(protected(two_jobs("gdp.bigm", bigM=50), "hours")) == pytest.approx(4.4)
 

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from command_line import ROOT
 from small_models import best
 
 from hedgerow.framework import ModelError, solve
@@ -50,6 +51,9 @@ SCRIPTS = {
     "set after it is declared": "model = cover({'c': 0})\n"
     "model.demand = pyo.Param(mutable=True, initialize=1)\nmodel.demand = 30\n"
     "model.c = pyo.Constraint(expr=model.x['c'] >= pyo.value(model.demand))",
+    "given its value late": "model = cover({'c': 0})\n"
+    "model.demand = pyo.Param([1], mutable=True)\nentry = model.demand[1]\nmodel.demand[1] = 30\n"
+    "model.c = pyo.Constraint(expr=model.x['c'] >= entry.value)",
     "an absent solver": DEMAND + "m = cover(demand)\ns = pyo.SolverFactory('absent')\n"
     "assert s.available()\ns.options['gap'] = 0\ns.solve(m, tee=True)\nraise KeyError",
     "in main": f"def main():\n    {DEMAND}    pyo.SolverFactory('absent').solve(cover(demand))\n"
@@ -93,6 +97,25 @@ def test_a_script_that_only_reports_after_its_solve_does_so_once():
     assert Path("log").read_text() == "done"
 
 
+@pytest.mark.parametrize(("total", "noted"), [("0", False), ("sum(demand.values())", True)])
+def test_plain_data_with_the_name_of_a_param_gets_a_note_if_a_row_reads_it(total, noted):
+    param = "model.demand = pyo.Param(list(demand), initialize=demand)\n"
+    row = "model.c = pyo.Constraint(expr=model.x[1] >= sum(model.demand.values()))"
+    result = run(f"{DEMAND}model = cover({{1: 0}}, {total})\n{param}{row}")
+    assert best(result) == pytest.approx(33)
+    assert any("names both a Param and plain data" in note for note in result.notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("file", "uncertain", "known"),
+    [("derived", "demand", 132), ("hull", "hours", 4.4), ("bigm", "hours", 1)],
+)
+def test_the_numbers_that_pyomo_froze(file, uncertain, known):
+    path = ROOT / "tests" / "framework" / "faults" / f"{file}.py"
+    result = solve(PyomoModel(file=path, uncertain=uncertain, deviation=0.1).build(), Box())
+    assert (result.status, result.metrics["objective.cost"]) == ("optimal", pytest.approx(known))
+
+
 def test_an_earlier_value_that_was_read_gets_a_note():
     result = run("demand = 5\nearly = demand\ndemand = 30\nmodel = cover({1: demand, 2: early})")
     assert best(result) == pytest.approx(38)
@@ -130,7 +153,11 @@ def test_bad_input_gets_one_message(text, message):
 
 @pytest.mark.parametrize(
     "obstacle",
-    ["import os\nos.mkdir('results')", "if model.p.value != 30:\n    raise ValueError('no')"],
+    [
+        "import os\nos.mkdir('results')",
+        "model.p._value = 30",
+        "if model.p.value != 30:\n    raise ValueError('no')",
+    ],
 )
 def test_a_file_with_mutable_params_that_cannot_be_run_again_gets_a_note(obstacle):
     text = "model = cover({1: 0})\nmodel.p = pyo.Param(initialize=30, mutable=True)\n"
