@@ -10,6 +10,7 @@ import two_stage_models as models
 
 from hedgerow.framework import ModelError, Problem, Result, solve
 from hedgerow.framework.algorithms.two_stage import scenario_generation
+from hedgerow.framework.model.compile import ModelReader
 from hedgerow.plugins.measures import Cvar, Mean
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.uncertainty import Box, Budget, Scenarios
@@ -118,3 +119,29 @@ def test_a_saved_result_names_its_measures(measure, words, tmp_path):
     result = Result.open(tmp_path)
     assert result.measures == words
     assert len(result.worst_scenarios()) == (not words)
+
+
+def test_a_model_is_built_again_at_the_scenarios_that_were_generated(monkeypatch):
+    def build(demand=10.0):
+        m = pyo.ConcreteModel()
+        m.size, m.made = models.amounts(), models.amounts()
+        models.rows(m, m.made <= m.size, m.made >= demand)
+        m.cost = pyo.Objective(expr=3 * m.size + m.made)
+        return m
+
+    confirmed = []
+    monkeypatch.setattr(scenario_generation, "_FEW_SLOPES", 0)
+    monkeypatch.setattr(ModelReader, "confirm", lambda _, rows: confirmed.extend(rows.ravel()))
+    solve(Problem(build, ["demand"], deviation=0.2, first_stage=["size"]), Box())
+    assert confirmed == pytest.approx([12])
+
+
+def test_a_sample_with_no_recourse_does_not_spoil_the_others():
+    """They are solved as one program, which that sample makes infeasible."""
+    problem = models.stores(4)
+    result = solve(problem, Budget(gamma=1))
+    samples = np.random.default_rng(0).uniform(0, 22, (30, 4))
+    served = samples.sum(axis=1) <= result.plan().sum()
+    mixed, alone = result.evaluate(samples).metrics, result.evaluate(samples[served]).metrics
+    assert 0 < mixed["no_recourse_rate"] == pytest.approx(1 - served.mean())
+    assert mixed["test_mean.cost"] == pytest.approx(alone["test_mean.cost"])
