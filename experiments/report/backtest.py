@@ -166,7 +166,13 @@ def _series_figure(name: str, own: pd.DataFrame, failed: Any) -> Figure:
         line("forecast", forecast, line={"color": BLUE, "width": 1, "shape": "hvh"}),
         marks("observed", ~failed, color=BLACK, size=4),
         marks("failed, outside the set here", failed & outside, color=RED, size=9, symbol="x"),
-        marks("failed elsewhere", failed & ~outside, color=RED, size=6, symbol="circle-open"),
+        marks(
+            "failed, inside the set here",
+            failed & ~outside,
+            color=RED,
+            size=6,
+            symbol="circle-open",
+        ),
     ]
     shown = slice(-_FIRST_VIEW, None)
     # A set may reach very far on a side that harms no plan.

@@ -66,7 +66,7 @@ class Decider:
     def forget_pilots(self) -> None:
         self._pilots.clear()
 
-    def decide(self, judged: UncertainModel, fitted: FittedSet) -> Decision:
+    def decide(self, judged: UncertainModel, fitted: FittedSet, calibrated: bool) -> Decision:
         """`judged` is the model with the period's measures."""
         if self._loaded and MovingLimits.suits(judged, self._setup):
             rise = fitted.worst_case(self._loaded.slopes)[0]
@@ -82,7 +82,7 @@ class Decider:
         whole.solves += limits.solves
         if front.no_front and not self._explained:  # it takes many solves, so once is enough
             self._explained = True
-            front.explain(False, None)
+            front.explain(calibrated, None)
         self._stop_if_interrupted()
         points = front.points()
         if not points:

@@ -19,7 +19,8 @@ from ...model.problem import Problem
 from ...options import check_choice, check_number
 from ...uncertainty.base import UncertaintySet
 from ...uncertainty.dependence import DependenceWarning, dependence
-from ...uncertainty.fit import fewest_samples, fit
+from ...uncertainty.doubts import note_doubts
+from ...uncertainty.fit import fewest_samples, fit, risk_of
 from ...uncertainty.risk_measure import RiskMeasure, with_measures
 from ..rebuild_check import checked_model, confirm_plans
 from .deciding import Decider, Decision
@@ -69,7 +70,7 @@ class Walk:
             )
         if problem.test_samples is not None:
             _note("A backtest judges each plan on its own row, so the test samples are not used.")
-        self._reader = ModelReader(problem, setup.limits.begin)
+        self._reader = ModelReader(problem)
         self.model = self._reader.model
         self._history = history = read_history(problem, self.model.parameters, forecast)
         if history.observed <= self.window:
@@ -138,7 +139,9 @@ class Walk:
             model = checked_model(self._reader, fitted, self._observed[row : row + self.refit])
             self._decider = self._decider.of(model)
         judged = with_measures(self._decider.model, self._measure, samples, None)
-        decision = self._decider.decide(judged, fitted)
+        decision = self._decider.decide(judged, fitted, risk_of(self._uncertainty) is not None)
+        if decision.status == "infeasible" and decision.message:  # only the first is explained
+            note_doubts(fitted, samples, forecast=bool(outlook))
         if refits and decision.point:
             confirm_plans(self._reader, fitted, [decision.point])
         return decision

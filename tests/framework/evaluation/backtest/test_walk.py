@@ -211,6 +211,15 @@ def test_saved_and_opened(tmp_path, zone, most):
         BacktestResult.open(tmp_path)
 
 
+def test_a_set_that_goes_negative_is_pointed_out():
+    m = stock_model()
+    m.firm = pyo.Constraint(expr=m.u["a"] >= 0)
+    table = demands(75, "volatility").assign(a=np.random.default_rng(0).lognormal(size=75))
+    result = backtest(dated(table, m, support=None), Box(risk=0.05), window=70)
+    assert result.status == "infeasible"
+    assert "problem.support=[0,null]" in " ".join(result.notes)
+
+
 def test_ctrl_c_keeps_the_decisions_made():
     def interrupt(progress):
         if "50%" in progress.stage:
