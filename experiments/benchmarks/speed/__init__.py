@@ -10,12 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
 
-from . import commands, fronts, knapsacks, matrices
+from . import commands, fronts, knapsacks, matrices, two_stage
 from .bench import Bench, Case, ContenderFailed, usable_cores
 from .peers import peer_python
 from .report import Report
 
-CASES = (*fronts.CASES, *knapsacks.CASES, *matrices.CASES, *commands.CASES)
+CASES = (*fronts.CASES, *knapsacks.CASES, *matrices.CASES, *two_stage.CASES, *commands.CASES)
 _WITHOUT_PEERS = "hedgerow-only"
 _AT_ONCE = 2
 
