@@ -68,8 +68,8 @@ def _solve(
     uncertain = np.flatnonzero(rows.uncertain)
     rows = rows.take(uncertain)
     centre, widths = placed.centre_values[placed.varying], placed.widths[placed.varying]
+    solver.pool.points.clear()  # a plan from the pool would have no duals
     for _ in range(_MOST_ROUNDS):
-        solver.pool.points.clear()  # the cuts are no part of their verification
         answer = solver.solve([Scalarization(weights)])
         if answer.status != Status.OPTIMAL or answer.point is None:
             return None
@@ -84,6 +84,6 @@ def _solve(
         allowed += 1e-6 * (abs(cuts) @ np.abs(extended)) + 1e-12
         if not len(violated := np.flatnonzero(cuts @ extended > allowed)):
             break
-        solver.instance.add_cuts(cuts[violated], uncertain[violated])
+        solver.add_cuts(cuts[violated], uncertain[violated])
     duals = np.ones(len(uncertain)) if point.duals is None else np.abs(point.duals[uncertain])
     return PilotPlan(float(weights @ point.values), directions, duals)

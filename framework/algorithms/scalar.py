@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Indices, Mask, Sparse
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
@@ -61,6 +61,11 @@ class ScalarSolver:
         proven = later.proven and answer.status == Status.OPTIMAL
         point = replace(point, gap=gap, proven=proven, multipliers=multipliers)
         return self._limits.record(replace(answer, point=point, bound=first.bound))
+
+    def add_cuts(self, cuts: Sparse, source_row: Indices) -> None:
+        """Require `cuts` · [1, x] ≤ 0 from now on. They are no part of a plan's verification."""
+        self.instance.add_cuts(cuts, source_row)
+        self.pool.points.clear()
 
     def close(self) -> None:
         self.instance.engine.close()

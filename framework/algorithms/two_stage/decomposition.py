@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -53,19 +52,6 @@ class Decomposition(ScalarSolver):
     @abstractmethod
     def _rounds(self, levels: Sequence[Scalarization], epsilon: Floats, setup: Setup) -> Answer:
         """Refine the master until its plan holds. Keep `_incumbent` and `_bound` up to date."""
-
-    def _solve_master(
-        self,
-        master: UncertainModel,
-        fitted: FittedSet,
-        levels: Sequence[Scalarization],
-        epsilon: Floats,
-        setup: Setup,
-    ) -> Answer:
-        (solver,) = setup.scalar_solvers(master, fitted)
-        self.instance = solver.instance
-        with closing(solver):
-            return solver.solve(levels, epsilon)
 
     def _report(self, method: str, level: Scalarization, bound: float) -> None:
         """Take in a bound of the master, and show both bounds."""

@@ -2,11 +2,12 @@
 
 import time
 from dataclasses import dataclass, replace
-from functools import cached_property
+from itertools import cycle
 
 import numpy as np
+import pandas as pd
 
-from ...arrays import Floats, Indices, combine, matrix
+from ...arrays import ROUND_OFF, Floats, Indices
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.counterpart.derive import RobustCounterpart
 from ...reformulate.elastic import elastic
@@ -23,6 +24,8 @@ from ..recourse import batch_size, summed
 from ..scalar import Setup
 
 _FEASIBILITY_CUTS = 5  # from one batch in one round
+_MOST_PLANES = 2000
+_AT_ONCE = 200  # scenarios whose planes are compared, so that those fit the processor's cache
 
 
 class Unreliable(Exception):
@@ -31,14 +34,17 @@ class Unreliable(Exception):
 
 @dataclass(frozen=True)
 class Evaluated:
-    """Each scenario's outcome, its tangent over [1, first stage], and its plan.
+    """For each scenario: its outcome, and a tangent over [1, first stage] that is never above it.
 
-    Where some scenario has no recourse, `plans` is None and `tangents` has feasibility cuts.
+    Where not all are `feasible`, `tangents` has feasibility cuts instead. `plans` and the `duals`
+    of the rows come only from solved LPs.
     """
 
     outcomes: Floats
     tangents: Floats
-    plans: Floats | None
+    feasible: bool = True
+    plans: Floats | None = None
+    duals: Floats | None = None
 
 
 class RecourseLps:
@@ -56,20 +62,58 @@ class RecourseLps:
             _Batch(model, objective, batch, fitted, solver)
             for batch in np.split(scenarios, range(size, len(scenarios), size))
         ]
+        rows = model.rows.followed_by(model.objective_rows.take(np.array([objective])))
+        # With only constants uncertain, an outcome is convex in the plan and the data together.
+        self.shares_tangents = not rows.terms.indices.any()
+        self._slopes = rows.slopes(np.zeros(model.width), scenarios.shape[1])
+        self._scenarios = scenarios
+        self._planes = np.zeros((0, 1 + int(np.sum(model.first_stage)) + scenarios.shape[1]))
+        self._turns = cycle(self._batches)
 
     def evaluate(self, first_stage: Floats, limits: Limits) -> Evaluated:
         parts = [batch.evaluate(first_stage, limits) for batch in self._batches]
-        if cuts := [part.tangents for part in parts if part.plans is None]:
-            return Evaluated(np.zeros(0), np.vstack(cuts), None)
-        return Evaluated(
-            np.concatenate([part.outcomes for part in parts]),
-            np.vstack([part.tangents for part in parts]),
-            np.vstack([part.plans for part in parts if part.plans is not None]),
+        if cuts := [part.tangents for part in parts if not part.feasible]:
+            return Evaluated(np.zeros(0), np.vstack(cuts), feasible=False)
+        fields = ("outcomes", "tangents", "plans", "duals")
+        found = Evaluated(
+            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in fields}
         )
+        if self.shares_tangents:
+            self._learn(found, self._scenarios)
+        return found
+
+    def estimate(self, first_stage: Floats, limits: Limits) -> Evaluated:
+        """Solve one batch, and give every scenario the highest of the planes that are known.
+
+        Those are valid cuts, and the outcomes are lower bounds (Higle and Sen 1991).
+        """
+        if not self.shares_tangents:
+            return self.evaluate(first_stage, limits)
+        batch = next(self._turns)
+        if not (found := batch.evaluate(first_stage, limits)).feasible:
+            return found
+        self._learn(found, batch.scenarios)
+        point = np.append(1.0, first_stage)
+        own, moving = np.hsplit(self._planes, [len(point)])
+        chunks = np.split(self._scenarios, range(_AT_ONCE, len(self._scenarios), _AT_ONCE))
+        best = np.concatenate([(chunk @ moving.T + own @ point).argmax(axis=1) for chunk in chunks])
+        tangents = own[best]
+        tangents[:, 0] += (moving[best] * self._scenarios).sum(axis=1)
+        return Evaluated(tangents @ point, tangents)
 
     def close(self) -> None:
         for batch in self._batches:
             batch.close()
+
+    def _learn(self, found: Evaluated, scenarios: Floats) -> None:
+        """Keep each tangent as a plane over [1, first stage, parameters]. The oldest go."""
+        assert found.duals is not None
+        slopes = np.column_stack([found.duals, np.ones(len(scenarios))]) @ self._slopes
+        planes = np.hstack([found.tangents, slopes])
+        planes[:, 0] -= (slopes * scenarios).sum(axis=1)
+        planes = np.vstack([planes, self._planes])
+        distinct = pd.DataFrame(planes[:, 1:].astype(np.float32)).duplicated()
+        self._planes = planes[~distinct.to_numpy()][:_MOST_PLANES]
 
 
 class _Batch:
@@ -81,33 +125,39 @@ class _Batch:
         fitted: FittedSet,
         solver: Solver,
     ) -> None:
-        self._first, self._fitted, self._solver = (
-            np.flatnonzero(np.asarray(model.first_stage)),
-            fitted,
-            solver,
-        )
+        self.scenarios, self._fitted, self._solver = scenarios, fitted, solver
+        self._first = np.flatnonzero(np.asarray(model.first_stage))
         self._columns = copy_columns(model, len(scenarios))
         self._copies = summed(model, np.eye(len(model.objective_rows))[objective], scenarios)
         self._outcomes = self._copies.outcomes[objective].rows
         self._owner = np.repeat(np.arange(len(scenarios)), len(model.rows))  # of each row
-        self._links = self._copies.rows.base[:, self._first + 1]
+        self._links = self._copies.rows.base[:, self._first + 1].tocoo()
         self._own_slopes = self._outcomes[:, self._first + 1].toarray()
         self._lp = _LoadedLp(self._copies, self._first, fitted, solver)
-
-    @cached_property
-    def _elastic(self) -> tuple["_LoadedLp", Indices]:
-        model, owners = elastic(
-            self._copies, np.arange(len(self._owner)), self._fitted.centre_values
-        )
-        return _LoadedLp(model, self._first, self._fitted, self._solver), self._owner[owners]
+        self._elastic: tuple[_LoadedLp, Indices] | None = None
 
     def evaluate(self, first_stage: Floats, limits: Limits) -> Evaluated:
-        if solved := self._lp.solve(first_stage, limits):
-            plan, duals = solved
-            outcomes = self._outcomes @ np.append(1.0, plan)
-            slopes = self._own_slopes + self._slopes(duals)
-            return Evaluated(
-                outcomes, _tangents(outcomes, slopes, first_stage), plan[self._columns]
+        if not (solved := self._lp.solve(first_stage, limits)):
+            return self._feasibility_cuts(first_stage, limits)
+        plan, duals = solved
+        outcomes = self._outcomes @ np.append(1.0, plan)
+        tangents = _tangents(outcomes, self._own_slopes + self._slopes(duals), first_stage)
+        duals = duals[: len(self._owner)].reshape(len(outcomes), -1)
+        return Evaluated(outcomes, tangents, plans=plan[self._columns], duals=duals)
+
+    def close(self) -> None:
+        self._lp.engine.close()
+        if self._elastic:
+            self._elastic[0].engine.close()
+
+    def _feasibility_cuts(self, first_stage: Floats, limits: Limits) -> Evaluated:
+        """The tangents of the least total violation, in the scenarios where that is largest."""
+        if self._elastic is None:
+            every, centre = np.arange(len(self._owner)), self._fitted.centre_values
+            model, rows = elastic(self._copies, every, centre)
+            self._elastic = (
+                _LoadedLp(model, self._first, self._fitted, self._solver),
+                self._owner[rows],
             )
         lp, owners = self._elastic
         if not (solved := lp.solve(first_stage, limits)):
@@ -117,17 +167,17 @@ class _Batch:
         worst = np.argsort(-amounts)[: min(_FEASIBILITY_CUTS, np.count_nonzero(amounts > ZERO))]
         if not len(worst):
             raise Unreliable
-        return Evaluated(amounts, _tangents(amounts, self._slopes(duals), first_stage)[worst], None)
-
-    def close(self) -> None:
-        self._lp.engine.close()
-        if "_elastic" in vars(self):
-            self._elastic[0].engine.close()
+        return Evaluated(
+            amounts, _tangents(amounts, self._slopes(duals), first_stage)[worst], False
+        )
 
     def _slopes(self, duals: Floats) -> Floats:
-        rows = np.arange(len(self._owner))
-        weights = matrix(duals[rows], self._owner, rows, (len(self._columns), len(rows)))
-        return np.asarray(combine(weights, self._links).toarray())
+        """Of each scenario's rows in the first stage, each row times its dual."""
+        links, (slopes, sizes) = self._links, np.zeros((2, *self._own_slopes.shape))
+        terms, places = duals[links.row] * links.data, (self._owner[links.row], links.col)
+        np.add.at(slopes, places, terms)
+        np.add.at(sizes, places, np.abs(terms))
+        return np.where(np.abs(slopes) > ROUND_OFF * sizes, slopes, 0.0)
 
 
 class _LoadedLp:

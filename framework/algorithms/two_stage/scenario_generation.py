@@ -41,7 +41,9 @@ class ScenarioGeneration(Decomposition):
         self._incumbent = safe = self._affine_plan(levels, epsilon, setup)
         for _ in range(MOST_ROUNDS):
             finite = self._fitted.finite(self._scenarios)
-            answer = self._solve_master(self._model, finite, levels, epsilon, setup)
+            (master,) = setup.scalar_solvers(self._model, finite)
+            with closing(master):
+                self.instance, answer = master.instance, master.solve(levels, epsilon)
             self._report("adding scenarios", levels[0], answer.bound)
             if answer.status == Status.UNBOUNDED:  # the scenario that bounds it may be missing
                 axes = np.eye(len(self._fitted.names))
