@@ -67,17 +67,19 @@ class RecourseLps:
         self.shares_tangents = not rows.terms.indices.any()
         self._slopes = rows.slopes(np.zeros(model.width), scenarios.shape[1])
         self._scenarios = scenarios
-        self._planes = np.zeros((0, 1 + int(np.sum(model.first_stage)) + scenarios.shape[1]))
+        decisions = np.count_nonzero(np.asarray(model.first_stage))
+        self._planes = np.zeros((0, 1 + decisions + scenarios.shape[1]))
         self._turns = cycle(self._batches)
 
     def evaluate(self, first_stage: Floats, limits: Limits) -> Evaluated:
         parts = [batch.evaluate(first_stage, limits) for batch in self._batches]
         if cuts := [part.tangents for part in parts if not part.feasible]:
             return Evaluated(np.zeros(0), np.vstack(cuts), feasible=False)
-        fields = ("outcomes", "tangents", "plans", "duals")
-        found = Evaluated(
-            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in fields}
+        outcomes, tangents, plans, duals = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("outcomes", "tangents", "plans", "duals")
         )
+        found = Evaluated(outcomes, tangents, plans=plans, duals=duals)
         if self.shares_tangents:
             self._learn(found, self._scenarios)
         return found

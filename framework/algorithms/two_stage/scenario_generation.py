@@ -52,7 +52,8 @@ class ScenarioGeneration(Decomposition):
             elif answer.status != Status.OPTIMAL or answer.point is None:
                 return answer
             elif safe and _as_good(safe, answer.point):
-                return replace(answer, point=safe)
+                tried = replace(safe.verification, scenarios=self._scenarios)
+                return replace(answer, point=replace(safe, verification=tried))
             else:
                 try:
                     found = self._violated(answer.point, setup)

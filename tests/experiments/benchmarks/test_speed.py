@@ -97,3 +97,9 @@ def test_a_missing_interpreter_is_explained(tmp_path, monkeypatch):
     monkeypatch.setenv("HEDGEROW_PEER_PYTHON", str(tmp_path / "absent"))
     with pytest.raises(ContenderFailed, match=r"Python 3\.12"):
         peer_python(tmp_path / "peers")
+
+
+def test_the_plain_loop_agrees_on_a_few_stores(tmp_path):
+    assert speed.main(["few_stores"], tmp_path) == 0
+    (row,) = saved_rows(tmp_path)
+    assert row["theirs"] and not row["errors"]

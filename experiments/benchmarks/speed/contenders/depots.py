@@ -17,7 +17,7 @@ class Depots:
 
     @property
     def largest(self) -> float:
-        return 15.0 * self.shipping.shape[1]
+        return 15.0 * len(self.shipping.T)
 
     @staticmethod
     def drawn(depots: int, towns: int, samples: int, seed: int = 0) -> "Depots":
