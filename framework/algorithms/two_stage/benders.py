@@ -82,7 +82,8 @@ class Benders(Decomposition):
             self._start(setup)
         self._cut_relaxation(levels[0], epsilon, setup)
         self._master.unload()
-        exact_at, repeats = np.zeros(0), 0
+        exact_at: Floats = np.zeros(0)
+        repeats = 0
         for _ in range(MOST_ROUNDS):
             answer = self._solve_bounded(levels, epsilon, False, setup)
             if answer.status != Status.OPTIMAL or (claimed := answer.point) is None:
