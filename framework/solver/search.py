@@ -110,7 +110,8 @@ class Search:
         return SearchRequest(**vars(terms), integer=self.program.integer, incumbent=self.incumbent)
 
     def _allowance(self, size: float) -> float:
-        return _INSIDE * max(self.terms.gap * size, _NEARLY_ONE * self.denominator.whole)
+        """The gap as an amount, less the tolerance that the audit takes off every bound."""
+        return _INSIDE * max(self.terms.gap * size - SOLVER, _NEARLY_ONE * self.denominator.whole)
 
     def update_incumbent(self, solution: Floats | None, duals: Floats | None = None) -> bool:
         """Round a solution's integers, and keep it if it is the best. Say if it is feasible."""
