@@ -131,6 +131,7 @@ class Subproblem:
         if self._is_closed(node.bound):
             return Answer(Status.OPTIMAL, bound=node.bound), None
         unconfirmed: set[Status] = set()
+        infeasible: Answer | None = None
         cause = "its answers in two choices of units disagree"
         for attempt in _ATTEMPTS if node is self._root else _ATTEMPTS[1:]:
             if unconfirmed and not attempt.strict:
@@ -147,10 +148,16 @@ class Subproblem:
                 column = audit.leaking_integer(model, self._unrounded)
                 if column is not None and attempt.units == "plan":
                     return replace(answer, bound=node.bound), column
-            elif answer.status in unconfirmed or not self._is_doubted(answer.status, model, node):
+            elif not self._is_doubted(answer.status, model, node):
                 return answer, None
-            else:
+            elif answer.status not in unconfirmed:
                 unconfirmed.add(answer.status)
+            elif answer.status == Status.INFEASIBLE and audit.leverage(model).max() > 1:
+                infeasible = answer  # a big M can hide every plan, so the other units are tried too
+            else:
+                return answer, None
+        if infeasible and not self._refutes(node, math.inf):
+            return infeasible, None
         return Answer(Status.FAILED, None, node.bound, cause), None
 
     def _is_doubted(self, status: Status, model: DeterministicModel, node: _Node) -> bool:

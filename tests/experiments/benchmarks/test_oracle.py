@@ -415,3 +415,8 @@ def test_the_command_tallies_and_replays(capsys):
 def test_hedgerow_is_right_on_a_seeded_share():
     outcomes = oracle.run(models=240, fronts=72)
     assert study.passed(outcomes), "\n".join(str(o) for o in outcomes if o.verdict != "right")
+
+
+def test_a_big_m_that_hides_every_plan_from_highs_gives_no_wrong_infeasible():
+    outcome = study.run_case("model", 30115, "held_out")
+    assert outcome.verdict == "right", outcome
