@@ -31,7 +31,7 @@ class Instance:
     ) -> None:
         self.stated, self.model = reformulated.stated, reformulated.scaled
         self.solver, self.limits = solver, limits
-        self.engine = Engine(self.model.program, solver)
+        self.engine = Engine(self.model.program, solver, series=len(self.stated.objectives) > 1)
         self.steps = objective_steps(self.stated, fitted)
         self.constants = self.stated.constants + np.zeros(len(self.steps))
         self._invert, self._verifier = reformulated.invert, Verifier(self.stated, fitted)

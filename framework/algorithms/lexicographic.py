@@ -8,11 +8,10 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..solver.base import Status
-from ..solver.tolerances import FEASIBILITY, SAME_VALUE
+from ..solver.tolerances import FEASIBILITY, LOOSE_GAP, SAME_VALUE
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
 
-_LOOSE_GAP = 1e-3
 _ROUND_OFF = 1e-11  # of an objective's terms, left as room where a later level keeps it
 _MOST_EFFICIENCY_TESTS = 3
 
@@ -39,7 +38,7 @@ class Lexicographic:
         variables = instance.stated.variables
         continuous = ~variables.integer & (variables.lower < variables.upper)
         # A later level's ε-bounds touch an optimum, so its proof can take far longer.
-        loose = instance.solver.gap >= _LOOSE_GAP
+        loose = instance.solver.gap >= LOOSE_GAP
         self._heuristic = bool(loose and variables.integer.any() and continuous.any())
 
     def advance(self, answer: Answer) -> bool:

@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices, Mask, Sparse
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
-from ..solver.base import Request, Solver, Status
+from ..solver.base import Program, Request, Solver, Status
 from ..solver.one_opt import one_opt
 from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
@@ -24,15 +24,20 @@ from .parallel import share_of_cores
 from .pool import SolutionPool
 from .subproblem import Subproblem
 
+_LARGE_RULES = 50_000  # entries in the matrix
+
 
 class ScalarSolver:
     """Minimises levels in turn, each with what the earlier ones reached held by ε-bounds."""
 
-    def __init__(self, instance: Instance, threads: int = 1) -> None:
+    def __init__(self, instance: Instance, threads: int = 1, interior_points: bool = False) -> None:
         self.instance, self.pool = instance, SolutionPool()
         self.gap, self._limits = instance.solver.gap, instance.limits
         self._terms = Request(
-            self.gap, threads=threads, should_stop=self._limits.interrupted.is_set
+            self.gap,
+            threads=threads,
+            should_stop=self._limits.interrupted.is_set,
+            interior_points=interior_points,
         )
 
     def solve(self, levels: Sequence[Scalarization], epsilon: Floats | None = None) -> Answer:
@@ -110,7 +115,7 @@ class ScalarSolver:
         bound that rules them out.
         """
         model, bounded = self.instance.model, np.isfinite(epsilon)
-        pays = self.instance.solver.accelerate and bounded.sum() > 1 and is_large(model.program)
+        pays = self.instance.solver.uses("probe") and bounded.sum() > 1 and is_large(model.program)
         if pays and not self.pool.rules_out(epsilon):
             densest = np.argmax(np.where(bounded, np.count_nonzero(model.costs, axis=1), -1))
             axis = np.arange(len(epsilon)) == densest
@@ -125,6 +130,13 @@ class ScalarSolver:
             return point
         leaner = self.instance.candidate(solution)
         return point if self.instance.flaw(leaner, point.verification.values) else leaner
+
+
+def _suits_interior_points(model: UncertainModel, program: Program) -> bool:
+    """The LP of affine rules is so degenerate that the simplex method stalls on a large one."""
+    has_rules = model.dependence is not None and model.dependence.nnz > 0
+    is_lp = not (program.integer.any() or program.cones)
+    return has_rules and is_lp and program.matrix.nnz >= _LARGE_RULES
 
 
 @dataclass(frozen=True)
@@ -156,7 +168,8 @@ class Setup:
         instances = (
             Instance(reformulated, fitted, self.solver, self.limits) for _ in range(workers)
         )
-        return [ScalarSolver(instance, threads) for instance in instances]
+        interior_points = _suits_interior_points(model, program)
+        return [ScalarSolver(instance, threads, interior_points) for instance in instances]
 
     def minimise(
         self, model: UncertainModel, fitted: FittedSet, weights: Floats, least_size: float = 0.0

@@ -177,7 +177,9 @@ class Subproblem:
         instance = self._instance
         search, factor = self._search(model, node.bound, attempt.precise)
         stays_loaded = attempt.units == "loaded" and self._level.reference is None
-        engine = instance.engine if stays_loaded else Engine(search.program, instance.solver)
+        engine = instance.engine
+        if not stays_loaded:  # a second attempt is no place for short cuts
+            engine = Engine(search.program, instance.solver, series=attempt.units == "loaded")
         try:
             ending = engine.minimise(search)
         finally:

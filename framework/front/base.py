@@ -21,6 +21,9 @@ class ObjectiveScalarizer(ABC):
     exact: ClassVar[bool] = False
     """Whether every solve must close its gap, and only proven points may stand."""
 
+    overlaps: ClassVar[bool] = False
+    """Whether `preferred` may run on another core, beside the subproblems of `trace`."""
+
     max_seconds: float | None = option(None, "Stop after this long, with the points found so far.")
     max_solves: int | None = option(None, "Stop after this many solves, likewise.")
 

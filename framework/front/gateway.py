@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,6 +38,7 @@ class SharedFront:
         self.points: list[list[Candidate]] = [[] for _ in solvers]
         self.table: PayoffTable | None = None
         self.solved_alone = [False] * len(solvers[0].instance.stated.objectives)  # with a proof
+        self.waiting: list[Callable[[Gateway], object]] = []  # to join the next `side_by_side`
 
 
 class Gateway:
@@ -75,13 +77,15 @@ class Gateway:
         if self.workers == 1 or len(items) < 2:
             return [task(self, item) for item in items]
         shared = self._shared
+        tasks: list[Callable[[Gateway], Any]] = [partial(_on_item, task, item) for item in items]
+        tasks, shared.waiting = tasks + shared.waiting, []
         outputs = deal(
-            lambda worker, at: task(Gateway(shared, worker), items[at]), len(items), self.workers
+            lambda worker, at: tasks[at](Gateway(shared, worker)), len(tasks), self.workers
         )
         # Workers learn of each other's answers only now, so timing changes no result.
         for learner, teacher in permutations(shared.solvers, 2):
             learner.pool.learn_from(teacher.pool)
-        return outputs
+        return outputs[: len(items)]
 
     def lexicographic(
         self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
@@ -140,7 +144,8 @@ class Gateway:
         table = self.payoff_table()
         if not table.ranges.any():
             return Answer(Status.OPTIMAL, table.points[0])
-        self._limits.begin("balanced plan")
+        if self.workers == len(self._shared.solvers):  # else the front is under way beside it
+            self._limits.begin("balanced plan")
         return self.min_max(table.ideal, 1 / table.scales)
 
     def _keep(self, level: Scalarization, answer: Answer) -> Answer:
@@ -184,6 +189,10 @@ class Gateway:
                 f"{len(self.objectives)} objectives."
             )
         return np.append(given, np.full(len(self._constants) - len(given), filler))
+
+
+def _on_item(task: Callable[[Gateway, Item], Output], item: Item, gateway: Gateway) -> Output:
+    return task(gateway, item)
 
 
 def _first_unbounded(gateway: Gateway, first: int) -> int:

@@ -54,9 +54,14 @@ class Front:
             if scalarizer.exact and len(gateway.objectives) > 1:
                 self._check_resolution(gateway)
             gateway.payoff_table()
-            self._preferred = list(scalarizer.preferred(gateway))
+            if scalarizer.overlaps and gateway.workers > 1 and not scalarizer.has_budget:
+                self._shared.waiting.append(self._prefer)
+            else:
+                self._prefer(gateway)
             self.limits.begin("front")
             scalarizer.trace(gateway)
+            for task in self._shared.waiting:
+                task(gateway)
         except NoFront as ending:
             self.no_front = ending
         except LimitReached:
@@ -64,6 +69,9 @@ class Front:
         finally:
             for solver in self._shared.solvers:
                 solver.close()
+
+    def _prefer(self, gateway: Gateway) -> None:
+        self._preferred = list(self._scalarizer.preferred(gateway))
 
     def explain(self, calibrated: bool, cache: Cache | None) -> None:
         """Find why there is no front, or else the nominal optima that give its price."""

@@ -9,7 +9,9 @@ from typing import Any, ClassVar, Self
 
 from ..arrays import Floats, Indices, Mask, Sparse
 from ..errors import OptionError, PluginError
-from ..options import check_given, check_number, option
+from ..options import check_choice, check_given, check_number, option
+
+ACCELERATORS = ("dive", "tree", "enumeration", "first_try", "fixing", "lazy_rows", "probe")
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Request:
         cutoff: An LP whose optimum is at least this may end as `CUT_OFF`, with this as its bound.
         precise: Use the tightest tolerances, since an earlier answer failed the check.
         should_stop: Turns true when the user interrupts. Poll it if the solver allows.
+        node_limit: Marks a first try at an integer search, which may skip what pays only on hard
+            programs, and may end as `TIME_LIMIT` after this many nodes. A full search follows.
+        interior_points: The LP is of a kind on which the simplex method stalls. Where there is no
+            basis to start from, use an interior-point method, with crossover.
     """
 
     gap: float = 0.0
@@ -63,6 +69,8 @@ class Request:
     cutoff: float = math.inf
     precise: bool = False
     should_stop: Callable[[], bool] = bool
+    node_limit: int | None = None
+    interior_points: bool = False
 
 
 @dataclass(frozen=True)
@@ -139,6 +147,7 @@ class Solver(ABC):
     accelerate: bool = option(
         True, "Try Hedgerow's own short cuts first. If false, the solver does all the work."
     )
+    without: list[str] = option([], f"Accelerators to leave out, among {', '.join(ACCELERATORS)}.")
 
     def __post_init__(self) -> None:
         self.options = dict(self.options)
@@ -154,6 +163,12 @@ class Solver(ABC):
         check_number("solver.gap", self.gap, 0, 1)
         check_number("solver.time_limit", self.time_limit)
         check_number("solver.threads", self.threads, 1, whole=True)
+        self.without = [self.without] if isinstance(self.without, str) else list(self.without)
+        for name in self.without:
+            check_choice("solver.without", name, ACCELERATORS)
+
+    def uses(self, accelerator: str) -> bool:
+        return self.accelerate and accelerator not in self.without
 
     @property
     def max_workers(self) -> int | None:

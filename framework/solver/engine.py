@@ -1,5 +1,6 @@
 """Running one search after another on a program that stays loaded. All is in scaled units."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -9,53 +10,62 @@ from ..arrays import Floats
 from .accelerators import enumeration
 from .accelerators.branch_and_bound import BranchAndBound, Pseudocosts
 from .accelerators.lazy_rows import LazyRows, is_large
-from .base import Program, Solution, Solver, Status
+from .accelerators.reduced_cost_fixing import ReducedCostFixing
+from .base import ACCELERATORS, Program, Solution, Solver, Status
 from .persistent import PersistentModel
 from .search import Search
+from .tolerances import ZERO
 
 _MOST_NODES = 400
+_FIRST_TRY_NODES = 5000
 
 
 class Engine:
     """Tries an accelerator on the warm LP relaxation, and the MIP solver if the gap stays open.
 
-    It leaves its incumbent and its bound in the search, and returns how the solver ended.
+    It leaves its incumbent and its bound in the search, and returns how the solver ended. Unless
+    a `series` of searches is expected, the first gets the solver's full effort at once: a hard MIP
+    would lose more by a first try than an easy one would gain.
     """
 
-    def __init__(self, program: Program, solver: Solver) -> None:
+    def __init__(self, program: Program, solver: Solver, series: bool = False) -> None:
         self.solver_seconds = 0.0
-        self._accelerate = accelerate = solver.accelerate
-        lazy = accelerate and is_large(program)
+        self._uses, self._series = solver.uses, series
+        lazy = solver.uses("lazy_rows") and is_large(program)
         self._lp = LazyRows(solver) if lazy else PersistentModel(solver)
         self._mip = PersistentModel(solver)
         integers = int(program.integer.sum())
         self._pseudocosts = Pseudocosts(integers)
-        # An accelerator that closes the gap earns a credit, and one that does not costs one. Among
-        # many integers the MIP solver's cuts and heuristics win, and our tree is not tried.
-        self._enumeration_credit = 2 if accelerate else 0
-        self._tree_credit = 2 if accelerate and 5 * integers <= len(program.integer) else 0
+        # An accelerator that closes the gap earns a credit, and one that does not costs one.
+        self._credits = {name: 2 * solver.uses(name) for name in ACCELERATORS}
+        # Our tree wins only by its warm LP. Elsewhere the MIP solver's cuts and heuristics win.
+        if not (is_large(program) or program.cones) or 5 * integers > len(program.integer):
+            self._credits["tree"] = 0
 
     def minimise(self, search: Search) -> Solution:
-        program, ending = search.program, None
+        program = search.program
         if not program.integer.any():
             ending = self._run(self._lp, search, program)
             search.bound, search.unrounded = max(search.bound, ending.bound), ending.values
             search.update_incumbent(ending.values, ending.duals)
-        elif self._enumeration_credit > 0 and enumeration.suits(program, search.costs):
-            root = self._run(self._lp, search, _relaxed(program))
-            if root.status == Status.OPTIMAL and root.duals is not None:
-                enumeration.Enumeration(search, root).explore()
-            ending = _ending(search, root)
-            self._enumeration_credit += 1 if ending else -1
-        elif self._tree_credit > 0:
-            ending = _ending(search, self._explore(search, _MOST_NODES))
-            self._tree_credit += 1 if ending else -1
-        return ending or self._solve_mip(search)
+            return ending
+        in_series, self._series = self._series, True
+        for name, accelerator, suits in (
+            ("enumeration", self._enumerate, enumeration.suits(program, search.costs)),
+            ("tree", self._branch, True),
+            ("first_try", self._first_try, in_series and not program.cones),
+        ):
+            if suits and self._credits[name] > 0:
+                closed = accelerator(search)
+                self._credits[name] += 1 if closed else -1
+                if closed:
+                    return closed
+        return self._solve_mip(search, program)
 
     def dive(self, search: Search) -> Solution:
         """Look for a better plan where most integers are fixed. It proves nothing."""
-        if not self._accelerate:
-            return self._solve_mip(search)
+        if not self._uses("dive"):
+            return self._solve_mip(search, search.program)
         root = self._explore(search, most_nodes=0)
         if root.status == Status.OPTIMAL and search.duals is None and search.incumbent is not None:
             self._fix_integers(search, search.incumbent)
@@ -64,6 +74,15 @@ class Engine:
     def close(self) -> None:
         self._lp.close()
         self._mip.close()
+
+    def _enumerate(self, search: Search) -> Solution | None:
+        root = self._run(self._lp, search, _relaxed(search.program))
+        if root.status == Status.OPTIMAL and root.duals is not None:
+            enumeration.Enumeration(search, root).explore()
+        return _ending(search, root)
+
+    def _branch(self, search: Search) -> Solution | None:
+        return _ending(search, self._explore(search, _MOST_NODES))
 
     def _explore(self, search: Search, most_nodes: int) -> Solution:
         program = search.program
@@ -77,11 +96,40 @@ class Engine:
             BranchAndBound(search, relax, self._pseudocosts).explore(root, most_nodes)
         return root
 
-    def _solve_mip(self, search: Search) -> Solution:
-        program = search.program
-        found = self._run(self._mip, search, program)
+    def _first_try(self, search: Search) -> Solution | None:
+        """Short searches by the MIP solver: of the core, then of all that may still be better."""
+        root = self._run(self._lp, search, _relaxed(search.program))
+        if root.status != Status.OPTIMAL or root.values is None:
+            return _ending(search, root) if root.status == Status.INFEASIBLE else None
+        search.bound = max(search.bound, root.bound)
+        integers = root.values[search.program.integer]
+        if (np.abs(integers - np.round(integers)) <= ZERO).all():
+            search.update_incumbent(root.values, root.duals)
+        remainder = search.program, math.inf
+        if root.duals is not None and self._uses("fixing") and not search.closed:
+            fixing = ReducedCostFixing(search, root.values, root.duals)
+            if core := fixing.core():
+                self._solve_mip(search, *core, _FIRST_TRY_NODES)
+            remainder = fixing.remainder()
+        if not search.closed:
+            found = self._solve_mip(search, *remainder, _FIRST_TRY_NODES)
+            if found.status == Status.OPTIMAL:
+                return found
+        return _ending(search, root)
+
+    def _solve_mip(
+        self,
+        search: Search,
+        program: Program,
+        bound_outside: float = math.inf,
+        node_limit: int | None = None,
+    ) -> Solution:
+        """`program` may be a part of the search's own, with a bound on the plans outside it."""
+        found = self._run(self._mip, search, program, node_limit=node_limit)
         if found.status in (Status.OPTIMAL, Status.TIME_LIMIT):
-            search.bound = max(search.bound, found.bound)
+            search.bound = max(search.bound, min(found.bound, bound_outside))
+        elif found.status == Status.INFEASIBLE and search.incumbent is None:
+            search.bound = max(search.bound, bound_outside)
         if found.values is not None:
             search.unrounded = found.values
             mixed = ((program.lower < program.upper) & ~program.integer).any()
@@ -106,9 +154,10 @@ class Engine:
         search: Search,
         program: Program,
         cutoff: float = np.inf,
+        node_limit: int | None = None,
     ) -> Solution:
         start = search.incumbent if model is self._mip else None
-        request = replace(search.request(), start=start, cutoff=cutoff)
+        request = replace(search.request(), start=start, cutoff=cutoff, node_limit=node_limit)
         if request.time_limit <= 0 or request.should_stop():
             return Solution(Status.TIME_LIMIT)
         if (program.lower > program.upper).any():

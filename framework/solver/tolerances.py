@@ -26,6 +26,9 @@ SAME_VALUE = 1e-7
 ROUND_OFF_IN_TERMS = 1e-9
 """A value whose terms cancel is known only to this share of those terms."""
 
+LOOSE_GAP = 1e-3
+"""From this gap on, the user asks for speed: closing the rest can take far longer."""
+
 # In scaled units.
 
 SOLVER = 1e-6

@@ -21,6 +21,8 @@ class EpsilonConstraint(ObjectiveScalarizer):
     The gateway skips each cell that an earlier solve has already decided.
     """
 
+    overlaps = True
+
     grid: int = option(
         4, "ε-bounds on each objective; 0 gives only the payoff table and the balanced plan."
     )

@@ -32,6 +32,22 @@ _STATUS = {
     _MODEL.kObjectiveTarget: Status.TIME_LIMIT,
     _MODEL.kInterrupt: Status.TIME_LIMIT,
 }
+# The defaults suit hard MIPs. On easy ones, most of the time goes to what these turn off.
+_FIRST_TRY = {
+    "presolve_mode": 2,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+_PRIMAL_OR_DUAL = 0  # whichever simplex method the basis is feasible for
+_ROWS_PER_ITERATION = 10  # about where the simplex method has taken as long as interior points
 
 
 @dataclass(kw_only=True)
@@ -53,6 +69,9 @@ class _Session(SolverSession):
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._should_stop: Callable[[], bool] = bool
         highs.setOptionValue("output_flag", False)
+        self._defaults = {
+            name: highs.getOptionValue(name)[1] for name in (*_FIRST_TRY, "mip_max_nodes")
+        }
         for name, value in options.items():
             text = str(value).lower() if isinstance(value, bool) else str(value)
             if highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
@@ -89,24 +108,45 @@ class _Session(SolverSession):
     def solve(self, request: Request) -> Solution:
         highs = self._highs
         self._should_stop = request.should_stop
-        for name, value in self._settings(request).items():
-            if name not in self._options:
-                highs.setOptionValue(name, value)
+        self._set(self._settings(request))
         if self._is_integer and request.start is not None:
             highs.setSolution(len(self._columns), self._columns, request.start)
         # The pool of threads outlives a solve, and HiGHS refuses to run on one of another size.
         if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
             highs.resetThreadScheduler(True)
-        highs.run()
+        self._run(request)
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
         return self._solution()
 
+    def _run(self, request: Request) -> None:
+        """Interior points cannot start from a basis, so the simplex method gets a short try."""
+        highs = self._highs
+        if request.interior_points and highs.getBasis().valid:
+            iterations = highs.getNumRow() // _ROWS_PER_ITERATION
+            self._set({"simplex_iteration_limit": iterations, "simplex_strategy": _PRIMAL_OR_DUAL})
+            highs.run()
+            self._set({"simplex_iteration_limit": highspy.kHighsIInf})
+            if highs.getModelStatus() != _MODEL.kIterationLimit:
+                return
+        if request.interior_points:
+            highs.clearSolver()
+            self._set({"solver": "ipm"})
+        highs.run()
+
+    def _set(self, settings: Mapping[str, Any]) -> None:
+        """The user's own options stand."""
+        for name, value in settings.items():
+            if name not in self._options:
+                self._highs.setOptionValue(name, value)
+
     def _settings(self, request: Request) -> dict[str, Any]:
         # The clock of an LP runs on over its re-solves; that of a MIP starts anew.
         spent = 0.0 if self._is_integer else self._highs.getRunTime()
-        return {
+        first_try = _FIRST_TRY | {"mip_max_nodes": request.node_limit}
+        return (self._defaults if request.node_limit is None else first_try) | {
             "time_limit": spent + request.time_limit,
+            "solver": "choose",
             "objective_bound": request.cutoff,
             "threads": request.threads,
             "mip_rel_gap": float(request.gap),

@@ -10,12 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
 
-from . import commands, fronts, knapsacks, matrices, two_stage
+from . import accelerators, commands, fronts, knapsacks, matrices, ordinary, single, two_stage
 from .bench import Bench, Case, ContenderFailed, usable_cores
 from .peers import peer_python
 from .report import Report
 
-CASES = (*fronts.CASES, *knapsacks.CASES, *matrices.CASES, *two_stage.CASES, *commands.CASES)
+_GROUPS = ordinary, fronts, knapsacks, single, accelerators, two_stage, matrices, commands
+CASES = tuple(case for group in _GROUPS for case in group.CASES)
 _WITHOUT_PEERS = "hedgerow-only"
 _AT_ONCE = 2
 

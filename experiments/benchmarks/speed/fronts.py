@@ -1,8 +1,9 @@
-"""A 3×3 front at a 0.5% gap on one thread, beside the textbook loop.
+"""A front on one thread, beside the loop of `contenders/epsilon_loop.py`.
 
-Each contender is a whole process that starts from the tables. Hedgerow's is a plain `solve`, so it
-also finds the balanced plan and the nominal optima, which the loop is spared. The Iran case is
-under `cutting_planes`, and the synthetic networks, which have no samples, under `box`.
+Each contender is timed from the Pyomo model on. Hedgerow's is a plain `solve`, so it also finds the
+balanced plan and any nominal optima, and tests points for efficiency, which the loop is spared. The
+cases here are 3×3 fronts at a 0.5% gap: the Iran case under `cutting_planes`, and synthetic
+networks, which have no samples, under `box`.
 """
 
 import math
@@ -14,9 +15,8 @@ from typing import Any
 import numpy as np
 
 from .bench import Bench, Case
-from .report import Row, Target
+from .report import Row, Target, Usage
 
-_TERMS = {"grid": 3, "gap": 0.005, "time_limit": 90.0}
 _SMALL_NETWORK = Path(__file__).parents[2] / "examples" / "small_network"
 _WIDE = {"clinics": 8, "periods": 4, "openings": 1000}  # where rounding the LP does not help
 _ROUND_OFF = 1e-6
@@ -47,35 +47,44 @@ def shortfalls(points: Sequence[Sequence[float]], answers: Sequence[Any]) -> dic
     return found
 
 
-def _rows(label: str, network: dict[str, Any], bench: Bench, target: float = 10) -> Iterator[Row]:
-    work, task = f"3×3 front, {label}", _TERMS | {"network": network}
-    ours, front = bench.contender("hedgerow_front", task)
+def beside_the_loop(
+    bench: Bench, work: str, task: dict[str, Any], loop: str, target: Target
+) -> Row:
+    _, front = bench.contender("hedgerow_front", task)
+    ours = Usage(**front["usage"])
     steps = ", ".join(f"{step} {seconds:.1f}" for step, seconds in front["stages"].items())
     notes = [f"{len(front['points'])} points in {front['solves']} solves. CPU seconds: {steps}."]
     errors = [] if front["status"] == "optimal" else [f"The front is {front['status']}."]
     if errors or not bench.with_peers:
-        yield Row(work, ours, notes=notes, errors=errors)
-        return
+        return Row(work, ours, notes=notes, errors=errors)
 
-    theirs, answers = bench.contender(
-        "textbook_front", task | {"payoff_table": front["payoff_table"]}
-    )
+    _, theirs = bench.contender(loop, task | {"payoff_table": front["payoff_table"]})
+    answers = theirs["answers"]
     worse = shortfalls(front["points"], answers)
     errors = [
         f"Hedgerow has no plan for {name}."
         if math.isinf(share)
         else f"Hedgerow is {share:.2%} worse in {name}."
         for name, share in worse.items()
-        if share > _TERMS["gap"] + _ROUND_OFF
+        if share > task["gap"] + _ROUND_OFF
     ]
     errors += [] if worse else ["The loop found no plan to compare."]
     notes.append(
         f"The loop solved {len(answers)} MIPs, and stopped "
-        f"{sum(answer['timed_out'] for answer in answers)} at {_TERMS['time_limit']:g} s. Over the "
+        f"{sum(answer['timed_out'] for answer in answers)} at {task['time_limit']:g} s. Over the "
         f"{len(worse)} with a plan to compare, Hedgerow's excess is at most "
-        f"{max(worse.values(), default=math.nan):+.2%}."
+        f"{max(worse.values(), default=math.nan):+.3%}."
     )
-    yield Row(work, ours, "the textbook loop", theirs, Target(target), notes, errors)
+    return Row(work, ours, "the loop", Usage(**theirs["usage"]), target, notes, errors)
+
+
+def network_task(network: dict[str, Any]) -> dict[str, Any]:
+    return {"network": network, "grid": 3, "gap": 0.005, "time_limit": 90.0}
+
+
+def _rows(label: str, network: dict[str, Any], bench: Bench, target: float = 10) -> Iterator[Row]:
+    work, task = f"3×3 front, {label}", network_task(network)
+    yield beside_the_loop(bench, work, task, "plain_network", Target(target))
 
 
 CASES = (

@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Floats
 from ..base import Solution, Status
 from ..search import Search
+from ..tolerances import LOOSE_GAP
 
 Relax = Callable[[Floats, Floats, float], Solution]
 """Solves the LP relaxation within the given bounds on the integers, up to a cutoff."""
@@ -101,7 +102,9 @@ class BranchAndBound:
                 search.bound = max(search.bound, least)
                 if not pending:
                     return
-                node = self._child(*pending.pop(), search.cutoff)
+                # A bound at the incumbent costs little more, and spares the test of efficiency.
+                cutoff = search.cutoff if search.terms.gap >= LOOSE_GAP else search.value
+                node = self._child(*pending.pop(), cutoff)
 
     def _dive(self, node: _Node) -> None:
         """Round up the integer nearest its ceiling, or down where that fails, and so on."""

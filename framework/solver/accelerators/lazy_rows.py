@@ -23,7 +23,8 @@ class LazyRows:
 
     A variable that stands in thousands of inequalities, such as a fleet that must cover every
     lane, slows each simplex step, though few of them bind. Those rows are loaded only once they are
-    violated. And a new objective starts cold, where presolve gains more than the old basis would.
+    violated. And a new objective starts cold, where presolve gains more than the old basis would,
+    unless it only breaks the ties of the last one.
     """
 
     def __init__(self, solver: Solver) -> None:
@@ -32,16 +33,17 @@ class LazyRows:
         self._matrix: Sparse = None
         self._rows = np.zeros(0, dtype=int)  # in the order in which they were loaded
         self._block: Sparse = None
+        self._last: tuple[Program, Floats] | None = None  # and the activity of its optimum
         self._lazy = self._dense = np.zeros(0, dtype=bool)
 
     def solve(self, program: Program, costs: Floats, request: Request) -> Solution:
         deadline = time.monotonic() + request.time_limit
-        if not np.array_equal(costs, self._costs):
+        warm = self._holds_last_optimum(program)
+        if not (warm or np.array_equal(costs, self._costs)):
             self.close()
-            self._costs = costs
-        wanted = self._eager(program)
+        self._costs, self._last, wanted = costs, None, self._eager(program)
         while True:
-            self._load(program, wanted)
+            self._load(program, wanted, warm)
             rows = self._rows
             part = replace(
                 program,
@@ -53,6 +55,7 @@ class LazyRows:
             solution = self._model.solve(part, costs, terms)
             if solution.status == Status.OPTIMAL:
                 activity = program.matrix @ solution.values
+                self._last = program, activity
                 wanted = (
                     np.maximum(activity - program.row_upper, program.row_lower - activity) > 1e-9
                 )
@@ -71,6 +74,15 @@ class LazyRows:
         self._model.close()
         self._rows, self._block = np.zeros(0, dtype=int), None
 
+    def _holds_last_optimum(self, program: Program) -> bool:
+        """Whether all that is new is ε-bounds at the values of the last optimum."""
+        if self._last is None or self._last[0].matrix is not program.matrix:
+            return False
+        last, activity = self._last
+        new = program.row_upper != last.row_upper
+        same = np.array_equal([program.lower, program.upper], [last.lower, last.upper])
+        return bool(same and new.any() and np.allclose(activity[new], program.row_upper[new]))
+
     def _eager(self, program: Program) -> Mask:
         """The rows to load before any is violated."""
         if program.matrix is not self._matrix:
@@ -87,10 +99,11 @@ class LazyRows:
             limited & ~(self._lazy & holds_at_origin & (program.row_lower < program.row_upper))
         )
 
-    def _load(self, program: Program, wanted: Mask) -> None:
+    def _load(self, program: Program, wanted: Mask, warm: bool) -> None:
         wanted[self._rows] = False
         if (
             self._block is not None
+            and not warm
             and self._dense[wanted].any()
             and not self._dense[self._rows].any()
         ):

@@ -1,18 +1,23 @@
+"""Hedgerow on a vaccine network or an ordinary family, timed from the Pyomo model on."""
+
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from hedgerow.framework import Gateway, Progress, solve
+from hedgerow.framework import Gateway, Problem, Progress, solve
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Highs
+from hedgerow.plugins.uncertainty import Nominal
 
+from .families import build
 from .network import robust_network, tables
+from .section import timed
 
 
 @dataclass(kw_only=True)
 class _Recording(EpsilonConstraint):
-    """Keeps the payoff table, from which the textbook loop makes the same cells."""
+    """Keeps the payoff table, from which the loop makes the same cells."""
 
     table: list[list[float]] = field(default_factory=list)
 
@@ -24,7 +29,7 @@ class _Recording(EpsilonConstraint):
 class _StageClock:
     def __init__(self) -> None:
         self.seconds: dict[str, float] = defaultdict(float)
-        self._stage, self._since = "imports and model", 0.0
+        self._stage, self._since = "compiling", time.process_time()
 
     def __call__(self, progress: Progress) -> None:
         now = time.process_time()
@@ -33,9 +38,13 @@ class _StageClock:
 
 
 def run(task: dict[str, Any]) -> dict[str, Any]:
+    if "network" in task:
+        problem, uncertainty = robust_network(tables(task["network"]))
+    else:
+        problem, uncertainty = Problem(build(task)), Nominal()
+    solver = Highs(gap=task["gap"], threads=task.get("threads", 1), without=task.get("without", []))
     scalarizer, clock = _Recording(grid=task["grid"]), _StageClock()
-    solver = Highs(gap=task["gap"], threads=1)
-    result = solve(*robust_network(tables(task["network"])), scalarizer, solver, progress=clock)
+    result, usage = timed(lambda: solve(problem, uncertainty, scalarizer, solver, progress=clock))
     clock(Progress("", 0, 0))
     return {
         "status": result.status,
@@ -46,4 +55,5 @@ def run(task: dict[str, Any]) -> dict[str, Any]:
         "payoff_table": scalarizer.table,
         "solves": result.metrics["solves"],
         "stages": clock.seconds,
+        "usage": usage,
     }

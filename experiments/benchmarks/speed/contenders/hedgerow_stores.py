@@ -10,7 +10,11 @@ from .stores import DEMAND, PRICE, ROOM, distances
 
 
 def run(task: dict[str, Any]) -> float:
-    m, stores, distance = pyo.ConcreteModel(), range(task["stores"]), distances(task["stores"])
+    return least_cost(problem(task["stores"], first_stage=["stock"]), task["gamma"])
+
+
+def problem(count: int, **reaction: Any) -> Problem:
+    m, stores, distance = pyo.ConcreteModel(), range(count), distances(count)
     m.demand = pyo.Param(stores, initialize=DEMAND, mutable=True)
     m.stock, m.move = pyo.Var(stores, bounds=(0, ROOM)), pyo.Var(stores, stores, bounds=(0, None))
     m.cover = pyo.Constraint(
@@ -18,11 +22,11 @@ def run(task: dict[str, Any]) -> float:
     )
     moving = sum(distance[i, j] * m.move[i, j] for i, j in m.move)
     m.cost = pyo.Objective(expr=PRICE * sum(m.stock.values()) + moving)
-    reaction: dict[str, Any] = {"first_stage": ["stock"]}
-    if task.get("affine"):
-        reaction = {"adjustable": [("move", "demand")]}
-    problem = Problem(m, ["demand"], deviation=1.0, **reaction)
-    result = solve(problem, Budget(gamma=task["gamma"]), solver=Highs(threads=1))
+    return Problem(m, ["demand"], deviation=1.0, **reaction)
+
+
+def least_cost(stores: Problem, gamma: float) -> float:
+    result = solve(stores, Budget(gamma=gamma), solver=Highs(threads=1))
     if result.status != "optimal":
         raise RuntimeError(f"The run is {result.status}. {result.message}")
     return result.metrics["objective.cost"]

@@ -1,0 +1,21 @@
+from typing import Any
+
+import highspy
+
+from .plain_highs import optimum
+from .section import timed
+
+
+def read(file: str) -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    if highs.readModel(file) == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS cannot read {file}.")
+    return highs
+
+
+def run(file: str) -> dict[str, Any]:
+    highs = read(file)
+    (value, _), usage = timed(lambda: optimum(highs))
+    return {"optimum": value, "usage": usage}
