@@ -80,7 +80,7 @@ class Verifier:
         at_centre = self._at_centre @ extended
         slopes = self._rows.slopes(plan, len(self._fitted.names))
         worst, uncertain = at_centre.copy(), np.flatnonzero(self._rows.uncertain)
-        worst[uncertain] += self._fitted.worst_case(slopes[uncertain])[0]
+        worst[uncertain] += self._fitted.worst_values(slopes[uncertain])
 
         amounts = np.abs(extended)
         swings, magnitudes = self._swings @ amounts, self._magnitudes @ amounts

@@ -20,7 +20,7 @@ def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> 
     ends = [centre, *observed]
     if reader.rebuilds and not fitted.canonical.is_point:
         axes = sparse.eye_array(len(centre), format="csr")
-        ends += [centre + fitted.worst_case(axes)[0], centre - fitted.worst_case(-axes)[0]]
+        ends += [centre + fitted.worst_values(axes), centre - fitted.worst_values(-axes)]
     points = _in_support(fitted, np.vstack(ends))
     return reader.checked(centre, points.min(axis=0), points.max(axis=0))
 

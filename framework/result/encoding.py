@@ -15,7 +15,8 @@ from ..arrays import Floats, Sparse, matrix, stack
 from ..model.rows import AffineRows
 from ..model.uncertain_model import Parameters, UncertainModel, Variables
 from ..reformulate.decision_rules import DecisionRules
-from ..uncertainty.canonical import CanonicalSet, Ellipsoid
+from ..uncertainty.canonical import CanonicalSet
+from ..uncertainty.ellipsoid import Ellipsoid
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.piecewise import PiecewiseSum
 from .plans import Plans, Recourse
@@ -24,6 +25,8 @@ from .view import PlanView
 
 def plain(content: Any) -> Any:
     """Only what strict JSON can hold. A number that is not finite becomes null."""
+    if isinstance(content, np.ndarray) and content.dtype == float and np.isfinite(content).all():
+        return content.tolist()  # a set's matrix may have millions of entries
     if isinstance(content, np.ndarray | np.generic):
         content = content.tolist()
     if isinstance(content, float):

@@ -8,24 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse
+from .ellipsoid import Ellipsoid
 from .piecewise import PiecewiseSum
 from .region import Ball, Bounds, HalfSpaces, Piece, Points, Region
-
-
-@dataclass(frozen=True)
-class Ellipsoid:
-    """‖transform · z‖₂ ≤ radius."""
-
-    transform: Floats
-    radius: float
-
-    @property
-    def is_bounded(self) -> bool:
-        return bool(np.linalg.matrix_rank(self.transform) == self.transform.shape[1])
-
-    def root(self) -> Floats:
-        """The R with which a bounded one is {Rᵀv : ‖v‖₂ ≤ 1}, so that max y·z = ‖Ry‖₂."""
-        return self.radius * np.linalg.pinv(self.transform).T
 
 
 @dataclass(frozen=True)
@@ -116,6 +101,12 @@ class CanonicalSet:
         return not others and len(self.ellipsoids) == 1 and self.ellipsoids[0].is_bounded
 
     @property
+    def cutting_bounds(self) -> Floats:
+        """Where it `is_ellipsoid`: the rows upper and −lower, infinite where they cut nothing."""
+        room = np.array([self.upper, -self.lower])
+        return np.where(room < self.ellipsoids[0].reach, room, math.inf)
+
+    @property
     def is_point(self) -> bool:
         """Whether it is the origin alone."""
         collapsed = self.budget == 0 or not (self.lower.any() or self.upper.any())
@@ -130,7 +121,7 @@ class CanonicalSet:
             upper=factor * self.upper,
             budget=factor * self.budget,
             offsets=factor * self.offsets,
-            ellipsoids=tuple(Ellipsoid(e.transform, factor * e.radius) for e in self.ellipsoids),
+            ellipsoids=tuple(each.scaled(factor) for each in self.ellipsoids),
             sums=tuple(total.scaled(factor) for total in self.sums),
             points=None if self.points is None else factor * self.points,
         )

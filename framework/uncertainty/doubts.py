@@ -46,7 +46,7 @@ def _unseen_sign(fitted: FittedSet, samples: Floats) -> str:
     if not (suspects := np.flatnonzero(one_sided & (farthest > distance))).size:
         return ""
     axes = sparse.eye_array(len(fitted.names), format="csr")[varying[suspects]]
-    reach = fitted.worst_case(sparse.diags_array(-sign[suspects]) @ axes)[0]
+    reach = fitted.worst_values(sparse.diags_array(-sign[suspects]) @ axes)
     if not (crossing := np.flatnonzero(reach > distance[suspects])).size:
         return ""
     first, names = suspects[crossing[0]], [fitted.names[at] for at in varying[suspects[crossing]]]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..errors import OptionError
-from .covariance import principal_axes, tidy
+from .covariance import completed, principal_axes, tidy
 from .region import Region
 
 _SAMPLES_PER_PARAMETER = 10
@@ -77,19 +77,26 @@ class Evidence:
         of the widest. Where the samples are few for their dimension, it is cross-validated.
         Without samples, Σ = I.
         """
+        axes, spreads = self._leading_axes()
+        return tidy(completed(axes)) if len(axes) else np.eye(self.dimension), spreads
+
+    def whitening(self) -> Floats:
+        """Σ^-½, under which the samples are uncorrelated, with the spreads of `principal_axes`."""
+        axes, spreads = self._leading_axes()
+        # This is exact without the axes that have the last spread.
+        mapping = axes.T * (1 / spreads[: len(axes)] - 1 / spreads[-1]) @ axes
+        mapping[np.diag_indices(self.dimension)] += 1 / spreads[-1]
+        return tidy(mapping)
+
+    def _leading_axes(self) -> tuple[Floats, Floats]:
+        """Every spread, and the axes but for some that have the last spread."""
         if self.dimension > _MOST_FOR_COVARIANCE:
             raise OptionError(
                 f"This set needs a dense covariance, for at most {_MOST_FOR_COVARIANCE:,} "
                 f"parameters, and there are {self.dimension:,}. Choose uncertainty=budget."
             )
         if not self.samples.any():
-            return np.eye(self.dimension), np.ones(self.dimension)
+            return np.zeros((0, self.dimension)), np.ones(self.dimension)
         # Calibration tests the shape on other samples, and so suffers from an overfitted one.
         enough = self.dimension * (1 if self.risk is None else _SAMPLES_PER_PARAMETER)
-        axes, spreads = principal_axes(self.samples, cross_validate=len(self.samples) <= enough)
-        return tidy(axes), spreads
-
-    def whitening(self) -> Floats:
-        """Σ^-½, under which the samples are uncorrelated, with the spreads of `principal_axes`."""
-        axes, spreads = self.principal_axes()
-        return tidy(axes.T / spreads @ axes)
+        return principal_axes(self.samples, cross_validate=len(self.samples) <= enough)

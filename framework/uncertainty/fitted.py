@@ -13,7 +13,7 @@ from ..model.uncertain_model import Parameters
 from .canonical import CanonicalSet
 from .gauge import contains
 from .region import Region
-from .support_function import support_function
+from .support_function import support_function, support_values
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,16 @@ class FittedSet:
 
     def worst_case(self, slopes: Sparse) -> tuple[Floats, Sparse]:
         """The support function: max y · (u − centre) for each row y, and that u − centre."""
-        entries = self.widths[self.varying], np.arange(count := self.shape.dimension)
-        starts = np.append(0, np.cumsum(self.varying))
-        stretch = sparse.csr_array((*entries, starts), (len(self.widths), count))
+        stretch = self._stretch()
         values, points = support_function(self.canonical, sparse.csr_array(slopes) @ stretch)
         return values, points @ stretch.T
+
+    def worst_values(self, slopes: Sparse) -> Floats:
+        """The values of `worst_case`, without the work of its points."""
+        return support_values(self.canonical, sparse.csr_array(slopes) @ self._stretch())
+
+    def _stretch(self) -> Sparse:
+        """The matrix that takes z to u − centre."""
+        entries = self.widths[self.varying], np.arange(count := self.shape.dimension)
+        starts = np.append(0, np.cumsum(self.varying))
+        return sparse.csr_array((*entries, starts), (len(self.widths), count))

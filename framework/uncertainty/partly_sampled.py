@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Mask
-from .canonical import CanonicalSet, Ellipsoid
+from .canonical import CanonicalSet
+from .ellipsoid import Ellipsoid
 from .fitted import FittedSet
 from .piecewise import PiecewiseSum
 

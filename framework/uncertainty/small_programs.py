@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, stack
 from ..errors import SolverError
-from .canonical import Ellipsoid
+from .ellipsoid import Ellipsoid
 
 _STATUS = highspy.HighsModelStatus
 

@@ -8,8 +8,19 @@ from scipy import sparse
 
 from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, widen
 from .canonical import CanonicalSet
+from .ellipsoid import Ellipsoid
 from .gauge import contains
 from .small_programs import SmallLp, SmallSocp
+
+
+def support_values(canonical: CanonicalSet, directions: Sparse) -> Floats:
+    """The values of `support_function`. On a whole ellipsoid they cost far less than its points."""
+    if canonical.is_ellipsoid and np.isinf(canonical.cutting_bounds).all():
+        (ellipsoid,) = canonical.ellipsoids
+        if not ellipsoid.is_aligned:
+            images = _images(ellipsoid, directions)
+            return np.asarray(ellipsoid.radius * np.sqrt(np.einsum("ij,ij->i", images, images)))
+    return support_function(canonical, directions)[0]
 
 
 def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
@@ -19,6 +30,8 @@ def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Float
     if canonical.points is not None:
         values = directions @ canonical.points.T
         return values.max(axis=1), sparse.csr_array(canonical.points[values.argmax(axis=1)])
+    if canonical.is_ellipsoid and canonical.ellipsoids[0].is_aligned:
+        return _water_filling(canonical, directions)
     dense = directions.toarray()
     lengths = np.abs(dense).max(axis=1, initial=0.0)
     units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
@@ -36,13 +49,25 @@ def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, 
     """The maximisers over the set's ellipsoid, and which of them lie in the whole set."""
     if not (canonical.ellipsoids and canonical.ellipsoids[0].is_bounded):
         return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
-    # With v = Tz, the maximiser of y·z over ‖v‖₂ ≤ r points along the least v with Tᵀv = y.
+    # The ellipsoid is {r · Rᵀv : ‖v‖₂ ≤ 1}, and the best v points along Ry.
     ellipsoid = canonical.ellipsoids[0]
-    images = np.linalg.lstsq(ellipsoid.transform.T, directions.T)[0]
-    lengths = np.linalg.norm(images, axis=0)
-    images *= ellipsoid.radius / np.where(lengths > 0, lengths, 1.0)
-    points = np.linalg.lstsq(ellipsoid.transform, images)[0].T
+    images = _images(ellipsoid, directions)
+    lengths = np.linalg.norm(images, axis=1, keepdims=True)
+    points = ellipsoid.radius * images / np.where(lengths > 0, lengths, 1.0) @ ellipsoid.root
     return points, contains(canonical, points)
+
+
+def _images(ellipsoid: Ellipsoid, directions: Sparse | Floats) -> Floats:
+    """For each y, the least v with Tᵀv = y.
+
+    That is Ry. But the counterpart uses R too, so the equations are tested, in a random mixture.
+    """
+    transform, images = ellipsoid.transform, np.asarray(directions @ ellipsoid.root.T)
+    mixture = np.random.default_rng(0).standard_normal(transform.shape[1])
+    mixed = transform @ mixture
+    if (np.abs(images @ mixed - directions @ mixture) <= 1e-10 * abs(images) @ abs(mixed)).all():
+        return images
+    return np.linalg.lstsq(transform.T, sparse.csr_array(directions).toarray().T)[0].T
 
 
 def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
@@ -64,6 +89,26 @@ def _greedy(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse
         steps = np.clip(canonical.budget - (before - before[directions.indptr[rows]]), 0.0, steps)
     values = np.bincount(rows, np.abs(slopes) * steps, minlength=directions.shape[0])
     return values.astype(float), matrix(np.sign(slopes) * steps, rows, columns, directions.shape)
+
+
+def _water_filling(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
+    """In a ball within bounds, each coordinate grows by its slope until it meets its bound."""
+    rows, columns, count = row_of_entries(directions), directions.indices, directions.shape[0]
+    (ellipsoid,) = canonical.ellipsoids
+    reach = ellipsoid.radius / np.abs(ellipsoid.transform.diagonal()[columns])
+    bounds = np.where(directions.data > 0, canonical.upper[columns], -canonical.lower[columns])
+    slopes = np.abs(directions.data) * reach
+    caps = np.minimum(bounds, reach) / np.where(reach > 0, reach, 1.0)
+    capped = np.zeros(len(slopes), dtype=bool)
+    while True:
+        left = np.maximum(1.0 - np.bincount(rows, capped * caps**2, count), 0.0)
+        free = np.bincount(rows, ~capped * slopes**2, count)
+        steps = np.where(capped, caps, slopes * np.sqrt(left / np.where(free > 0, free, 1))[rows])
+        if not (steps > caps).any():
+            break
+        capped |= steps > caps
+    values = np.bincount(rows, slopes * steps, count).astype(float)
+    return values, matrix(np.sign(directions.data) * steps * reach, rows, columns, directions.shape)
 
 
 def linear_part(canonical: CanonicalSet) -> tuple[Sparse, Floats, Floats, Floats]:

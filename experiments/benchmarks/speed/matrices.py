@@ -3,10 +3,14 @@
 The model is synthetic: maximise p · x over 0 ≤ x ≤ 1, subject to Σⱼ aᵢⱼ uⱼ xⱼ ≤ bᵢ, where each row
 has ten terms and u lies in one budget set. These steps take less time than the imports, so each
 contender times itself after them, from the arrays on; see `contenders/section.py`.
+
+The case `ellipsoid` is synthetic too: maximise Σx, where each of 2,000 rows is xᵢ ≤ uᵢ or
+uᵢ xᵢ ≤ 1. It counts all of `solve` but the time in the solver, and checks the closed form.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -22,6 +26,8 @@ _FORMS = {
     "one_small_set": ("RSOME with one small set that all rows reuse, as arrays", None),
 }
 _LINEAR = Target(12, ("cpu", "memory"), less=False)
+_ONE_TERM_ROWS, _SAMPLES = 2_000, 200
+_TWO_SECONDS, _WITHIN = Usage(cpu=2.0), Target(1, less=False)
 
 
 def packing_model(rows: int, parameters: int) -> dict[str, Any]:
@@ -78,4 +84,20 @@ def _growth(bench: Bench) -> Iterator[Row]:
         )
 
 
-CASES = (Case("rsome", _beside_rsome, needs_peers=True), Case("growth", _growth))
+def ellipsoid(bench: Bench, rows: int = _ONE_TERM_ROWS) -> Iterator[Row]:
+    for samples, uncertain in product((0, _SAMPLES), ("limit", "coefficient")):
+        task = {"rows": rows, "samples": samples, "uncertain": uncertain}
+        _, ours = bench.contender("hedgerow_ellipsoid", task)
+        source = f"{samples} samples" if samples else "stated deviations"
+        work = f"outside the solver, {rows:,} uncertain {uncertain}s in an ellipsoid from {source}"
+        optima = f"The optimum is {ours['optimum']:.6f}, and in closed form {ours['expected']:.6f}."
+        agree = math.isclose(ours["optimum"], ours["expected"], rel_tol=1e-6)
+        notes, errors = ([optima], []) if agree else ([], [optima])
+        yield Row(work, Usage(**ours["usage"]), "two seconds", _TWO_SECONDS, _WITHIN, notes, errors)
+
+
+CASES = (
+    Case("rsome", _beside_rsome, needs_peers=True),
+    Case("growth", _growth),
+    Case("ellipsoid", ellipsoid),
+)

@@ -1,16 +1,18 @@
 """The counterpart under one ellipsoid within bounds (Ben-Tal and Nemirovski 1999)."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
 
-from ...arrays import Floats, Indices, matrix
+from ...arrays import Floats, Indices, Sparse, matrix
 from ...uncertainty.canonical import CanonicalSet
+from ...uncertainty.ellipsoid import Ellipsoid
 from .builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
+
+_Entries: TypeAlias = tuple[Floats, Indices, Indices]  # values, rows and columns
 
 _NEGLIGIBLE = 1e-8  # beside the other entries of its column
 
@@ -27,35 +29,57 @@ def add_ellipsoid_rows(
     Only a bound that cuts the ellipsoid has a q. So R need only factor the block of S for the row's
     own parameters, and for those cut ones that are tied to others.
     """
-    root = canonical.ellipsoids[0].root()
-    reach = np.linalg.norm(root, axis=0)
-    room = np.array([canonical.upper, -canonical.lower])
-    room[room >= reach] = math.inf
-    tied = np.count_nonzero(np.abs(root.T @ root) > 1e-12 * np.outer(reach, reach), axis=1) > 1
-    shared = np.flatnonzero(np.isfinite(room).any(axis=0) & tied).tolist()
-
+    ellipsoid, room = canonical.ellipsoids[0], canonical.cutting_bounds
+    shared = _tied(ellipsoid, np.flatnonzero(np.isfinite(room).any(axis=0))).tolist()
     used = [set(shared) for _ in range(len(robust.rows))]
     for row, parameter in zip(robust.rows.term_row, robust.rows.term_parameter, strict=True):
         used[row].add(int(parameter))
-    groups = defaultdict(list)
-    for row, parameters in enumerate(used):
-        groups[tuple(sorted(parameters))].append(row)
-    for pattern, members in groups.items():
-        block = np.array(pattern)
-        factor = np.asarray(np.linalg.qr(root[:, block], mode="r"))
-        factor[np.abs(factor) < _NEGLIGIBLE * reach[block]] = 0.0
-        _add_cones(builder, robust.take(np.array(members)), block, factor, room[:, block])
+    patterns = [tuple(sorted(parameters)) for parameters in used]
+    factors = {pattern: _factor(ellipsoid, np.array(pattern)) for pattern in set(patterns)}
+    sizes = np.array([len(pattern) for pattern in patterns])
+    for size in np.unique(sizes):
+        members = np.flatnonzero(sizes == size)
+        blocks = np.array([patterns[row] for row in members])
+        turned = _block_diagonal([factors[patterns[row]] for row in members], size)
+        _add_cones(builder, robust.take(members), blocks, turned, room)
+
+
+def _tied(ellipsoid: Ellipsoid, parameters: Indices) -> Indices:
+    """Those of the parameters that are correlated with another."""
+    if ellipsoid.is_aligned:
+        return parameters[:0]
+    root, reach = ellipsoid.root, ellipsoid.reach / ellipsoid.radius
+    correlations = root[:, parameters].T @ root / np.outer(reach[parameters], reach)
+    return np.asarray(parameters[np.count_nonzero(np.abs(correlations) > 1e-12, axis=1) > 1])
+
+
+def _factor(ellipsoid: Ellipsoid, block: Indices) -> _Entries:
+    """R for a block of S."""
+    reach = ellipsoid.reach[block]
+    if ellipsoid.is_aligned or len(block) == 1:
+        return reach, np.arange(len(block)), np.arange(len(block))
+    factor = ellipsoid.radius * np.asarray(np.linalg.qr(ellipsoid.root[:, block], mode="r"))
+    rows, columns = np.nonzero(np.abs(factor) >= _NEGLIGIBLE * reach)
+    return factor[rows, columns], rows, columns
+
+
+def _block_diagonal(factors: list[_Entries], size: int) -> Sparse:
+    values, rows, columns = (np.concatenate(part) for part in zip(*factors, strict=True))
+    shifts = size * np.repeat(np.arange(len(factors)), [len(factor[0]) for factor in factors])
+    return matrix(values, rows + shifts, columns + shifts, (size * len(factors),) * 2)
 
 
 def _add_cones(
-    builder: ProgramBuilder, robust: UncertainRows, block: Indices, factor: Floats, room: Floats
+    builder: ProgramBuilder, robust: UncertainRows, blocks: Indices, turned: Sparse, room: Floats
 ) -> None:
-    rows, count, size = robust.rows, len(robust.rows), len(block)
-    each = np.arange(count)[:, None]
+    """Cones of one size. `blocks` has each row's parameters, and `turned` each row's R."""
+    rows, (count, size) = robust.rows, blocks.shape
     terms = builder.named(
         rows.terms, robust.source_row[rows.term_row], longest=2 if size > 1 else 8
     )
-    places = rows.term_row * size + np.searchsorted(block, rows.term_parameter)
+    dimension = len(robust.widths)
+    keys = (dimension * np.arange(count)[:, None] + blocks).ravel()
+    places = np.searchsorted(keys, dimension * rows.term_row.astype(int) + rows.term_parameter)
     stretch = matrix(
         robust.widths[rows.term_parameter],
         places,
@@ -64,15 +88,14 @@ def _add_cones(
     )
     slopes = [stretch @ terms]
     totals = [replace(rows, base=builder.total(rows.base), terms=terms).at(robust.centre)]
-    for side, limits in zip((1.0, -1.0), room, strict=True):
+    for side, limits in zip((1.0, -1.0), room[:, blocks.ravel()], strict=True):
         cut = np.flatnonzero(np.isfinite(limits))
-        relief = builder.add_columns(count * len(cut)).reshape(count, -1)
-        slopes.append(builder.place(-side, each * size + cut, relief, count * size))
-        totals.append(builder.place(limits[cut], each, relief, count))
+        relief = builder.add_columns(len(cut))
+        slopes.append(builder.place(-side, cut, relief, count * size))
+        totals.append(builder.place(limits[cut], cut // size, relief, count))
 
     lengths = builder.add_columns(count)
     vectors = builder.add_columns(count * size, -math.inf)
-    turned = sparse.kron(sparse.eye_array(count), sparse.csr_array(factor), format="csr")
     named = builder.place(-1.0, np.arange(count * size), vectors, count * size)
     builder.define(
         builder.total(turned @ builder.total(*slopes), named),
@@ -81,5 +104,5 @@ def _add_cones(
     )
     for cone in np.column_stack([lengths, vectors.reshape(count, size)]):
         builder.add_cone(cone)
-    totals.append(builder.place(1.0, each[:, 0], lengths, count))
+    totals.append(builder.place(1.0, np.arange(count), lengths, count))
     builder.add_rows(builder.total(*totals), robust.source_row)

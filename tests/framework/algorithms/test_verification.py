@@ -10,7 +10,7 @@ from hedgerow.framework import Problem, Region, SolverError, UncertaintySet, sol
 from hedgerow.framework.algorithms import subproblem
 from hedgerow.framework.reformulate import presolve, scaling
 from hedgerow.framework.reformulate.counterpart import derive
-from hedgerow.framework.uncertainty.canonical import Ellipsoid as EllipsoidPiece
+from hedgerow.framework.uncertainty.ellipsoid import Ellipsoid as EllipsoidPiece
 from hedgerow.framework.uncertainty.piecewise import PiecewiseSum
 from hedgerow.plugins.uncertainty import Box, Budget, Ellipsoid, Polyhedral
 
@@ -67,10 +67,16 @@ def test_a_counterpart(monkeypatch, factor, rule, uncertainty, stated):
     assert_caught(stated, uncertainty, lambda: monkeypatch.setattr(derive, rule, wrong))
 
 
-def test_the_root_of_an_ellipsoid(monkeypatch, factor):
-    right = EllipsoidPiece.root
-    plant = lambda: monkeypatch.setattr(EllipsoidPiece, "root", lambda e: factor * right(e))  # noqa: E731
-    assert_caught(problem(), Ellipsoid(), plant)
+@pytest.mark.parametrize(("part", "turn"), [("reach", 0.0), ("root", 0.3)])
+def test_the_root_of_an_ellipsoid(monkeypatch, factor, part, turn):
+    class Turned(UncertaintySet):
+        def region(self, evidence):
+            count = evidence.dimension
+            return Region.ball(1, 2, np.eye(count) + turn * np.eye(count, k=1))
+
+    right = getattr(EllipsoidPiece, part).fget
+    wrong = property(lambda ellipsoid: factor * right(ellipsoid))
+    assert_caught(problem(), Turned(), lambda: monkeypatch.setattr(EllipsoidPiece, part, wrong))
 
 
 def test_the_lifting_of_a_piecewise_sum(monkeypatch, factor):
