@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Sparse
+from ..arrays import Floats, Mask, Sparse
+from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
@@ -39,6 +40,7 @@ class Verification:
         worst_row: The name of that row or bound.
         slack: How far each of the model's rows clearly stays from its limit, or else 0.
         scenarios: Those that it was tried in, where the set was finite.
+        curved: Whether an ellipsoid bends an objective or a binding row, and so may bend the front.
     """
 
     values: Floats
@@ -48,6 +50,7 @@ class Verification:
     slack: Floats
     residuals: Residuals
     scenarios: Floats | None = None
+    curved: bool = False
 
 
 class Verifier:
@@ -74,6 +77,7 @@ class Verifier:
         judged[self._objectives.start + len(model.objectives) :] = False
         self._judged = np.flatnonzero(judged)
         self._names = [model.place(place) for place in self._places[self._judged].tolist()]
+        self._bent = _bent_rows(rows, fitted, model.variables.integer)
 
     def verify(self, plan: Floats) -> Verification:
         extended, objectives = np.append(1.0, plan), self._objectives
@@ -102,7 +106,10 @@ class Verifier:
         judged = self._judged
         residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
         scenarios = self._fitted.scenarios
-        return Verification(values, terms, violation, worst_row, slack, residuals, scenarios)
+        curved = bool((worst >= -FEASIBILITY * sizes)[self._bent].any())
+        return Verification(
+            values, terms, violation, worst_row, slack, residuals, scenarios, curved
+        )
 
     def _measured(self, objective: int, extended: Floats, slopes: Sparse) -> tuple[float, float]:
         """An objective's measure, from its outcomes and not from its rows; and its terms."""
@@ -128,3 +135,16 @@ class Verifier:
         shares = np.abs(plan - allowed) / (np.abs(plan) + np.abs(allowed) + np.finfo(float).tiny)
         column = int(np.argmax(shares))
         return float(shares[column]), f"the domain of {variables.names[column]}"
+
+
+def _bent_rows(rows: AffineRows, fitted: FittedSet, integer: Mask) -> Mask:
+    """The rows whose worst case need not be piecewise linear in the continuous variables.
+
+    That takes an ellipsoid, two of its parameters, and a continuous variable beside one.
+    """
+    if not fitted.canonical.ellipsoids:
+        return np.zeros(len(rows), dtype=bool)
+    varying = ~fitted.fixed[rows.term_parameter]
+    continuous = varying & (abs(rows.terms) @ np.append(False, ~integer) > 0)
+    parameters = np.bincount(rows.term_row[varying], minlength=len(rows))
+    return (parameters > 1) & np.isin(np.arange(len(rows)), rows.term_row[continuous])

@@ -1,3 +1,4 @@
+import heapq
 import math
 from dataclasses import dataclass
 from itertools import combinations
@@ -18,6 +19,9 @@ from hedgerow.framework import (
 from .grids import check_cells, coarse_to_fine
 
 _DEFAULT_GRID = 4
+# Of the ranges: the least bulge that splits a segment where the gap is closed. A curve has corners
+# without end, and each hundredth of the bulge takes ten times the solves.
+_LEAST_BULGE, _LEAST_ON_A_CURVE = 1e-7, 1e-4
 
 
 @dataclass(kw_only=True)
@@ -88,12 +92,19 @@ def _dichotomic(gateway: Gateway) -> None:
     This is the search of Aneja and Nair (1979). The longest segments go first.
     """
     table = gateway.payoff_table()
-    segments = [(table.values[0], table.values[-1])] if table.ranges.all() else []
-    integral = bool(gateway.steps.all())
-    flat = max(gateway.gap, 1e-7)  # of the ranges; a curved front has corners without end
+    scales, integral = table.scales, bool(gateway.steps.all())
+    flat = max(gateway.gap, _LEAST_BULGE)
+    flat_on_a_curve = gateway.gap if gateway.gap > _LEAST_BULGE else _LEAST_ON_A_CURVE
+    segments: list[tuple[float, list[float], list[float]]] = []  # a heap
+
+    def add(left: Floats, right: Floats) -> None:
+        length = float(np.linalg.norm((left - right) / scales))
+        heapq.heappush(segments, (-length, left.tolist(), right.tolist()))
+
+    if table.ranges.all():
+        add(table.values[0], table.values[-1])
     while segments:
-        segments.sort(key=lambda ends: float(np.linalg.norm((ends[0] - ends[1]) / table.scales)))
-        batch = [segments.pop() for _ in segments[: gateway.workers]]
+        batch = [np.array(heapq.heappop(segments)[1:]) for _ in segments[: gateway.workers]]
         normals = [np.abs(left - right)[::-1] for left, right in batch]
         normals = [np.round(normal) if integral else normal for normal in normals]
         answers = gateway.side_by_side(Gateway.weighted, normals)
@@ -101,11 +112,13 @@ def _dichotomic(gateway: Gateway) -> None:
             if answer.point is None:
                 continue
             middle = answer.point.values
-            round_off = 1e-9 * normal @ np.abs(middle) + flat * normal @ table.scales
+            bulge = flat_on_a_curve if answer.point.verification.curved else flat
+            round_off = 1e-9 * normal @ np.abs(middle) + bulge * normal @ scales
             least_gain = 0.5 if integral else round_off
             between = left[0] < middle[0] < right[0] and right[1] < middle[1] < left[1]
             if between and normal @ (left - middle) > least_gain:
-                segments += [(left, middle), (middle, right)]
+                add(left, middle)
+                add(middle, right)
 
 
 def _simplex_grid(count: int, grid: int) -> Floats:

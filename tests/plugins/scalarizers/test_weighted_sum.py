@@ -7,7 +7,7 @@ from scipy.spatial import ConvexHull
 from hedgerow.framework import OptionError, Problem, solve
 from hedgerow.plugins.scalarizers import WeightedSum
 from hedgerow.plugins.solvers import Highs
-from hedgerow.plugins.uncertainty import Ellipsoid, Nominal
+from hedgerow.plugins.uncertainty import Box, Ellipsoid, Nominal
 
 
 def solved(data, **options):
@@ -46,14 +46,44 @@ def test_the_dichotomic_search_finds_every_corner_of_the_hull(seed):
     assert corners <= found(solved(data)) <= set(map(tuple, front.tolist()))
 
 
-def test_the_dichotomic_search_ends_on_a_curved_front():
+@pytest.mark.parametrize(
+    ("gap", "within", "most_solves"), [(1e-3, 1e-3, 45), (0, 1e-4, 140), (2e-5, 2e-5, 300)]
+)
+def test_the_dichotomic_search_follows_a_curved_front(gap, within, most_solves):
     m = pyo.ConcreteModel()
     m.x, m.a = pyo.Var([0, 1], bounds=(0, 10)), pyo.Param([0, 1], initialize=1, mutable=True)
     m.row = pyo.Constraint(expr=m.a[0] * m.x[0] + m.a[1] * m.x[1] <= 10)
     m.f = pyo.Objective([0, 1], rule=lambda m, k: m.x[k], sense=pyo.maximize)
     problem = Problem(m, ["a"], deviation=0.5)
-    result = solve(problem, Ellipsoid(radius=1), WeightedSum(max_solves=300), Highs(gap=1e-3))
+    result = solve(problem, Ellipsoid(radius=1), WeightedSum(max_solves=400), Highs(gap=gap))
     points = np.array(list(found(result)))
     assert result.status == "optimal"
-    assert len(points) > 8
+    assert result.metrics["solves"] <= most_solves
     assert points.sum(axis=1) + 0.5 * np.hypot(*points.T) == pytest.approx(10, rel=1e-5)
+    angles = np.linspace(0, np.pi / 2, 2000)
+    rays = np.array([np.cos(angles), np.sin(angles)])
+    curve, weights = 10 * rays / (rays.sum(axis=0) + 0.5), rays / rays.sum(axis=0)
+    missed = (curve.T @ weights).max(axis=0) - (points @ weights).max(axis=0)
+    assert missed.max() <= within * points.max()
+
+
+@pytest.mark.parametrize("uncertainty", [Box(), Ellipsoid(radius=1)], ids=["box", "ellipsoid"])
+def test_the_dichotomic_search_finds_the_flattest_corners_of_a_polygon(uncertainty):
+    """Each item goes to one objective or the other, at rates that differ by little.
+
+    No row that binds has two parameters, so even the ellipsoid leaves the front a polygon.
+    """
+    rates = np.append(np.linspace(1, 1.01, 20), 3)
+    items = range(len(rates))
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(items, [0, 1], bounds=(0, None))
+    m.a = pyo.Param(items, initialize=0.5, mutable=True)
+    m.row = pyo.Constraint(items, rule=lambda m, i: m.a[i] * (m.x[i, 0] + m.x[i, 1]) <= 1)
+    m.loose = pyo.Constraint(expr=sum(m.a[i] * m.x[i, 0] for i in items) <= 100)
+    m.first = pyo.Objective(expr=sum(m.x[i, 0] for i in items), sense=pyo.maximize)
+    m.second = pyo.Objective(expr=sum(rates[i] * m.x[i, 1] for i in items), sense=pyo.maximize)
+    result = solve(Problem(m, ["a"], deviation=1.0), uncertainty, WeightedSum(), Highs(gap=0))
+    points = result.front[["first", "second"]].to_numpy()
+    corners = [(count, rates[count:].sum()) for count in range(len(rates) + 1)]
+    assert all(np.abs(points - corner).max(axis=1).min() < 1e-6 for corner in corners)
+    assert result.metrics["solves"] <= 2 * len(corners) + 5
