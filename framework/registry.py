@@ -82,13 +82,18 @@ def check(kind: str, plugin: object, label: str) -> type[Any]:
     if inspect.isabstract(plugin):
         missing = ", ".join(sorted(vars(plugin)["__abstractmethods__"]))
         raise PluginError(f"{label} lacks a method. Define: {missing}.")
-    for name, value in inspect.getmembers_static(plugin):
-        if isinstance(value, dataclasses.Field):
-            raise PluginError(
-                f"{label} declares the option {name}, but not as a dataclass's field. Give it a "
-                "type, and put @dataclass(kw_only=True) above the class."
-            )
+    if name := _stray_field(plugin):
+        raise PluginError(
+            f"{label} declares the option {name}, but not as a dataclass's field. Give it a "
+            "type, and put @dataclass(kw_only=True) above the class."
+        )
     return plugin
+
+
+def _stray_field(plugin: type[Any]) -> str | None:
+    members = {name: value for base in plugin.__mro__[::-1] for name, value in vars(base).items()}
+    fields = [name for name, value in members.items() if isinstance(value, dataclasses.Field)]
+    return min(fields, default=None)
 
 
 def options(plugin: type[Any]) -> list[Option]:

@@ -2,8 +2,8 @@
 
 `@hydra.main` is not used, because it writes into the output folder before a job has run, knows only
 one product of overrides, and ends a sweep at its first failure. `hydra.compose` cannot put a folder
-first in the search path, and gives no `HydraContext` for a launcher. Hence the three imports from
-`hydra._internal`, which no other module has.
+first in the search path, and gives no `HydraContext` for a launcher. Hence the imports from
+`hydra._internal`, which only this module and `loader.py` have.
 """
 
 import re
@@ -17,7 +17,6 @@ from typing import Any, TypeVar
 import yaml
 from hydra import version
 from hydra._internal.callbacks import Callbacks
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.hydra_config import HydraConfig
@@ -36,6 +35,7 @@ from hedgerow.framework.spelling import did_you_mean
 
 from ..redaction import redact_override, remember_config, remember_override, secrets_in
 from . import schema
+from .loader import ReusingLoader
 from .schema import TARGET
 
 _STUDY_SECTIONS = ("hydra", "cases", "groups")  # they shape jobs, and are no part of one
@@ -73,7 +73,7 @@ class Composer:
         self._name = name
         self._last_case: dict[tuple[str, ...], str] = {}
         self._broken = schema.store_schemas()
-        self._loader = ConfigLoaderImpl(config_search_path=search_path)
+        self._loader = ReusingLoader(search_path)
         self._parser = OverridesParser.create(config_loader=self._loader)
         self._default_choices = _default_choices()
         self._sections = {*registry.KINDS, *self._default_choices, *schema.default_options()}
@@ -206,6 +206,7 @@ class Composer:
             target = value.strip("'\"")
             name = schema.plugin_class(section, target).__name__
             schema.store_plugin(section, name, target)
+            self._loader.forget()
             return self._spell(f"{section}={name}")
         if key in self._default_choices and key not in self._choosable:
             return f"+{key}={value}"  # as in a saved config, which has no defaults list
