@@ -15,6 +15,9 @@ from . import redaction, stopping
 
 _format_warning = warnings.formatwarning
 
+# At Python's own 700, a tracked run spends a second on searching its libraries for garbage.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 _GUIDE = """\
 examples:
   hedgerow                          the Iran vaccine case, with cutting planes
@@ -50,6 +53,7 @@ The exit status is 0 when every job has a plan."""
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     atexit.register(gc.freeze)  # or Python spends a second on collecting what it is about to drop
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warnings.formatwarning = _as_note
     words = list(sys.argv[1:] if argv is None else argv)
     command = _COMMANDS[words.pop(0)] if words and words[0] in _COMMANDS else _solve
