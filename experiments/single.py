@@ -15,7 +15,12 @@ from .terminal.paths import print_places
 from .terminal.progress import progress_display
 from .tracking.tracker import Tracker
 
-_BEFORE_SOLVING = ("building the model", "compiling", "fitting the set")
+_BEFORE_SOLVING = (
+    "building the model",
+    "compiling",
+    "fitting the set",
+    "checking the model at other data",
+)
 
 
 def run_single(study: Study, composer: Composer) -> Outcome:

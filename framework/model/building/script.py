@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import chdir, contextmanager
+from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -78,22 +78,22 @@ class Script:
     def surroundings(self, watch: Watch) -> Iterator[None]:
         known, arguments, finder = set(sys.modules), sys.argv, _Neighbours(self, watch)
         sys.argv = [str(self.path)]
-        sys.path.insert(0, str(self.folder))
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), finder)
         backend = os.environ.get("MPLBACKEND")
         os.environ["MPLBACKEND"] = backend or "agg"  # so that plt.show() waits for no window
         try:
-            with chdir(self.start):
+            with (
+                _searched("path", 0, str(self.folder)),
+                _searched("meta_path", sys.meta_path.index(PathFinder), finder),
+                chdir(self.start),
+            ):
                 yield
         finally:
             if backend is None:
                 os.environ.pop("MPLBACKEND", None)
-            sys.meta_path.remove(finder)
-            sys.path.remove(str(self.folder))
             sys.argv = arguments
             # The next run needs them afresh, and the next job may have others of the same names.
             for name in sorted(sys.modules.keys() - known):
-                file: Any = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+                file: Any = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
                 if self.is_neighbour(name, file):
                     del sys.modules[name]
                     if Path(file) not in self.neighbours:
@@ -109,6 +109,25 @@ class Script:
             if Path(file).is_relative_to(self.folder):
                 return f"{self.path.parent / Path(file).relative_to(self.folder)}, line {line}"
         return ""
+
+
+@contextmanager
+def _searched(name: str, at: int, entry: object) -> Iterator[None]:
+    """Put an entry into a list of `sys` that imports search.
+
+    It goes into a copy. Another thread may be part of the way through the list, and would skip the
+    next entry if this one were taken out.
+    """
+    original = getattr(sys, name)
+    setattr(sys, name, [*original[:at], entry, *original[at:]])
+    try:
+        yield
+    finally:
+        left = list(getattr(sys, name))  # with what the script has added
+        with suppress(ValueError):
+            left.remove(entry)
+        original[:] = left
+        setattr(sys, name, original)
 
 
 class _Neighbours:

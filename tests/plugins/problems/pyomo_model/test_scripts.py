@@ -1,6 +1,7 @@
 """Scripts as people write them. Each covers a demand of 30 in all, which is 33 when protected."""
 
 import sys
+from importlib.machinery import PathFinder
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from command_line import ROOT
 from small_models import best
 
 from hedgerow.framework import ModelError, solve
+from hedgerow.framework.model.building.script import Script
+from hedgerow.framework.model.building.watch import Trace
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box
 
@@ -164,3 +167,16 @@ def test_a_file_with_mutable_params_that_cannot_be_run_again_gets_a_note(obstacl
     result = run(text + "model.c = pyo.Constraint(expr=model.x[1] >= model.p)\n" + obstacle, "p")
     assert best(result) == pytest.approx(33)
     assert "was not checked at other data" in result.notes[0]
+
+
+def test_an_import_on_another_thread_skips_no_place_when_a_script_ends(tmp_path):
+    """The tracking store is opened on a thread of its own, while the script may be run again."""
+    (tmp_path / "plan.py").touch()
+    before = [*sys.path], [*sys.meta_path]
+    with Script(tmp_path / "plan.py").surroundings(Trace(None)):
+        places, finders = iter(sys.path), iter(sys.meta_path)
+        assert next(places) == str(tmp_path)
+        passed = [next(finders) for _ in range(sys.meta_path.index(PathFinder))]
+    assert list(places) == before[0]
+    assert PathFinder in list(finders) and PathFinder not in passed
+    assert (sys.path, sys.meta_path) == before
