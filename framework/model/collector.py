@@ -14,6 +14,7 @@ from .terms import Terms
 
 ALWAYS = 0  # the indicator of a row that has none
 LARGEST = 1e100  # sums and products of anything smaller cannot overflow
+_NO_LIMIT = [(-math.inf, CONSTANT, NO_PARAMETER)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +74,27 @@ class Collector:
                 f"{described(constraint)} is a range with a variable at one end. "
                 "Write it as two constraints."
             ) from None
-        equality = upper is not None and constraint.equality
-        for side, bound in [(1.0, upper), (-1.0, None if equality else lower)]:
-            if bound is not None:
-                if bound.__class__ in native_numeric_types:
-                    limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
-                else:
-                    limit = self.expand(constraint, bound, -side)
-                if equality or limit != [(-math.inf, CONSTANT, NO_PARAMETER)]:
-                    row = self.expand(constraint, body, side) + limit
-                    self.add(constraint, row, equality, indicator)
+        if upper is not None:
+            equality = constraint.equality
+            self._add_side(constraint, body, upper, 1.0, equality, indicator)
+            if equality:
+                return
+        if lower is not None:
+            self._add_side(constraint, body, lower, -1.0, False, indicator)
+
+    def _add_side(
+        self, constraint: Any, body: Any, bound: Any, side: float, equality: bool, indicator: int
+    ) -> None:
+        expand = self.expander.expand
+        try:
+            if bound.__class__ in native_numeric_types:
+                limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
+            else:
+                limit = expand(bound, -side)
+            if equality or limit != _NO_LIMIT:
+                self.add(constraint, expand(body, side) + limit, equality, indicator)
+        except Unsupported as error:
+            raise ModelError(f"{described(constraint)} {error}.") from None
 
     def add_construct(self, serving: set[int], first_row: int) -> None:
         """Record that the rows from `first_row` on belong to one construct."""

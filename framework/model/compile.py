@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ..arrays import Floats, Mask
 from ..errors import HedgerowWarning, ModelError
@@ -71,7 +72,8 @@ class ModelReader:
             warn_of_inactive(self._objectives)
         objectives = self._objectives + read_tie_breaker(problem, self._objectives)
         kept = {id(e.symbol): at for at, e in enumerate(self._entries) if e.symbol is not None}
-        self._form = read_form(problem.model, objectives, Symbols(self._parameters.names, kept))
+        with PauseGC():  # reading makes many small objects, and no cycles
+            self._form = read_form(problem.model, objectives, Symbols(self._parameters.names, kept))
         self._rows = self._form.rows
         self._dependence: Dependence | None = None
         if origin := self._usable_origin():

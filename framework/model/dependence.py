@@ -8,6 +8,7 @@ and not a proof.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,7 +61,9 @@ class Dependence:
         self._as_built = first.rows
         self._first = Build(own, first.rows)
         self._not_affine: ModelError | None = None
-        self._by_differences = self._repeats = False
+        self._by_differences = False
+        self._repeated: Build | None = None  # at the model's own data, once that came out alike
+        self._probed: Build | None = None  # the latest probe
         self._centre = own
 
     def find(self) -> None:
@@ -127,7 +130,7 @@ class Dependence:
         return only_arithmetic
 
     def _take_differences(self, centre: Floats, steps: Floats) -> None:
-        build = self._rebuilder.at(centre)
+        build = self._built(centre, self._repeated)
         if build.rows is None:
             raise self._refusal(build)
         self._by_differences = True
@@ -152,7 +155,13 @@ class Dependence:
     def _probe(self, centre: Floats, steps: Floats) -> Build:
         """A build in which no two entries move alike, so that their effects cannot cancel."""
         shares = np.random.default_rng(0).uniform(0.3, 1.0, len(steps))
-        return self._rebuilder.at(centre + shares * steps)
+        self._probed = self._built(centre + shares * steps, self._probed)
+        return self._probed
+
+    def _built(self, values: Floats, earlier: Build | None) -> Build:
+        if earlier and np.array_equal(earlier.values, values):
+            return replace(earlier, values=values)  # `_refusal` knows the centre by its identity
+        return self._rebuilder.at(values)
 
     def _corners(self, lower: Floats, upper: Floats) -> Floats:
         shares = [np.ones(len(lower))]
@@ -170,7 +179,7 @@ class Dependence:
         return next((build for build in builds if not self._predicts(self.rows, build)), None)
 
     def _require_repeatable(self) -> None:
-        if self._repeats:
+        if self._repeated:
             return
         build = self._rebuilder.at(self._own)
         if build.error is not None:
@@ -182,7 +191,7 @@ class Dependence:
                 f"seed. {fault or 'The uncertain data has other values'}",
                 "Seed them within that code",
             )
-        self._repeats = True
+        self._repeated = build
 
     def _refusal(self, failed: Build) -> ModelError:
         """Name an entry that spoils the reading, by bisection on how many are moved."""

@@ -55,8 +55,10 @@ class Expander:
 
     def expand(self, expression: Any, factor: float = 1.0) -> list[Entry]:
         """The entries of `factor · expression`, not yet added up."""
-        found: list[Entry] = []
         columns = self._column
+        if column := columns.get(id(expression)):
+            return [(factor, column, NO_PARAMETER)]
+        found: list[Entry] = []
         pending = [(expression, factor)]
         while pending:
             node, factor = pending.pop()

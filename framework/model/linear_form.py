@@ -209,7 +209,8 @@ def _bounds(variables: list[Any], rows: Collector) -> tuple[Indices, Terms]:
         return f"{_SIDES[given[at] % 2]} bound of {variables[given[at] // 2].name}"
 
     terms: list[tuple[float, int, int]] = []  # value, position among the bounds, parameter
-    for at in [at for at, bound in enumerate(bounds) if type(bound) not in native_numeric_types]:
+    kinds = set(map(type, bounds)) - native_numeric_types
+    for at in [at for at, bound in enumerate(bounds) if type(bound) in kinds] if kinds else ():
         try:
             expanded = rows.expander.expand(bounds[at])
         except Unsupported as error:

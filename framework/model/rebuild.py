@@ -82,6 +82,10 @@ class Rebuilder:
 
     def at(self, values: Floats) -> Build:
         """Build the model with these values of the data."""
+        with PauseGC():  # until the model is dropped, so that one pass of the collector frees it
+            return self._at(values)
+
+    def _at(self, values: Floats) -> Build:
         pairs = zip(values.tolist(), self._entries, strict=True)
         new = {at: _like(number, entry.value) for at, (number, entry) in enumerate(pairs)}
         try:
@@ -109,10 +113,15 @@ class Rebuilder:
         Raises:
             ModelError: If a row is not affine in the symbols.
         """
+        with PauseGC():
+            return self._with_symbols()
+
+    def _with_symbols(self) -> tuple[Terms | None, bool]:
         folded = [at for at, entry in enumerate(self._entries) if entry.symbol is None]
         holder = ConcreteModel()  # so that a clone of the user's model does not copy them
         holder.data = Param(NonNegativeIntegers, mutable=True)
-        symbols = {at: _Symbol(holder.data, at, self._entries[at].value) for at in folded}
+        param = holder.data
+        symbols = {at: _Symbol(param, at, self._entries[at].value) for at in folded}
         try:
             form, watch = self._read(symbols, symbolic=True)
         except BuildFailed:
@@ -187,9 +196,8 @@ class Rebuilder:
             elif (label := trace.labels.of(entry.component)) is not None:
                 parts[label, entry.own_index] = entry.value, given
         watch = Substitution(trace, plain, Replacements(trace.labels, parts, symbolic))
-        with PauseGC():  # this build lives only for a moment
-            model = self._origin.builder.build(watch)
-            return self._form(model, watch, new if symbolic else {}), watch
+        model = self._origin.builder.build(watch)
+        return self._form(model, watch, new if symbolic else {}), watch
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:
         parameter = {id(symbol): at for at, symbol in (self._kept(model) | symbols).items()}

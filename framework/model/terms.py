@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse, matrix
 from .expressions import Entry
@@ -56,13 +55,15 @@ class Terms:
     ) -> tuple[int, int] | None:
         """The first row and column at which two sums differ by over a share of their terms."""
         amounts = np.append(self._amounts(parameters), -other._amounts(parameters))
-        places = np.append(self.rows, other.rows), np.append(self.columns, other.columns)
-        # One pass adds up the terms, as the real part, and their sizes, as the imaginary.
-        sums = sparse.csr_array((amounts + 1j * np.abs(amounts), places), self.shape)
-        if not (wrong := np.flatnonzero(np.abs(sums.data.real) > tolerance * sums.data.imag)).size:
+        rows = np.append(self.rows, other.rows).astype(np.int64)
+        places = rows * self.shape[1] + np.append(self.columns, other.columns)
+        order = np.argsort(places, kind="stable")  # the quickest on terms that are mostly in order
+        places, amounts = places[order], amounts[order]
+        starts = np.flatnonzero(np.diff(places, prepend=-1))
+        sums, sizes = np.add.reduceat(amounts, starts), np.add.reduceat(np.abs(amounts), starts)
+        if not (wrong := np.flatnonzero(np.abs(sums) > tolerance * sizes)).size:
             return None
-        row = np.searchsorted(sums.indptr, wrong[0], side="right") - 1
-        return int(row), int(sums.indices[wrong[0]])
+        return divmod(int(places[starts[wrong[0]]]), self.shape[1])
 
     def _amounts(self, parameters: Floats) -> Floats:
         return np.asarray(self.values * np.append(parameters, 1.0)[self.parameters])

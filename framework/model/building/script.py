@@ -76,7 +76,7 @@ class Script:
 
     @contextmanager
     def surroundings(self, watch: Watch) -> Iterator[None]:
-        known, arguments, finder = set(sys.modules), sys.argv, _Neighbours(self, watch)
+        known, arguments, finder = list(sys.modules), sys.argv, _Neighbours(self, watch)
         sys.argv = [str(self.path)]
         backend = os.environ.get("MPLBACKEND")
         os.environ["MPLBACKEND"] = backend or "agg"  # so that plt.show() waits for no window
@@ -92,7 +92,8 @@ class Script:
                 os.environ.pop("MPLBACKEND", None)
             sys.argv = arguments
             # The next run needs them afresh, and the next job may have others of the same names.
-            for name in sorted(sys.modules.keys() - known):
+            now = list(sys.modules)
+            for name in sorted(set(now).difference(known)) if now != known else ():
                 file: Any = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
                 if self.is_neighbour(name, file):
                     del sys.modules[name]
