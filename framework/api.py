@@ -115,7 +115,7 @@ def solve(
         fitted = limits.run(partial(fit, *fitting, forecast=bool(forecast)))
         if fitted is None:
             raise KeyboardInterrupt  # there is nothing to keep yet
-        note_doubts(fitted, samples, forecast=bool(forecast))
+        note_doubts(model, fitted, samples, forecast=bool(forecast))
         fitted = with_probabilities(uncertainty, fitted, samples, weights)
 
         model = checked_model(reader, fitted, *outside_the_set(judged(model), test_samples))

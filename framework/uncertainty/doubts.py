@@ -5,18 +5,22 @@ import warnings
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask, row_of_entries
 from ..errors import HedgerowWarning
 from ..model.names import few
+from ..model.uncertain_model import UncertainModel
 from .fitted import FittedSet
 
 
-def note_doubts(fitted: FittedSet, samples: Floats | None, *, forecast: bool = False) -> None:
+def note_doubts(
+    model: UncertainModel, fitted: FittedSet, samples: Floats | None, *, forecast: bool = False
+) -> None:
     """Say where a set that was fitted to samples disagrees with the model or with the samples."""
     if samples is None or fitted.canonical.is_point:
         return
     # Around a forecast, the model's own data is that of no period in particular.
-    for note in ("" if forecast else _own_value_outside(fitted), _unseen_sign(fitted, samples)):
+    outside = "" if forecast else _own_value_outside(fitted)
+    for note in (outside, _unseen_sign(model, fitted, samples)):
         if note:
             warnings.warn(note, HedgerowWarning, stacklevel=2)
 
@@ -35,7 +39,7 @@ def _own_value_outside(fitted: FittedSet) -> str:
     )
 
 
-def _unseen_sign(fitted: FittedSet, samples: Floats) -> str:
+def _unseen_sign(model: UncertainModel, fitted: FittedSet, samples: Floats) -> str:
     """A demand that goes below 0 can make a model infeasible for no reason in the data."""
     canonical, varying = fitted.canonical, np.flatnonzero(fitted.varying)
     centre, widths = fitted.centre_values[varying], fitted.widths[varying]
@@ -43,7 +47,8 @@ def _unseen_sign(fitted: FittedSet, samples: Floats) -> str:
     one_sided = (sign * samples[:, varying] >= 0).all(axis=0) & (sign != 0)
     farthest = widths * np.where(sign > 0, -canonical.lower, canonical.upper)
     distance = np.abs(centre) * (1 + 1e-9)
-    if not (suspects := np.flatnonzero(one_sided & (farthest > distance))).size:
+    harmful = _may_harm(model, -np.sign(fitted.centre_values))[varying]
+    if not (suspects := np.flatnonzero(one_sided & harmful & (farthest > distance))).size:
         return ""
     axes = sparse.eye_array(len(fitted.names), format="csr")[varying[suspects]]
     reach = fitted.worst_values(sparse.diags_array(-sign[suspects]) @ axes)
@@ -56,3 +61,18 @@ def _unseen_sign(fitted: FittedSet, samples: Floats) -> str:
         f"The set reaches a sign that no sample has, in {few(names)}: {names[0]} goes to "
         f"{end:.6g}. If that cannot happen, give 'problem.support={support}'."
     )
+
+
+def _may_harm(model: UncertainModel, directions: Floats) -> Mask:
+    """Which parameters, moved in their directions, can make a row or an objective worse."""
+    rows = model.rows.followed_by(model.objective_rows)
+    terms, owners = rows.terms, row_of_entries(rows.terms)
+    rates = terms.data * directions[rows.term_parameter[owners]]
+    lower, upper = (np.append(1.0, ends) for ends in (model.variables.lower, model.variables.upper))
+    ends = np.where(rates > 0, upper[terms.indices], np.where(rates < 0, lower[terms.indices], 0))
+    worse = np.bincount(owners, rates * ends, terms.shape[0]) > 0
+    worse |= np.isin(rows.term_row, np.flatnonzero(model.equality))
+    harmful = np.isin(np.arange(len(directions)), rows.term_parameter[worse])
+    if model.dependence is not None:  # a rule must keep its variable's bounds on both sides
+        harmful[model.dependence.indices] = True
+    return harmful

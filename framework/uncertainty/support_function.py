@@ -67,7 +67,8 @@ def _images(ellipsoid: Ellipsoid, directions: Sparse | Floats) -> Floats:
     mixed = transform @ mixture
     if (np.abs(images @ mixed - directions @ mixture) <= 1e-10 * abs(images) @ abs(mixed)).all():
         return images
-    return np.linalg.lstsq(transform.T, sparse.csr_array(directions).toarray().T)[0].T
+    wanted = sparse.csr_array(directions).toarray()
+    return np.asarray(np.linalg.lstsq(transform.T, wanted.T)[0].T)
 
 
 def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:

@@ -141,7 +141,7 @@ class Walk:
         judged = with_measures(self._decider.model, self._measure, samples, None)
         decision = self._decider.decide(judged, fitted, risk_of(self._uncertainty) is not None)
         if decision.status == "infeasible" and decision.message:  # only the first is explained
-            note_doubts(fitted, samples, forecast=bool(outlook))
+            note_doubts(judged, fitted, samples, forecast=bool(outlook))
         if refits and decision.point:
             confirm_plans(self._reader, fitted, [decision.point])
         return decision
