@@ -1,12 +1,13 @@
 """The points at which a model is built again, to test that its rows are those that are solved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
 
 from ..algorithms.answers import Candidate
-from ..arrays import Floats
+from ..arrays import Floats, Indices, Sparse
 from ..model.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
@@ -45,11 +46,9 @@ def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candi
         return
     slacks: dict[bytes, float] = {}
     for plan in (point.verification.residuals for point in points):
-        rise, shifts = fitted.worst_case(plan.slopes)
-        slack = -(plan.at_centre + rise) / plan.sizes
-        moving = np.flatnonzero(np.diff(shifts.indptr))
-        for row in moving[np.argsort(slack[moving], kind="stable")[:MOST_SCENARIOS]].tolist():
-            shift = shifts[[row]].toarray().tobytes()
+        slack = -(plan.at_centre + fitted.worst_values(plan.slopes)) / plan.sizes
+        worst = _worst_shifts(fitted, plan.slopes, np.argsort(slack, kind="stable"))
+        for row, shift in islice(worst, MOST_SCENARIOS):
             slacks[shift] = min(slack[row], slacks.get(shift, np.inf))
     tried = [each for point in points if (each := point.verification.scenarios) is not None]
     if tried and not slacks:  # a two-stage plan has no such rows, but was solved in these
@@ -58,6 +57,19 @@ def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candi
     if nearest := sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]:
         shifts = np.array([np.frombuffer(shift) for shift in nearest])
         reader.confirm(_in_support(fitted, fitted.centre_values + shifts))
+
+
+def _worst_shifts(fitted: FittedSet, slopes: Sparse, rows: Indices) -> Iterator[tuple[int, bytes]]:
+    """Each of the rows whose worst scenario is not the centre, with that u − centre.
+
+    Few are wanted, and they may be dense, so they are found in batches that grow.
+    """
+    size = MOST_SCENARIOS
+    while len(rows):
+        batch, rows, size = rows[:size], rows[size:], 4 * size
+        shifts = fitted.worst_case(slopes[batch])[1]
+        for at in np.flatnonzero(np.diff(shifts.indptr)).tolist():
+            yield int(batch[at]), shifts[[at]].toarray().tobytes()
 
 
 def _in_support(fitted: FittedSet, points: Floats) -> Floats:
