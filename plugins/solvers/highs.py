@@ -114,25 +114,25 @@ class _Session(SolverSession):
         # The pool of threads outlives a solve, and HiGHS refuses to run on one of another size.
         if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
             highs.resetThreadScheduler(True)
-        self._run(request)
+        for method in self._methods(request):
+            if "solver" in method:
+                highs.clearSolver()
+            self._set(method)
+            highs.run()
+            if highs.getModelStatus() != _MODEL.kIterationLimit:
+                break
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
         return self._solution()
 
-    def _run(self, request: Request) -> None:
+    def _methods(self, request: Request) -> list[dict[str, Any]]:
         """Interior points cannot start from a basis, so the simplex method gets a short try."""
-        highs = self._highs
-        if request.interior_points and highs.getBasis().valid:
-            iterations = highs.getNumRow() // _ROWS_PER_ITERATION
-            self._set({"simplex_iteration_limit": iterations, "simplex_strategy": _PRIMAL_OR_DUAL})
-            highs.run()
-            self._set({"simplex_iteration_limit": highspy.kHighsIInf})
-            if highs.getModelStatus() != _MODEL.kIterationLimit:
-                return
-        if request.interior_points:
-            highs.clearSolver()
-            self._set({"solver": "ipm"})
-        highs.run()
+        if not request.interior_points or "solver" in self._options:
+            return [{}]
+        interior = {"solver": "ipm", "simplex_iteration_limit": highspy.kHighsIInf}
+        iterations = self._highs.getNumRow() // _ROWS_PER_ITERATION
+        warm = {"simplex_iteration_limit": iterations, "simplex_strategy": _PRIMAL_OR_DUAL}
+        return [warm, interior] if self._highs.getBasis().valid else [interior]
 
     def _set(self, settings: Mapping[str, Any]) -> None:
         """The user's own options stand."""
@@ -147,6 +147,7 @@ class _Session(SolverSession):
         return (self._defaults if request.node_limit is None else first_try) | {
             "time_limit": spent + request.time_limit,
             "solver": "choose",
+            "simplex_iteration_limit": highspy.kHighsIInf,
             "objective_bound": request.cutoff,
             "threads": request.threads,
             "mip_rel_gap": float(request.gap),

@@ -4,6 +4,7 @@ import json
 import math
 import sys
 
+import highspy
 import pytest
 from knapsacks import feasible_values, maximal, random_knapsack
 
@@ -54,10 +55,30 @@ def test_a_front_unlike_the_published_one_fails(tmp_path, monkeypatch, capsys, l
     assert not (tmp_path / "peers").exists()
 
 
-def test_the_textbook_loop_agrees_on_the_small_network(tmp_path):
+def test_the_loop_agrees_on_the_small_network(tmp_path):
     assert speed.main(["small_network"], tmp_path) == 0
     (row,) = saved_rows(tmp_path)
-    assert "The loop solved 18 MIPs" in row["notes"][1]
+    assert row["theirs"] and not row["errors"]
+
+
+def test_an_ordinary_front_is_compared_on_one_core_and_on_two(tmp_path):
+    assert speed.main(["few_lots"], tmp_path) == 0
+    beside = [row["beside"] for row in saved_rows(tmp_path)]
+    assert beside == ["the loop"] * 3 + ["one core"] * 2 * (len(usable_cores()) > 1)
+
+
+def test_a_model_from_an_mps_file_has_the_optimum_of_highs_alone(tmp_path, monkeypatch):
+    highs = highspy.Highs()
+    x, y = highs.addIntegral(0, 9), highs.addVariable(-1, 9)
+    highs.addConstrs(2 * x + 3 * y >= 7, x - y == 0.5)
+    highs.setObjective(3 * x + 2 * y + 10)
+    (tmp_path / "cases/miplib").mkdir(parents=True)
+    highs.writeModel(str(tmp_path / "cases/miplib/rout.mps"))
+    monkeypatch.setenv("HEDGEROW_REFERENCE_DIR", str(tmp_path))
+
+    assert speed.main(["miplib-rout"], tmp_path) == 0
+    (row,) = saved_rows(tmp_path)
+    assert row["notes"] == ["The optima are 19 and 19."]
 
 
 def test_a_point_is_held_to_the_answer_under_the_same_caps():
@@ -99,7 +120,8 @@ def test_a_missing_interpreter_is_explained(tmp_path, monkeypatch):
         peer_python(tmp_path / "peers")
 
 
-def test_the_plain_loop_agrees_on_a_few_stores(tmp_path):
-    assert speed.main(["few_stores"], tmp_path) == 0
+@pytest.mark.parametrize("case", ["few_stores", "few_rules"])
+def test_plain_highs_agrees_on_a_few_stores(tmp_path, case):
+    assert speed.main([case], tmp_path) == 0
     (row,) = saved_rows(tmp_path)
     assert row["theirs"] and not row["errors"]

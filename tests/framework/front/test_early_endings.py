@@ -10,6 +10,7 @@ from facility_location import facility_location
 from knapsacks import feasible_values, found, knapsack, maximal, random_knapsack
 
 from hedgerow.framework import Problem, Solution, SolverError, Status, solve
+from hedgerow.framework.solver.accelerators import lazy_rows
 from hedgerow.framework.solver.engine import Engine
 from hedgerow.plugins.scalarizers import Chebyshev, EpsilonConstraint, Exact, WeightedSum
 from hedgerow.plugins.solvers import Highs
@@ -55,10 +56,11 @@ def knapsack_for_the_mip_solver():
     return model, values
 
 
-def each_faltering_run(model, scalarizer, ending, repeats, gap=0):
+def each_faltering_run(model, scalarizer, ending, repeats, without=("first_try",)):
     """The runs that end with a result. Only failures without end may raise instead."""
     for first in count(1):
-        solver = Faltering(faulty=range(first, first + repeats), ending=ending, gap=gap, threads=1)
+        faulty = range(first, first + repeats)
+        solver = Faltering(faulty=faulty, ending=ending, gap=0, threads=1, without=without)
         try:
             result = solve(Problem(model), Nominal(), scalarizer, solver)
         except SolverError:
@@ -96,8 +98,18 @@ def test_the_nth_call_ends_badly(scalarizer, ending, repeats, build):
             assert result.message
 
 
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_first_try_that_ends_badly_is_followed_by_a_full_search(ending):
+    model, values = knapsack_for_the_mip_solver()
+    results = list(each_faltering_run(model, Exact(), ending, repeats=1, without=()))
+    assert len(results) > 2
+    for result in results:
+        assert (result.status, found(result)) == ("optimal", maximal(values))
+
+
 @pytest.mark.parametrize("ending", ["time out", "fail"])
-def test_a_search_on_the_lp_survives_a_bad_node(ending):
+def test_a_search_on_the_lp_survives_a_bad_node(ending, monkeypatch):
+    monkeypatch.setattr(lazy_rows, "LARGE", 0)  # only large programs get the tree
     model = facility_location(0, sites=3, clients=6)
     scalarizer = EpsilonConstraint(grid=0)
     best = solve(Problem(model), Nominal(), scalarizer, Highs(gap=0)).metrics

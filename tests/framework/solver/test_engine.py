@@ -5,6 +5,7 @@ import pytest
 from facility_location import facility_location, least_cost
 
 from hedgerow.framework import Problem, solve
+from hedgerow.framework.algorithms import scalar
 from hedgerow.framework.solver import engine
 from hedgerow.framework.solver.accelerators import lazy_rows
 from hedgerow.plugins.scalarizers import EpsilonConstraint
@@ -19,6 +20,7 @@ def path(request, monkeypatch):
         monkeypatch.setattr(lazy_rows, "LARGE", 0)
         monkeypatch.setattr(lazy_rows, "_DENSE", 50)
     if request.param == "few nodes":
+        monkeypatch.setattr(lazy_rows, "LARGE", 0)
         monkeypatch.setattr(engine, "_MOST_NODES", 2)
 
 
@@ -96,3 +98,16 @@ def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
     plain = front(1)
     monkeypatch.setattr(lazy_rows, "LARGE", 0)
     assert front(2) == pytest.approx(plain, rel=1e-5)
+
+
+@pytest.mark.parametrize("grid", [1, 4], ids=["no cells to share", "beside the cells"])
+def test_two_workers_choose_the_same_balanced_plan_as_one(grid, monkeypatch):
+    monkeypatch.setattr(scalar, "share_of_cores", lambda solver, *_: (solver.threads, 1))
+    problem = Problem(facility_location(1), objectives=["cost", "distance"])
+
+    def chosen(threads):
+        solver = Highs(gap=0, threads=threads)
+        metrics = solve(problem, Nominal(), EpsilonConstraint(grid=grid), solver).metrics
+        return metrics["objective.cost"], metrics["objective.distance"]
+
+    assert chosen(2) == pytest.approx(chosen(1), rel=1e-6)
