@@ -6,12 +6,11 @@ The models are synthetic; see `contenders/families.py`. Hedgerow was tuned on se
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from statistics import geometric_mean
 from typing import Any
 
 from .bench import Bench, Case
 from .fronts import beside_the_loop
-from .report import Row, Target, Usage
+from .report import Row, Target, Usage, geometric_means
 
 _SEED = 101
 _SLOWEST = 3
@@ -45,9 +44,7 @@ def _rows(bench: Bench, sizes: Mapping[str, Sequence[Sequence[int]]] = SIZES) ->
         rows.append(beside_the_loop(one_core, name, task, "plain_front", Target(0.8)))
         yield rows[-1]
     if all(row.theirs for row in rows):
-        ours = Usage(geometric_mean(row.ours.cpu or 0 for row in rows))
-        theirs = Usage(geometric_mean(row.theirs.cpu or 0 for row in rows if row.theirs))
-        yield Row(f"the geometric mean of those {len(rows)}", ours, "the loop", theirs, Target(2))
+        yield geometric_means(f"the geometric mean of those {len(rows)}", rows, Target(2))
     if len(bench.cores) > 1:
         for row in sorted(rows, key=lambda row: -(row.ours.cpu or 0))[:_SLOWEST]:
             yield _on_two_cores(bench, row, tasks[row.work])

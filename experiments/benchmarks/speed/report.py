@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-from statistics import median
+from statistics import geometric_mean, median
 
 _MEASURES = {"cpu": "CPU time", "wall": "wall time", "memory": "peak memory"}
 
@@ -88,6 +88,13 @@ class Row:
         if not self.less:
             return f"{ratio:.2f}× {figures}"
         return f"{ratio:.1f}× less {figures}" if ratio >= 1 else f"{1 / ratio:.1f}× more {figures}"
+
+
+def geometric_means(work: str, rows: Sequence[Row], target: Target) -> Row:
+    """Of the CPU times of each contender, over rows that all have both."""
+    ours = Usage(geometric_mean(row.ours.cpu or 0 for row in rows))
+    theirs = Usage(geometric_mean(row.theirs.cpu or 0 for row in rows if row.theirs))
+    return Row(work, ours, rows[0].beside, theirs, target)
 
 
 class Report:

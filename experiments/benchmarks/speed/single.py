@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..common import reference_file
 from .bench import Bench, Case
-from .report import Row, Target, Usage
+from .report import Row, Target, Usage, geometric_means
 
 _GAP = 1e-4  # the default of Hedgerow and of HiGHS alike
+_SOLVER_SEEDS = (0, 1, 2)
 _MIPLIB = ("air04", "air05", "misc07", "mod011", "rout")
 
 
@@ -25,8 +27,18 @@ def _row(bench: Bench, work: str, script: str, task: Any, beside: str, target: T
 
 
 def _miplib(name: str, bench: Bench) -> Iterator[Row]:
-    if file := reference_file(f"cases/miplib/{name}.mps"):
-        yield _row(bench, f"MIPLIB's {name}", "mps", str(file), "HiGHS alone", Target(0.8))
+    """Any change to a MIP sends the search another way (Lodi and Tramontani 2013), so each is
+    solved under several of HiGHS's seeds. The first is its default."""
+    if (file := reference_file(f"cases/miplib/{name}.mps")) is None:
+        return
+    rows = []
+    for seed in _SOLVER_SEEDS:
+        work, task = f"MIPLIB's {name}, seed {seed}", {"file": str(file), "seed": seed}
+        place = replace(bench, folder=bench.folder / f"seed {seed}")
+        rows.append(_row(place, work, "mps", task, "HiGHS alone", Target(0.8)))
+        yield rows[-1]
+    if bench.with_peers:
+        yield geometric_means(f"MIPLIB's {name}, over the seeds", rows, Target(0.8))
 
 
 def _rules(bench: Bench, stores: int = 30, gamma: int = 5) -> Iterator[Row]:

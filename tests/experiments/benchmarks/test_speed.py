@@ -77,8 +77,9 @@ def test_a_model_from_an_mps_file_has_the_optimum_of_highs_alone(tmp_path, monke
     monkeypatch.setenv("HEDGEROW_REFERENCE_DIR", str(tmp_path))
 
     assert speed.main(["miplib-rout"], tmp_path) == 0
-    (row,) = saved_rows(tmp_path)
-    assert row["notes"] == ["The optima are 19 and 19."]
+    *seeds, mean = saved_rows(tmp_path)
+    assert [row["notes"] for row in seeds] == [["The optima are 19 and 19."]] * 3
+    assert mean["ratios"]["cpu"] ** 3 == pytest.approx(math.prod(r["ratios"]["cpu"] for r in seeds))
 
 
 def test_a_point_is_held_to_the_answer_under_the_same_caps():

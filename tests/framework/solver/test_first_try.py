@@ -24,7 +24,7 @@ def covering(seed):
     rng = np.random.default_rng(seed)
     rows = rng.integers(1, 30, (3, COLUMNS)) * (rng.random((3, COLUMNS)) < 0.8)
     least = rng.integers(15, 50, 3).astype(float)
-    most = least + [rng.choice([0, math.inf]), rng.choice([5, math.inf]), math.inf]
+    most = np.add(least, [rng.choice([0, math.inf]), rng.choice([5, math.inf]), math.inf])
     bounds = np.zeros(COLUMNS), np.ones(COLUMNS)
     program = Program(sparse.csr_array(rows * 1.0), least, most, *bounds, np.ones(COLUMNS, bool))
     activity = plans(COLUMNS) @ rows.T

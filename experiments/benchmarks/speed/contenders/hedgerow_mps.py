@@ -14,9 +14,10 @@ from .plain_mps import read
 from .section import timed
 
 
-def run(file: str) -> dict[str, Any]:
-    problem = Problem(_model(read(file).getLp()))
-    result, usage = timed(lambda: solve(problem, Nominal(), solver=Highs(threads=1)))
+def run(task: dict[str, Any]) -> dict[str, Any]:
+    problem = Problem(_model(read(task["file"]).getLp()))
+    solver = Highs(threads=1, options={"random_seed": task["seed"]})
+    result, usage = timed(lambda: solve(problem, Nominal(), solver=solver))
     if result.status != "optimal":
         raise RuntimeError(f"The run is {result.status}. {result.message}")
     return {"optimum": result.metrics["objective.cost"], "usage": usage}

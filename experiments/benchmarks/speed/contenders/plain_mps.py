@@ -15,7 +15,8 @@ def read(file: str) -> Any:
     return highs
 
 
-def run(file: str) -> dict[str, Any]:
-    highs = read(file)
+def run(task: dict[str, Any]) -> dict[str, Any]:
+    highs = read(task["file"])
+    highs.setOptionValue("random_seed", task["seed"])
     (value, _), usage = timed(lambda: optimum(highs))
     return {"optimum": value, "usage": usage}
