@@ -23,7 +23,7 @@ from ..reformulate.scaling import in_units, loadable, row_factors, without_far_b
 from ..solver.base import Request, Status
 from ..solver.engine import Engine, cost_factor
 from ..solver.search import Search
-from ..solver.tolerances import MARGIN, SAME_VALUE, ZERO
+from ..solver.tolerances import LOOSE_GAP, MARGIN, SAME_VALUE, ZERO
 from . import audit
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
@@ -219,11 +219,11 @@ class Subproblem:
         program = (
             replace(model.program, matrix=self._instance.matrix) if shared else loadable(model)
         )
-        target = math.nan if self._level.target is None else factor * self._level.target
         terms, denominator = replace(self._terms, precise=precise), self._denominator.times(factor)
-        search = Search(
-            program, factor * costs, terms, denominator, self._deadline, factor * bound, target
-        )
+        search = Search(program, factor * costs, terms, denominator, self._deadline, factor * bound)
+        # Heuristic tie-breaks keep this plan's integers, and without ε-bounds a node is cheap.
+        alone = self._level.reference is None and bool(np.isinf(self._epsilon).all())
+        search.polish = alone and terms.gap >= LOOSE_GAP
         if self._incumbent:
             search.update_incumbent(self._extended(self._incumbent) / units)
         return search, factor
@@ -337,9 +337,7 @@ class Subproblem:
         return np.append(point.solution, self._value(point) / self._costs[-1])
 
     def _is_closed(self, bound: float) -> bool:
-        target, known = self._level.target, self._incumbent
-        if target is not None and (bound >= target or (known and self._value(known) < target)):
-            return True
+        known = self._incumbent
         return (
             known is not None and self._instance.gap(self._level, known, bound) <= self._terms.gap
         )

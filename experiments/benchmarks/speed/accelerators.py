@@ -15,18 +15,14 @@ def _large(*families: str) -> list[tuple[str, dict[str, Any]]]:
     return [front_task(family, SIZES[family][-1], 2) for family in families]
 
 
-def _networks(*seeds: int) -> list[tuple[str, dict[str, Any]]]:
-    return [(f"synthetic network {seed}", network_task({"seed": seed})) for seed in seeds]
-
-
+_IRAN = "the Iran case", network_task({})
 _FRONTS = {
     "first_try": _large("lots", "commitment"),
     "fixing": _large("assignment", "covering"),
     "enumeration": [front_task("knapsack", (100,), 2)],
-    "tree": _networks(2),
-    "dive": _networks(2),
-    "lazy_rows": _networks(2),
-    "probe": _networks(1, 3),
+    "tree": [("synthetic network 2", network_task({"seed": 2}))],
+    "dive": [_IRAN],
+    "lazy_rows": [_IRAN],
 }
 
 

@@ -2,9 +2,11 @@
 
 import json
 import os
+import sqlite3
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,6 +57,15 @@ class Bench:
             last = "\n".join(log.read_text().splitlines()[-_LINES_OF_LOG:])
             raise ContenderFailed(f"{name} ended with status {status}. The end of {log}:\n{last}")
         return Usage(**json.loads(usage.read_text()))
+
+    def tracked_command(self, name: str, words: Sequence[str | Path]) -> Usage:
+        """Hedgerow only warns where tracking fails, and would then be timed on less work."""
+        usage, store = self.command(name, words), self.folder / "mlflow.db"
+        if store.exists():
+            with closing(sqlite3.connect(store)) as connection:
+                if connection.execute("SELECT 1 FROM runs WHERE status = 'FINISHED'").fetchone():
+                    return usage
+        raise ContenderFailed(f"{name} was not tracked. See {self.folder / name}.log.")
 
     def contender(self, script: str, task: Any, *, peer: bool = False) -> tuple[Usage, Any]:
         """Run a script of `contenders/` on a task, with the peers' Python if it is a `peer`."""

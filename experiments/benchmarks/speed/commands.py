@@ -39,7 +39,9 @@ def _startup(bench: Bench) -> Iterator[Row]:
 
 def whole_run(bench: Bench, label: str = "the Iran case", words: Sequence[str] = ()) -> list[Row]:
     """On one thread, since the solver's seconds add up over threads and the run's do not."""
-    usage = bench.command("run", [*_HEDGEROW, *words, "solver.threads=1", "hydra.run.dir=out"])
+    usage = bench.tracked_command(
+        "run", [*_HEDGEROW, *words, "solver.threads=1", "hydra.run.dir=out"]
+    )
     metrics = json.loads((bench.folder / "out" / "result.json").read_text())["metrics"]
     inside = Usage(wall=metrics["solver_seconds"])
     notes = ["On one thread, and tracked in a new store."]
@@ -48,7 +50,7 @@ def whole_run(bench: Bench, label: str = "the Iran case", words: Sequence[str] =
 
 
 def comparison(bench: Bench, words: Sequence[str] = ("+experiment=compare",)) -> list[Row]:
-    usage = bench.command("sweep", [*_HEDGEROW, "-m", *words])
+    usage = bench.tracked_command("sweep", [*_HEDGEROW, "-m", *words])
     limit = Usage(wall=_SECONDS_FOR_COMPARISON)
     notes = [f"On {len(bench.cores)} cores. The memory is that of the largest process."]
     return [Row("the sweep of `make run`", usage, "three minutes", limit, _at_most(1), notes)]

@@ -41,7 +41,7 @@ def _command(bench: Bench, size: dict[str, int]) -> tuple[Usage, float]:
     )
     words = ["problem=pyomo", *(f"problem.{option}" for option in problem), "uncertainty=scenarios"]
     words += ["measure=mean", "solver.threads=1", "hydra.run.dir=out"]
-    usage = bench.command(name, [sys.executable, "-m", "hedgerow.experiments", *words])
+    usage = bench.tracked_command(name, [sys.executable, "-m", "hedgerow.experiments", *words])
     result = json.loads((bench.folder / "out" / "result.json").read_text())
     return usage, result["metrics"]["objective.cost"] if result["status"] == "optimal" else math.nan
 

@@ -84,6 +84,8 @@ class BranchAndBound:
         with suppress(_Unproven):
             node = self._node(root, program.lower[self._integer], program.upper[self._integer])
             self._dive(node)
+            if search.polish and search.closed:  # no tree will follow to correct that dive
+                self._dive(node, second=True)
             pending: list[_Branch] = []
             least_leaf, done = math.inf, 0.0
             for nodes in range(most_nodes):
@@ -106,17 +108,22 @@ class BranchAndBound:
                 cutoff = search.cutoff if search.terms.gap >= LOOSE_GAP else search.value
                 node = self._child(*pending.pop(), cutoff)
 
-    def _dive(self, node: _Node) -> None:
-        """Round up the integer nearest its ceiling, or down where that fails, and so on."""
+    def _dive(self, node: _Node, second: bool = False) -> None:
+        """Round up the integer nearest its ceiling, or down where that fails, and so on.
+
+        A `second` dive seeks a better plan within the gap. It also tries down where the LP is
+        nearer the floor.
+        """
         search = self._search
         for _ in range(_LONGEST_DIVE):
-            if node.values is None or node.bound >= search.value or search.closed:
+            if node.values is None or node.bound >= search.value or (search.closed and not second):
                 return
             integer = int(np.argmax(_fractions(node.values)))
             child = self._child(node, integer, True, search.value)
             # Where rounding up alone uses much of the gap, the other side is worth a look.
             allowed = search.terms.gap * search.denominator.size(node.bound)
-            if child.bound - node.bound > allowed / 2:
+            leans_down = second and _fractions(node.values)[integer] < 0.5
+            if leans_down or child.bound - node.bound > allowed / 2:
                 other = self._child(node, integer, False, min(search.value, child.bound))
                 child = other if other.bound < child.bound else child
             node = child

@@ -38,6 +38,11 @@ def test_a_contender_that_fails_shows_its_log(bench):
         bench.command("broken", [sys.executable, "-c", "1 / 0"])
 
 
+def test_a_command_that_tracked_nothing_fails(bench):
+    with pytest.raises(ContenderFailed, match="not tracked"):
+        bench.tracked_command("idle", [sys.executable, "-c", ""])
+
+
 @pytest.mark.parametrize(("lost", "status"), [(0, 0), (1, 1)])
 def test_a_front_unlike_the_published_one_fails(tmp_path, monkeypatch, capsys, lost, status):
     profits, weights, capacities = random_knapsack(1, objectives=2)
