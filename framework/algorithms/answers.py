@@ -16,12 +16,14 @@ class Scalarization:
     """Minimise weights · f, or with a `reference` the largest weights[k] · (f[k] − reference[k]).
 
     Here f has the objectives and then any tie-breaker, without their constants. The gap is a
-    share of `least_size` where that is larger than the value.
+    share of `least_size` where that is larger than the value. With a `target`, it is enough to
+    learn on which side of it the optimum lies.
     """
 
     weights: Floats
     least_size: float = 0.0
     reference: Floats | None = None
+    target: float | None = None
 
     def value(self, objectives: Floats) -> Floats:
         """Its value at one vector of objectives, or at each row of several."""

@@ -11,8 +11,10 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask, Sparse
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.chain import Chain
+from ..solver.accelerators.lazy_rows import is_large
 from ..solver.base import Program, Request, Solver, Status
 from ..solver.one_opt import one_opt
+from ..solver.tolerances import FEASIBILITY
 from ..uncertainty.fitted import FittedSet
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
@@ -85,8 +87,10 @@ class ScalarSolver:
         stepped = instance.steps > 0
         steps = np.where(stepped, instance.steps, 1.0)
         epsilon = np.where(stepped, steps * np.floor(epsilon / steps + 1e-4), epsilon)
-        if start is None and pool.best(level, epsilon) is None and pool.rules_out(epsilon):
-            return Answer(Status.INFEASIBLE)
+        if start is None and pool.best(level, epsilon) is None:
+            self._probe(epsilon)
+            if pool.rules_out(epsilon):
+                return Answer(Status.INFEASIBLE)
         bound = -math.inf
         if fixed is None:
             start = pool.best(level, epsilon) or start
@@ -102,6 +106,22 @@ class ScalarSolver:
         pool.add(level, epsilon, answer)
         self._limits.report()
         return answer
+
+    def _probe(self, epsilon: Floats) -> None:
+        """Learn whether the other ε-bounds allow one objective to meet its own.
+
+        On a large LP, bounds that barely fit together make by far the hardest subproblems. This
+        one has a dense row fewer, and leaves in the pool either a plan that meets them all or a
+        bound that rules them out.
+        """
+        model, bounded = self.instance.model, np.isfinite(epsilon)
+        pays = self.instance.solver.uses("probe") and bounded.sum() > 1 and is_large(model.program)
+        if pays and not self.pool.rules_out(epsilon):
+            densest = np.argmax(np.where(bounded, np.count_nonzero(model.costs, axis=1), -1))
+            axis = np.arange(len(epsilon)) == densest
+            target = float(epsilon[densest] + FEASIBILITY * abs(epsilon[densest]))
+            level = Scalarization(axis.astype(float), target=target)
+            self._minimise(level, np.where(axis, math.inf, epsilon))
 
     def _without_waste(self, point: Candidate) -> Candidate:
         model = self.instance.model

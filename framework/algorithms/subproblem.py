@@ -219,8 +219,11 @@ class Subproblem:
         program = (
             replace(model.program, matrix=self._instance.matrix) if shared else loadable(model)
         )
+        target = math.nan if self._level.target is None else factor * self._level.target
         terms, denominator = replace(self._terms, precise=precise), self._denominator.times(factor)
-        search = Search(program, factor * costs, terms, denominator, self._deadline, factor * bound)
+        search = Search(
+            program, factor * costs, terms, denominator, self._deadline, factor * bound, target
+        )
         # Heuristic tie-breaks keep this plan's integers, and without ε-bounds a node is cheap.
         alone = self._level.reference is None and bool(np.isinf(self._epsilon).all())
         search.polish = alone and terms.gap >= LOOSE_GAP
@@ -337,7 +340,9 @@ class Subproblem:
         return np.append(point.solution, self._value(point) / self._costs[-1])
 
     def _is_closed(self, bound: float) -> bool:
-        known = self._incumbent
+        target, known = self._level.target, self._incumbent
+        if target is not None and (bound >= target or (known and self._value(known) < target)):
+            return True
         return (
             known is not None and self._instance.gap(self._level, known, bound) <= self._terms.gap
         )

@@ -11,7 +11,7 @@ from ..arrays import Floats, Indices, Mask, Sparse
 from ..errors import OptionError, PluginError
 from ..options import check_choice, check_given, check_number, option
 
-ACCELERATORS = ("dive", "tree", "enumeration", "first_try", "fixing", "lazy_rows")
+ACCELERATORS = ("dive", "tree", "enumeration", "first_try", "fixing", "lazy_rows", "probe")
 
 
 @dataclass(frozen=True)

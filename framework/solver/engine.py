@@ -170,9 +170,11 @@ class Engine:
 
 def _ending(search: Search, root: Solution) -> Solution | None:
     """How the solve ends after a search from this root, or None if its gap is still open."""
-    if root.status != Status.OPTIMAL or search.closed:
+    if root.status != Status.OPTIMAL or (search.closed and search.incumbent is not None):
         return root
-    return Solution(Status.INFEASIBLE) if search.bound == np.inf else None
+    if search.bound == np.inf:
+        return Solution(Status.INFEASIBLE)
+    return Solution(Status.CUT_OFF) if search.closed else None
 
 
 def _relaxed(program: Program, low: Floats | None = None, high: Floats | None = None) -> Program:

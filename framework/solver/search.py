@@ -75,6 +75,7 @@ class Search:
     denominator: GapDenominator = GapDenominator(SOLVER)
     deadline: float = math.inf
     bound: float = -math.inf
+    target: float = math.nan  # it is enough to learn on which side of this the optimum lies
     polish: bool = False  # whether a plan within the gap is worth a second dive
     incumbent: Floats | None = None
     value: float = math.inf
@@ -83,17 +84,20 @@ class Search:
 
     @property
     def closed(self) -> bool:
-        return self.incumbent is not None and self.prunes(self.bound)
+        return (self.incumbent is not None and self.prunes(self.bound)) or self.bound >= self.target
 
     @property
     def cutoff(self) -> float:
         """A bound from which on `prunes` holds."""
-        if self.incumbent is None:
-            return math.inf
-        return self.value - self._allowance(self.denominator.size(self.value))
+        cutoff = math.inf
+        if self.incumbent is not None:
+            cutoff = self.value - self._allowance(self.denominator.size(self.value))
+        return float(np.fmin(cutoff, self.target))
 
     def prunes(self, bound: float) -> bool:
         """Whether nothing with this bound can beat the incumbent by more than the gap."""
+        if self.value < self.target or bound >= self.target:
+            return True
         return self.denominator.gap(self.value, bound) <= math.sqrt(_INSIDE) * self.terms.gap
 
     def request(self) -> Request:

@@ -85,7 +85,7 @@ def test_an_unbounded_relaxation_without_an_integer_plan_is_infeasible(solver):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_lazy_rows_and_sharing_out_cells_change_no_point(seed, monkeypatch):
+def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
     m = facility_location(seed, sites=5, clients=8)
     m.east = pyo.Objective(expr=sum((s + 1) * m.flow[s, c] for s in m.S for c in m.C))
 
