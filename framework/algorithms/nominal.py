@@ -31,13 +31,13 @@ def nominal_optima(
         size = model.rows.base.nnz, int(model.variables.integer.sum())
         workers, threads = share_of_cores(setup.solver, *size, most=count)
 
-        def optimum(_: int, at: int) -> float:
+        def optimum(at: int) -> float:
             # A solver for each, so that the figures do not depend on the number of workers.
             answer = setup.aside(threads=threads).minimise(model, centre, np.eye(count)[at])
             proven = answer.status == Status.OPTIMAL
             return answer.point.values[at] if answer.point and proven else math.nan
 
-        optima = np.array(deal(optimum, count, workers))
+        optima = np.array(deal(optimum, range(count), workers))
         if setup.limits.interrupted.is_set():
             raise LimitReached  # so that nothing is cached
         return optima

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ..solver.accelerators.lazy_rows import LARGE
@@ -10,42 +10,72 @@ from ..solver.base import Solver
 
 Output = TypeVar("Output")
 
-_HARD_INTEGERS = 30  # with fewer, a small program's solve is mostly Python, on one core
+# Below both, a MIP's solve is mostly Python, which runs on one core.
+_HARD_INTEGERS = 30
+_HARD_MIP_ENTRIES = 2000
 
 
-def share_of_cores(solver: Solver, entries: int, integers: int, most: int) -> tuple[int, int]:
-    """How many subproblems of this size to solve at once, and how many threads each may use."""
+def cores_for(solver: Solver) -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = solver.threads or usable or 1
-    pays = entries >= LARGE or integers >= _HARD_INTEGERS
-    workers = min(cores, most, solver.max_workers or most) if pays else 1
-    return workers, cores // workers
+    return solver.threads or usable or 1
 
 
-def deal(task: Callable[[int, int], Output], count: int, workers: int) -> list[Output]:
-    """`task(worker, at)` for each `at` below `count`, dealt to the workers in turn.
+def share_of_cores(
+    solver: Solver, entries: int, integers: int, most: int, spare: bool = False
+) -> tuple[int, int]:
+    """How many workers pay on subproblems of this size, and how many threads each may use.
 
-    The first worker's error, if any, is raised when all have ended. A solver lets go of Python's
-    lock while it works. These threads are daemons, unlike those of an executor, so that one stuck
-    in a solver cannot hold up the exit after Ctrl-C.
+    With `spare`, there may be one more worker than there are cores.
+    """
+    cores = cores_for(solver)
+    pays = entries >= (_HARD_MIP_ENTRIES if integers else LARGE) or integers >= _HARD_INTEGERS
+    workers = min(cores + spare, most, solver.max_workers or most) if pays and cores > 1 else 1
+    return workers, max(cores // workers, 1)
+
+
+def deal(task: Callable[[int], Output], owners: Sequence[int], at_once: int) -> list[Output]:
+    """`task(at)` for each place in `owners`, which names the worker that is to do it.
+
+    Each worker does its tasks in order, so timing changes no result. A free core takes the first
+    task whose worker is free. A worker stops at an error, and the earliest task's is raised when
+    all have ended.
+
+    A solver lets go of Python's lock while it works. These threads are daemons, unlike those of an
+    executor, so that one stuck in a solver cannot hold up the exit after Ctrl-C.
     """
     outputs: dict[int, Output] = {}
     errors: dict[int, BaseException] = {}
+    pending, lock = list(range(len(owners))), threading.Lock()
+    occupied: set[int] = set()
 
-    def work(worker: int) -> None:
-        try:
-            for at in range(worker, count, workers):
-                outputs[at] = task(worker, at)
-        except BaseException as error:
-            errors[worker] = error
+    def take(done: int | None = None) -> int | None:
+        with lock:
+            if done is not None:
+                occupied.remove(owners[done])
+            at = next((at for at in pending if owners[at] not in occupied), None)
+            if at is not None:
+                pending.remove(at)
+                occupied.add(owners[at])
+            return at
 
-    others = range(1, min(workers, count))
-    threads = [threading.Thread(target=work, args=(worker,), daemon=True) for worker in others]
+    def work(at: int | None) -> None:
+        while at is not None:
+            try:
+                outputs[at] = task(at)
+                at = take(done=at)
+            except BaseException as error:
+                errors[at] = error
+                at = take() if isinstance(error, Exception) else None
+
+    own, *others = (take() for _ in range(at_once))
+    threads = [
+        threading.Thread(target=work, args=(at,), daemon=True) for at in others if at is not None
+    ]
     for thread in threads:
         thread.start()
-    work(0)
+    work(own)
     for thread in threads:
         thread.join()
     if errors:
         raise errors[min(errors)]
-    return [outputs[at] for at in range(count)]
+    return [outputs[at] for at in range(len(owners))]

@@ -156,7 +156,7 @@ class Setup:
         return replace(self, solver=replace(self.solver, **options), limits=self.limits.aside())
 
     def scalar_solvers(
-        self, model: UncertainModel, fitted: FittedSet, most: int = 1
+        self, model: UncertainModel, fitted: FittedSet, most: int = 1, spare: bool = False
     ) -> list[ScalarSolver]:
         """One for each worker that pays, up to `most`. Each has its own session and pool."""
         if self.decomposition and (solver := self.decomposition(model, fitted, self)):
@@ -164,7 +164,7 @@ class Setup:
         reformulated = self.chain.apply(model, fitted)
         program = reformulated.scaled.program
         size = program.matrix.nnz, int(program.integer.sum())
-        workers, threads = share_of_cores(self.solver, *size, most)
+        workers, threads = share_of_cores(self.solver, *size, most, spare)
         instances = (
             Instance(reformulated, fitted, self.solver, self.limits) for _ in range(workers)
         )

@@ -33,8 +33,9 @@ class NoFront(LimitReached):
 class SharedFront:
     """What the gateways of one front share. Each worker has a solver and a list of points."""
 
-    def __init__(self, solvers: list[ScalarSolver], limits: Limits) -> None:
+    def __init__(self, solvers: list[ScalarSolver], limits: Limits, cores: int) -> None:
         self.solvers, self.limits = solvers, limits
+        self.at_once = min(len(solvers), cores)
         self.points: list[list[Candidate]] = [[] for _ in solvers]
         self.table: PayoffTable | None = None
         self.solved_alone = [False] * len(solvers[0].instance.stated.objectives)  # with a proof
@@ -64,7 +65,7 @@ class Gateway:
         self.objectives = self._solver.instance.stated.objectives
         self.steps = self._solver.instance.steps[: len(self.objectives)]
         self.gap = self._solver.gap
-        self.workers = len(shared.solvers) if worker is None else 1
+        self.workers = shared.at_once if worker is None else 1
 
     def side_by_side(
         self, task: Callable[["Gateway", Item], Output], items: Sequence[Item]
@@ -77,15 +78,17 @@ class Gateway:
         if self.workers == 1 or len(items) < 2:
             return [task(self, item) for item in items]
         shared = self._shared
+        waiting, shared.waiting = shared.waiting, []
         tasks: list[Callable[[Gateway], Any]] = [partial(_on_item, task, item) for item in items]
-        tasks, shared.waiting = tasks + shared.waiting, []
-        outputs = deal(
-            lambda worker, at: tasks[at](Gateway(shared, worker)), len(tasks), self.workers
-        )
+        tasks = waiting + tasks
+        sharing = self.workers if waiting else len(shared.solvers)
+        owners = [len(shared.solvers) - 1] * len(waiting)
+        owners += [at % sharing for at in range(len(items))]
+        outputs = deal(lambda at: tasks[at](Gateway(shared, owners[at])), owners, self.workers)
         # Workers learn of each other's answers only now, so timing changes no result.
         for learner, teacher in permutations(shared.solvers, 2):
             learner.pool.learn_from(teacher.pool)
-        return outputs[: len(items)]
+        return outputs[len(waiting) :]
 
     def lexicographic(
         self, order: Sequence[int | ArrayLike], caps: ArrayLike | None = None
@@ -144,7 +147,7 @@ class Gateway:
         table = self.payoff_table()
         if not table.ranges.any():
             return Answer(Status.OPTIMAL, table.points[0])
-        if self.workers == len(self._shared.solvers):  # else the front is under way beside it
+        if self.workers == self._shared.at_once:  # else the front is under way beside it
             self._limits.begin("balanced plan")
         return self.min_max(table.ideal, 1 / table.scales)
 

@@ -6,6 +6,7 @@ from ..algorithms.answers import Candidate
 from ..algorithms.diagnosis import explain_infeasible, explain_unbounded
 from ..algorithms.limits import LimitReached
 from ..algorithms.nominal import Cache, nominal_optima
+from ..algorithms.parallel import cores_for
 from ..algorithms.scalar import Setup
 from ..arrays import Floats
 from ..errors import OptionError
@@ -32,8 +33,11 @@ class Front:
     ) -> None:
         # Workers would race for the last solves of a limit, and the run would not repeat.
         alone = scalarizer.max_solves is not None or len(model.objectives) == 1
-        solvers = setup.scalar_solvers(model, fitted, 1 if alone else _MOST_WORKERS)
-        self._shared = SharedFront(solvers, setup.limits)
+        # The preferred plan is often the longest solve, so it gets a worker of its own.
+        self._overlaps = scalarizer.overlaps and not scalarizer.has_budget
+        most = 1 if alone else _MOST_WORKERS
+        solvers = setup.scalar_solvers(model, fitted, most, spare=self._overlaps)
+        self._shared = SharedFront(solvers, setup.limits, cores_for(setup.solver))
         self.solved_alone = self._shared.solved_alone
         self.no_front: NoFront | None = None
         self.model, self.fitted, self.limits = model, fitted, setup.limits
@@ -54,7 +58,7 @@ class Front:
             if scalarizer.exact and len(gateway.objectives) > 1:
                 self._check_resolution(gateway)
             gateway.payoff_table()
-            if scalarizer.overlaps and gateway.workers > 1 and not scalarizer.has_budget:
+            if self._overlaps and gateway.workers > 1:
                 self._shared.waiting.append(self._prefer)
             else:
                 self._prefer(gateway)

@@ -41,7 +41,7 @@ class Gurobi(Solver):
     environments: int | None = option(
         None,
         "The most environments that one job holds at once, each of which takes a licence. "
-        "By default, one for each subproblem that is being solved.",
+        "By default, one for each worker, so at most one more than `solver.threads`.",
     )
 
     def __post_init__(self) -> None:

@@ -23,6 +23,7 @@ _FRONTS = {
     "tree": [("synthetic network 2", network_task({"seed": 2}))],
     "dive": [_IRAN],
     "lazy_rows": [_IRAN],
+    "probe": [("the Iran case, grid of 4", network_task({}) | {"grid": 4})],
 }
 
 

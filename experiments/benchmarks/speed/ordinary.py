@@ -14,6 +14,7 @@ from .report import Row, Target, Usage, geometric_means
 
 _SEED = 101
 _SLOWEST = 3
+_TURNS = 3
 _GRIDS = {2: 10, 3: 4}  # by the number of objectives
 SIZES = {
     "capacitated": ((15, 40), (25, 60)),  # sites and customers
@@ -47,15 +48,21 @@ def _rows(bench: Bench, sizes: Mapping[str, Sequence[Sequence[int]]] = SIZES) ->
         yield geometric_means(f"the geometric mean of those {len(rows)}", rows, Target(2))
     if len(bench.cores) > 1:
         for row in sorted(rows, key=lambda row: -(row.ours.cpu or 0))[:_SLOWEST]:
-            yield _on_two_cores(bench, row, tasks[row.work])
+            yield _on_two_cores(bench, row.work, tasks[row.work])
 
 
-def _on_two_cores(bench: Bench, one: Row, task: dict[str, Any]) -> Row:
-    bench = replace(bench, folder=bench.folder / one.work / "two cores")
-    _, front = bench.contender("hedgerow_front", task | {"threads": 2})
-    errors = [] if front["status"] == "optimal" else [f"The front is {front['status']}."]
-    work, target = f"{one.work}, on two cores", Target(1.5, ("wall",))
-    return Row(work, Usage(**front["usage"]), "one core", one.ours, target, errors=errors)
+def _on_two_cores(bench: Bench, name: str, task: dict[str, Any]) -> Row:
+    """The medians of runs made in turn, since a machine's pace drifts by more than the margin."""
+    runs: dict[int, list[Usage]] = {1: [], 2: []}
+    errors = []
+    for turn, cores in product(range(_TURNS), runs):
+        folder = bench.folder / name / f"turn {turn} on {cores}"
+        place = replace(bench, folder=folder, cores=bench.cores[:cores])
+        _, front = place.contender("hedgerow_front", task | {"threads": cores})
+        runs[cores].append(Usage(**front["usage"]))
+        errors += [] if front["status"] == "optimal" else [f"A front is {front['status']}."]
+    one, two = (Usage.median(usages) for usages in runs.values())
+    return Row(f"{name}, on two cores", two, "one core", one, Target(1.5, ("wall",)), errors=errors)
 
 
 CASES = (

@@ -1,4 +1,5 @@
 import math
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -84,7 +85,8 @@ def test_optimum_and_bound_agree_with_a_list_of_all_plans(
         program, costs, feasible = covering(seed)
         best = (feasible @ costs).min(initial=math.inf)
         search = Search(program, costs, Request(gap))
-        ending = Engine(program, solver(without=ONLY_FIRST_TRY), series=True).minimise(search)
+        with closing(Engine(program, solver(without=ONLY_FIRST_TRY), series=True)) as solving:
+            ending = solving.minimise(search)
         endings.add(ending.status)
         assert ending.status == (Status.OPTIMAL if len(feasible) else Status.INFEASIBLE)
         if len(feasible):
