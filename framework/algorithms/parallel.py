@@ -62,10 +62,11 @@ def deal(task: Callable[[int], Output], owners: Sequence[int], at_once: int) -> 
         while at is not None:
             try:
                 outputs[at] = task(at)
-                at = take(done=at)
             except BaseException as error:
                 errors[at] = error
                 at = take() if isinstance(error, Exception) else None
+            else:
+                at = take(done=at)
 
     own, *others = (take() for _ in range(at_once))
     threads = [

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import ROUND_OFF, Floats, Indices
 from ...model.uncertain_model import UncertainModel
@@ -67,6 +66,8 @@ class RecourseLps:
         self.shares_tangents = not rows.terms.indices.any()
         self._slopes = rows.slopes(np.zeros(model.width), scenarios.shape[1])
         self._scenarios = scenarios
+        after_a_one = np.column_stack([np.ones(len(scenarios)), scenarios])
+        self._chunks = np.split(after_a_one, range(_AT_ONCE, len(scenarios), _AT_ONCE))
         decisions = np.count_nonzero(np.asarray(model.first_stage))
         self._planes = np.zeros((0, 1 + decisions + scenarios.shape[1]))
         self._turns = cycle(self._batches)
@@ -97,8 +98,8 @@ class RecourseLps:
         self._learn(found, batch.scenarios)
         point = np.append(1.0, first_stage)
         own, moving = np.hsplit(self._planes, [len(point)])
-        chunks = np.split(self._scenarios, range(_AT_ONCE, len(self._scenarios), _AT_ONCE))
-        best = np.concatenate([(chunk @ moving.T + own @ point).argmax(axis=1) for chunk in chunks])
+        planes = np.vstack([own @ point, moving.T])
+        best = np.concatenate([(chunk @ planes).argmax(axis=1) for chunk in self._chunks])
         tangents = own[best]
         tangents[:, 0] += (moving[best] * self._scenarios).sum(axis=1)
         return Evaluated(tangents @ point, tangents)
@@ -114,8 +115,10 @@ class RecourseLps:
         planes = np.hstack([found.tangents, slopes])
         planes[:, 0] -= (slopes * scenarios).sum(axis=1)
         planes = np.vstack([planes, self._planes])
-        distinct = pd.DataFrame(planes[:, 1:].astype(np.float32)).duplicated()
-        self._planes = planes[~distinct.to_numpy()][:_MOST_PLANES]
+        first_with: dict[bytes, int] = {}
+        for at, rounded in enumerate(planes[:, 1:].astype(np.float32) + 0):  # −0 becomes 0
+            first_with.setdefault(rounded.tobytes(), at)
+        self._planes = planes[list(first_with.values())[:_MOST_PLANES]]
 
 
 class _Batch:
