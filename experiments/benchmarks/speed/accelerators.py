@@ -15,6 +15,7 @@ def _large(*families: str) -> list[tuple[str, dict[str, Any]]]:
     return [front_task(family, SIZES[family][-1], 2) for family in families]
 
 
+_MAX_SECONDS = 150.0  # without an accelerator, one MIP can take a quarter of an hour
 _IRAN = "the Iran case", network_task({})
 _FRONTS = {
     "first_try": _large("lots", "commitment"),
@@ -29,13 +30,17 @@ _FRONTS = {
 
 def _rows(accelerator: str, bench: Bench) -> Iterator[Row]:
     for name, task in _FRONTS[accelerator]:
-        fronts = []
-        for without in ([], [accelerator]):
-            place = replace(bench, folder=bench.folder / name / ("without" if without else "with"))
-            fronts.append(place.contender("hedgerow_front", task | {"without": without})[1])
-        errors = [f"A front is {f['status']}." for f in fronts if f["status"] != "optimal"]
+        slower = task | {"without": [accelerator], "max_seconds": _MAX_SECONDS}
+        fronts = [
+            replace(bench, folder=bench.folder / name / label).contender("hedgerow_front", each)[1]
+            for label, each in (("with", task), ("without", slower))
+        ]
         ours, theirs = (Usage(**front["usage"]) for front in fronts)
-        yield Row(name, ours, f"itself without {accelerator}", theirs, Target(1), errors=errors)
+        stopped = (theirs.wall or 0) >= _MAX_SECONDS
+        finished = fronts[:1] if stopped else fronts
+        errors = [f"A front is {f['status']}." for f in finished if f["status"] != "optimal"]
+        notes = [f"Stopped at {_MAX_SECONDS:g} s without it, so it adds more."] if stopped else []
+        yield Row(name, ours, f"itself without {accelerator}", theirs, Target(1), notes, errors)
 
 
 CASES = tuple(Case(f"without-{name}", partial(_rows, name)) for name in _FRONTS)

@@ -43,7 +43,8 @@ def run(task: dict[str, Any]) -> dict[str, Any]:
     else:
         problem, uncertainty = Problem(build(task)), Nominal()
     solver = Highs(gap=task["gap"], threads=task.get("threads", 1), without=task.get("without", []))
-    scalarizer, clock = _Recording(grid=task["grid"]), _StageClock()
+    scalarizer = _Recording(grid=task["grid"], max_seconds=task.get("max_seconds"))
+    clock = _StageClock()
     result, usage = timed(lambda: solve(problem, uncertainty, scalarizer, solver, progress=clock))
     clock(Progress("", 0, 0))
     return {
