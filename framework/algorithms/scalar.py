@@ -14,7 +14,7 @@ from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
 from ..solver.base import Program, Request, Solver, Status
 from ..solver.one_opt import one_opt
-from ..solver.tolerances import FEASIBILITY
+from ..solver.tolerances import FEASIBILITY, LOOSE_GAP
 from ..uncertainty.fitted import FittedSet
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
@@ -44,7 +44,10 @@ class ScalarSolver:
         """The answer's bound and gap are those of the first level. Constants are left out."""
         count = len(self.instance.steps)
         epsilon = np.full(count, math.inf) if epsilon is None else epsilon
-        first = answer = self._minimise(levels[0], epsilon)
+        # Heuristic tie-breaks keep the first plan's integers, and without ε-bounds a node is cheap.
+        polish = len(levels) > 1 and self.gap >= LOOSE_GAP and bool(np.isinf(epsilon).all())
+        polish &= levels[0].reference is None
+        first = answer = self._minimise(levels[0], epsilon, polish=polish)
         if first.point is None:
             return self._limits.record(first)
         later = Lexicographic(self.instance, levels, epsilon)
@@ -81,6 +84,7 @@ class ScalarSolver:
         epsilon: Floats,
         start: Candidate | None = None,
         fixed: Mask | None = None,
+        polish: bool = False,
     ) -> Answer:
         """One level, from the pool if possible. With `fixed` variables, nothing is proven."""
         instance, pool = self.instance, self.pool
@@ -101,7 +105,9 @@ class ScalarSolver:
         deadline = time.monotonic() + min(
             self._limits.spend(), math.inf if limit is None else limit
         )
-        subproblem = Subproblem(instance, level, epsilon, self._terms, deadline, start, bound)
+        subproblem = Subproblem(
+            instance, level, epsilon, self._terms, deadline, start, bound, polish
+        )
         answer = subproblem.solve() if fixed is None else subproblem.improve(fixed)
         pool.add(level, epsilon, answer)
         self._limits.report()

@@ -23,7 +23,7 @@ from ..reformulate.scaling import in_units, loadable, row_factors, without_far_b
 from ..solver.base import Request, Status
 from ..solver.engine import Engine, cost_factor
 from ..solver.search import Search
-from ..solver.tolerances import LOOSE_GAP, MARGIN, SAME_VALUE, ZERO
+from ..solver.tolerances import MARGIN, SAME_VALUE, ZERO
 from . import audit
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
@@ -79,9 +79,11 @@ class Subproblem:
         deadline: float,
         start: Candidate | None = None,
         bound: float = -math.inf,
+        polish: bool = False,
     ) -> None:
         self._instance, self._level, self._epsilon = instance, level, epsilon
         self._terms, self._deadline, self._incumbent = terms, deadline, start
+        self._polish = polish
         self._denominator = instance.denominator(level)
         self._model, self._costs = _scalarized(instance.model.bounded(epsilon), level)
         self._root = _Node(self._model.program.lower, self._model.program.upper, bound)
@@ -224,9 +226,7 @@ class Subproblem:
         search = Search(
             program, factor * costs, terms, denominator, self._deadline, factor * bound, target
         )
-        # Heuristic tie-breaks keep this plan's integers, and without ε-bounds a node is cheap.
-        alone = self._level.reference is None and bool(np.isinf(self._epsilon).all())
-        search.polish = alone and terms.gap >= LOOSE_GAP
+        search.polish = self._polish
         if self._incumbent:
             search.update_incumbent(self._extended(self._incumbent) / units)
         return search, factor
