@@ -27,11 +27,16 @@ class Instance:
     """
 
     def __init__(
-        self, reformulated: Reformulated, fitted: FittedSet, solver: Solver, limits: Limits
+        self,
+        reformulated: Reformulated,
+        fitted: FittedSet,
+        solver: Solver,
+        limits: Limits,
+        master: bool = False,
     ) -> None:
         self.stated, self.model = reformulated.stated, reformulated.scaled
         self.solver, self.limits = solver, limits
-        self.engine = Engine(self.model.program, solver, series=len(self.stated.objectives) > 1)
+        self.engine = Engine(self.model.program, solver, len(self.stated.objectives) > 1, master)
         self.steps = objective_steps(self.stated, fitted)
         self.constants = self.stated.constants + np.zeros(len(self.steps))
         self._invert, self._verifier = reformulated.invert, Verifier(self.stated, fitted)

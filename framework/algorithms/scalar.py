@@ -162,7 +162,12 @@ class Setup:
         return replace(self, solver=replace(self.solver, **options), limits=self.limits.aside())
 
     def scalar_solvers(
-        self, model: UncertainModel, fitted: FittedSet, most: int = 1, spare: bool = False
+        self,
+        model: UncertainModel,
+        fitted: FittedSet,
+        most: int = 1,
+        spare: bool = False,
+        master: bool = False,
     ) -> list[ScalarSolver]:
         """One for each worker that pays, up to `most`. Each has its own session and pool."""
         if self.decomposition and (solver := self.decomposition(model, fitted, self)):
@@ -172,7 +177,7 @@ class Setup:
         size = program.matrix.nnz, int(program.integer.sum())
         workers, threads = share_of_cores(self.solver, *size, most, spare)
         instances = (
-            Instance(reformulated, fitted, self.solver, self.limits) for _ in range(workers)
+            Instance(reformulated, fitted, self.solver, self.limits, master) for _ in range(workers)
         )
         interior_points = _suits_interior_points(model, program)
         return [ScalarSolver(instance, threads, interior_points) for instance in instances]

@@ -25,12 +25,15 @@ class Engine:
 
     It leaves its incumbent and its bound in the search, and returns how the solver ended. Unless
     a `series` of searches is expected, the first gets the solver's full effort at once: a hard MIP
-    would lose more by a first try than an easy one would gain.
+    would lose more by a first try than an easy one would gain. The `master` of a decomposition is
+    such a series, in which a MIP solver would redo its root after every few cuts.
     """
 
-    def __init__(self, program: Program, solver: Solver, series: bool = False) -> None:
+    def __init__(
+        self, program: Program, solver: Solver, series: bool = False, master: bool = False
+    ) -> None:
         self.solver_seconds = 0.0
-        self._uses, self._series = solver.uses, series
+        self._uses, self._series = solver.uses, series or master
         lazy = solver.uses("lazy_rows") and is_large(program)
         self._lp = LazyRows(solver) if lazy else PersistentModel(solver)
         self._mip = PersistentModel(solver)
@@ -39,7 +42,9 @@ class Engine:
         # An accelerator that closes the gap earns a credit, and one that does not costs one.
         self._credits = {name: 2 * solver.uses(name) for name in ACCELERATORS}
         # Our tree wins only by its warm LP. Elsewhere the MIP solver's cuts and heuristics win.
-        if not (is_large(program) or program.cones) or 5 * integers > len(program.integer):
+        if not (is_large(program) or program.cones or master) or 5 * integers > len(
+            program.integer
+        ):
             self._credits["tree"] = 0
 
     def minimise(self, search: Search) -> Solution:

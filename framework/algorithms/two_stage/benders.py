@@ -56,7 +56,7 @@ class Benders(Decomposition):
         self._samples = self._measures[min(self._measures)].samples
         check_size(model, len(self._samples), 5 * MOST_ENTRIES)
         self._lps = RecourseLps(model, min(self._measures), self._samples, fitted, setup)
-        self._master = Master(model, self._measures, fitted)
+        self._master = Master(model, self._measures, fitted, self._lps.shares_tangents)
         self._extensive: ScalarSolver | None = None
         self._last: Floats | None = None  # the plan at which the latest cuts were made
         super().__init__(self._master.model(relaxed=False), fitted, setup)
@@ -80,8 +80,11 @@ class Benders(Decomposition):
         setup = replace(setup, solver=replace(setup.solver, gap=self.gap / 4))
         if self._last is None:
             self._start(setup)
-        self._cut_relaxation(levels[0], epsilon, setup)
         self._master.unload()
+        self._cut_lp(None, levels[0], epsilon, setup)
+        self._master.unload()
+        integer = self._master.model(relaxed=False).variables.integer
+        explored: dict[bytes, float] = {}  # for each choice of integers, the least value met
         exact_at: Floats = np.zeros(0)
         repeats = 0
         for _ in range(MOST_ROUNDS):
@@ -90,6 +93,10 @@ class Benders(Decomposition):
                 return answer
             self._report(_NAME, levels[0], answer.bound)
             if not self._has_converged(claimed, levels[0]) and self._cuts_roughly(claimed, setup):
+                # The master would return to these integers many times, and its LP is cheaper.
+                if integer.any() and (key := claimed.plan[integer].tobytes()) not in explored:
+                    cutoff = min(explored.values(), default=math.inf)
+                    explored[key] = self._cut_lp(claimed.plan, levels[0], epsilon, setup, cutoff)
                 continue
             if not self._has_converged(claimed, levels[0]):
                 self._try(claimed, levels[0], epsilon, setup)
@@ -126,30 +133,44 @@ class Benders(Decomposition):
             raise Unreliable
         self._cut(np.pad(answer.point.plan, (0, self._master.width - nominal.width)), False, setup)
 
-    def _cut_relaxation(self, level: Scalarization, epsilon: Floats, setup: Setup) -> None:
+    def _cut_lp(
+        self,
+        integers: Floats | None,
+        level: Scalarization,
+        epsilon: Floats,
+        setup: Setup,
+        cutoff: float = math.inf,
+    ) -> float:
         """Cut on the master's LP, halfway to the best plan so far (Ben-Ameur and Neto 2007).
 
-        That damps the swings of the plain method, and its cuts are as valid.
+        That damps the swings of the plain method, and its cuts are as valid. The LP has the
+        integers of the plan `integers`, or relaxes them. The least value that was met is returned.
         """
-        self._master.unload()
+        self._master.relax(integers)
+        gap = _ROUGH_GAP if integers is None else max(self.gap, FEASIBILITY)
         best, least, bound = None, math.inf, -math.inf
         for _ in range(MOST_ROUNDS):
             answer = self._solve_bounded([level], epsilon, True, setup)
             if answer.status != Status.OPTIMAL or (claimed := answer.point) is None:
-                return
-            self._report(_NAME, level, answer.bound)
-            if best is not None and least - answer.bound <= _ROUGH_GAP * abs(least):
-                return
+                break
+            if integers is None:  # with fixed integers it is no bound on the optimum
+                self._report(_NAME, level, answer.bound)
+            if min(least, cutoff) - answer.bound <= gap * abs(answer.bound):
+                break
             stalled, bound = answer.bound <= bound, answer.bound
             plan = claimed.plan if best is None or stalled else (claimed.plan + best) / 2
             if (found := self._cut(plan, False, setup)) is None:
                 continue
             values = self._values(plan, found)
-            room = _ROUGH_GAP * np.abs(values)
-            if stalled and (values <= claimed.verification.values + room).all():
-                return
+            room = gap * np.abs(values)
             if (values <= epsilon + room).all() and level.value(values) < least:
                 best, least = plan, float(level.value(values))
+            if (
+                stalled
+                and (values <= claimed.verification.values + room + claimed.resolution).all()
+            ):
+                break
+        return least
 
     def _cuts_roughly(self, claimed: Candidate, setup: Setup) -> bool:
         """Whether tangents that are known already show the master's claim to be too low."""
@@ -197,15 +218,16 @@ class Benders(Decomposition):
         """While the cuts leave the master unbounded, add more from within a growing box."""
         for doublings in range(_MOST_BOXES):
             answer = self._master.solve(levels, epsilon, relaxed, setup)
-            assert self._master.solver is not None and self._last is not None
-            self.instance = self._master.solver.instance
+            assert self._last is not None
+            if not relaxed:
+                self.instance = self._master.solvers[False].instance
             if answer.status == Status.FAILED:
                 break
             if answer.status != Status.UNBOUNDED:
                 return answer
             master = self._master.model(relaxed=True)
-            reach = 2.0**doublings * np.maximum(np.abs(self._last), 1.0)
-            reach[self._model.width :] = math.inf
+            reach = np.full(master.width, math.inf)
+            reach[self._first] = 2.0**doublings * np.maximum(np.abs(self._last[self._first]), 1.0)
             lower = np.maximum(master.variables.lower, self._last - reach)
             upper = np.minimum(master.variables.upper, self._last + reach)
             boxed = replace(master, variables=replace(master.variables, lower=lower, upper=upper))

@@ -1,5 +1,9 @@
-"""The recourse LPs of all scenarios, kept loaded in batches, so that each keeps its own basis."""
+"""The recourse LPs of all scenarios, solved in batches that stay loaded.
 
+Where only constants are uncertain, one loaded LP serves every batch. Otherwise each has its own.
+"""
+
+import math
 import time
 from dataclasses import dataclass, replace
 from itertools import cycle
@@ -12,14 +16,14 @@ from ...reformulate.counterpart.derive import RobustCounterpart
 from ...reformulate.elastic import elastic
 from ...reformulate.extensive_form import copy_columns, second_stage_rows
 from ...reformulate.scaling import Scaling, loadable
-from ...solver.base import Request, Solver, Status
+from ...solver.base import Program, Request, Solver, Status
 from ...solver.engine import Engine, cost_factor
 from ...solver.search import Search
 from ...solver.tolerances import SAME_VALUE, ZERO
 from ...uncertainty.fitted import FittedSet
 from .. import audit
 from ..limits import LimitReached, Limits
-from ..recourse import batch_size, summed
+from ..recourse import batch_size, summed, values_of
 from ..scalar import Setup
 
 _FEASIBILITY_CUTS = 5  # from one batch in one round
@@ -56,14 +60,18 @@ class RecourseLps:
         setup: Setup,
     ) -> None:
         model = model.with_rows(np.flatnonzero(second_stage_rows(model))).relaxed()
-        solver, size = replace(setup.solver, accelerate=False), batch_size(model)
-        self._batches = [
-            _Batch(model, objective, batch, fitted, solver)
-            for batch in np.split(scenarios, range(size, len(scenarios), size))
-        ]
         rows = model.rows.followed_by(model.objective_rows.take(np.array([objective])))
         # With only constants uncertain, an outcome is convex in the plan and the data together.
         self.shares_tangents = not rows.terms.indices.any()
+        # The batches are of one size, so the last is filled up from the first.
+        count = math.ceil(len(scenarios) / batch_size(model))
+        shape = count, math.ceil(len(scenarios) / count), scenarios.shape[1]
+        batches, solver = np.resize(scenarios, shape), replace(setup.solver, accelerate=False)
+        self._lps = [
+            _BatchLp(model, objective, batch, fitted, solver)
+            for batch in (batches[:1] if self.shares_tangents else batches)
+        ]
+        self._batches = list(zip(cycle(self._lps), batches))
         self._slopes = rows.slopes(np.zeros(model.width), scenarios.shape[1])
         self._scenarios = scenarios
         after_a_one = np.column_stack([np.ones(len(scenarios)), scenarios])
@@ -73,11 +81,11 @@ class RecourseLps:
         self._turns = cycle(self._batches)
 
     def evaluate(self, first_stage: Floats, limits: Limits) -> Evaluated:
-        parts = [batch.evaluate(first_stage, limits) for batch in self._batches]
+        parts = [lp.evaluate(first_stage, batch, limits) for lp, batch in self._batches]
         if cuts := [part.tangents for part in parts if not part.feasible]:
             return Evaluated(np.zeros(0), np.vstack(cuts), feasible=False)
         outcomes, tangents, plans, duals = (
-            np.concatenate([getattr(part, name) for part in parts])
+            np.concatenate([getattr(part, name) for part in parts])[: len(self._scenarios)]
             for name in ("outcomes", "tangents", "plans", "duals")
         )
         found = Evaluated(outcomes, tangents, plans=plans, duals=duals)
@@ -92,10 +100,10 @@ class RecourseLps:
         """
         if not self.shares_tangents:
             return self.evaluate(first_stage, limits)
-        batch = next(self._turns)
-        if not (found := batch.evaluate(first_stage, limits)).feasible:
+        lp, batch = next(self._turns)
+        if not (found := lp.evaluate(first_stage, batch, limits)).feasible:
             return found
-        self._learn(found, batch.scenarios)
+        self._learn(found, batch)
         point = np.append(1.0, first_stage)
         own, moving = np.hsplit(self._planes, [len(point)])
         planes = np.vstack([own @ point, moving.T])
@@ -105,8 +113,8 @@ class RecourseLps:
         return Evaluated(tangents @ point, tangents)
 
     def close(self) -> None:
-        for batch in self._batches:
-            batch.close()
+        for lp in self._lps:
+            lp.close()
 
     def _learn(self, found: Evaluated, scenarios: Floats) -> None:
         """Keep each tangent as a plane over [1, first stage, parameters]. The oldest go."""
@@ -121,7 +129,9 @@ class RecourseLps:
         self._planes = planes[list(first_with.values())[:_MOST_PLANES]]
 
 
-class _Batch:
+class _BatchLp:
+    """The recourse in `scenarios`, or in as many others that differ only in their constants."""
+
     def __init__(
         self,
         model: UncertainModel,
@@ -130,22 +140,25 @@ class _Batch:
         fitted: FittedSet,
         solver: Solver,
     ) -> None:
-        self.scenarios, self._fitted, self._solver = scenarios, fitted, solver
+        self._fitted, self._solver = fitted, solver
+        self._rows = model.rows.followed_by(model.objective_rows.take(np.array([objective])))
         self._first = np.flatnonzero(np.asarray(model.first_stage))
         self._columns = copy_columns(model, len(scenarios))
         self._copies = summed(model, np.eye(len(model.objective_rows))[objective], scenarios)
-        self._outcomes = self._copies.outcomes[objective].rows
+        self._outcomes = self._copies.outcomes[objective].rows[:, 1:]
         self._owner = np.repeat(np.arange(len(scenarios)), len(model.rows))  # of each row
         self._links = self._copies.rows.base[:, self._first + 1].tocoo()
-        self._own_slopes = self._outcomes[:, self._first + 1].toarray()
+        self._own_slopes = self._outcomes[:, self._first].toarray()
         self._lp = _LoadedLp(self._copies, self._first, fitted, solver)
         self._elastic: tuple[_LoadedLp, Indices] | None = None
 
-    def evaluate(self, first_stage: Floats, limits: Limits) -> Evaluated:
-        if not (solved := self._lp.solve(first_stage, limits)):
-            return self._feasibility_cuts(first_stage, limits)
+    def evaluate(self, first_stage: Floats, scenarios: Floats, limits: Limits) -> Evaluated:
+        at_zero = values_of(self._rows, np.zeros(self._columns.shape), scenarios)
+        constants = at_zero[:-1].T.ravel()
+        if not (solved := self._lp.solve(first_stage, constants, limits)):
+            return self._feasibility_cuts(first_stage, constants, limits)
         plan, duals = solved
-        outcomes = self._outcomes @ np.append(1.0, plan)
+        outcomes = at_zero[-1] + self._outcomes @ plan
         tangents = _tangents(outcomes, self._own_slopes + self._slopes(duals), first_stage)
         duals = duals[: len(self._owner)].reshape(len(outcomes), -1)
         return Evaluated(outcomes, tangents, plans=plan[self._columns], duals=duals)
@@ -155,7 +168,9 @@ class _Batch:
         if self._elastic:
             self._elastic[0].engine.close()
 
-    def _feasibility_cuts(self, first_stage: Floats, limits: Limits) -> Evaluated:
+    def _feasibility_cuts(
+        self, first_stage: Floats, constants: Floats, limits: Limits
+    ) -> Evaluated:
         """The tangents of the least total violation, in the scenarios where that is largest."""
         if self._elastic is None:
             every, centre = np.arange(len(self._owner)), self._fitted.centre_values
@@ -165,7 +180,7 @@ class _Batch:
                 self._owner[rows],
             )
         lp, owners = self._elastic
-        if not (solved := lp.solve(first_stage, limits)):
+        if not (solved := lp.solve(first_stage, constants, limits)):
             raise Unreliable
         plan, duals = solved
         amounts = np.bincount(owners, plan[self._copies.width :], len(self._columns)).astype(float)
@@ -186,7 +201,7 @@ class _Batch:
 
 
 class _LoadedLp:
-    """The first objective of a deterministic model, in which some variables are fixed in turn."""
+    """The first objective of a deterministic model, whose constants and fixed values change."""
 
     def __init__(
         self, model: UncertainModel, fixed: Indices, fitted: FittedSet, solver: Solver
@@ -198,12 +213,19 @@ class _LoadedLp:
         self._factor = cost_factor(self._costs)
         self.engine = Engine(self._program, solver)
 
-    def solve(self, values: Floats, limits: Limits) -> tuple[Floats, Floats] | None:
+    def solve(
+        self, values: Floats, constants: Floats, limits: Limits
+    ) -> tuple[Floats, Floats] | None:
         """The plan and the rows' duals in the user's units; None where it is infeasible."""
         model, lower, upper = self._model, self._program.lower.copy(), self._program.upper.copy()
         lower[self._fixed] = upper[self._fixed] = values / model.units[self._fixed]
+        row_upper = self._program.row_upper.copy()
+        row_upper[: len(constants)] = -constants * model.row_factors[: len(constants)]
+        row_lower = np.where(np.isfinite(self._program.row_lower), row_upper, -np.inf)
         search = Search(
-            replace(self._program, lower=lower, upper=upper),
+            Program(
+                self._program.matrix, row_lower, row_upper, lower, upper, self._program.integer
+            ),
             self._factor * self._costs,
             Request(should_stop=limits.interrupted.is_set),
             deadline=time.monotonic() + limits.spend(),
