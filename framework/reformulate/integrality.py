@@ -62,7 +62,8 @@ def with_integer_objectives(model: UncertainModel, fitted: FittedSet) -> Uncerta
     """Write into the objectives the integers that an equality ties a continuous variable to.
 
     An objective is then exact at rounded integers. The variable is only as exact as the solver's
-    tolerance, which is more than a step where its values run to millions.
+    tolerance, which is more than a step where its values run to millions. The costs are also
+    scaled as what they are, and the solver can find the steps between the objective's values.
     """
     known, objectives = np.append(True, model.variables.integer), model.objective_rows
     equalities = model.rows.take(np.flatnonzero(model.equality))
@@ -73,13 +74,14 @@ def with_integer_objectives(model: UncertainModel, fitted: FittedSet) -> Uncerta
         unknown = ~known[rows.indices]
         alone = np.flatnonzero(unknown & (np.bincount(owner, unknown, rows.shape[0]) == 1)[owner])
         solved = sparse.diags_array(1 / rows.data[alone], format="csr") @ rows[owner[alone]]
-        whole = np.flatnonzero(whole_steps(solved, np.ones_like(known)) > 0)
-        tied, first = np.unique(rows.indices[alone][whole], return_index=True)
+        whole = whole_steps(solved, np.ones_like(known))[row_of_entries(solved)] > 0
+        solved.data[whole] = solved.data[whole].round()
+        tied, first = np.unique(rows.indices[alone], return_index=True)
         if not len(tied):
             break
         known[tied] = True
         placing = matrix(1.0, tied, np.arange(len(tied)), (len(known), len(tied)))
-        swaps.append(sparse.eye_array(len(known)) - placing @ solved[whole[first]].rint())
+        swaps.append(sparse.eye_array(len(known)) - placing @ solved[first])
     for swap in reversed(swaps):
         base, terms = combine(objectives.base, swap), combine(objectives.terms, swap)
         left = np.flatnonzero(np.diff(terms.indptr))
