@@ -19,7 +19,7 @@ from ..errors import ModelError
 from ..reformulate.deterministic import DeterministicModel
 from ..reformulate.equilibrate import units_from_limits, units_from_plan
 from ..reformulate.presolve import presolved
-from ..reformulate.scaling import in_units, loadable, row_factors, without_far_bounds
+from ..reformulate.scaling import in_units, loadable, row_factors
 from ..solver.base import Request, Status
 from ..solver.engine import Engine, cost_factor
 from ..solver.search import Search
@@ -40,14 +40,12 @@ class _Attempt:
         units: Those of the `loaded` program, of the latest `plan`, or the `user`'s own.
         precise: Use the solver's tightest tolerances.
         room: The share of their tolerance by which to loosen ε-bounds that the incumbent touches.
-        far_bounds: Whether to keep bounds such as 1e12. Without them, "unbounded" means nothing.
         strict: Refuse a plan that is feasible only within the tolerance.
     """
 
     units: Literal["loaded", "plan", "user"]
     precise: bool = True
     room: float = 0.0
-    far_bounds: bool = True
     strict: bool = True
 
 
@@ -55,7 +53,7 @@ _ATTEMPTS = (
     _Attempt("loaded", precise=False),
     _Attempt("plan", precise=False),
     _Attempt("user", room=0.01),
-    _Attempt("plan", room=0.25, far_bounds=False),
+    _Attempt("plan", room=0.25),
     _Attempt("plan", room=0.5, strict=False),
 )
 
@@ -196,7 +194,7 @@ class Subproblem:
         bound = math.inf if status == Status.INFEASIBLE else bound
         strict = attempt.strict and status != Status.TIME_LIMIT
         flaw = self._take_plan(model, search, factor, bound, reduced, strict)
-        if status == Status.FAILED or (status == Status.UNBOUNDED and not attempt.far_bounds):
+        if status == Status.FAILED:
             return Answer(Status.FAILED, message=ending.message)
         if self._refutes(node, bound):
             flaw, bound = "its bound is above a verified plan", node.bound
@@ -252,8 +250,7 @@ class Subproblem:
             units = units_from_plan(model, plan, self._costs)
         else:
             units = units_from_limits(model) if attempt.precise else 1 / model.units
-        model = in_units(model, units)
-        return model if attempt.far_bounds else without_far_bounds(model)
+        return in_units(model, units)
 
     def _take_plan(
         self,

@@ -16,7 +16,6 @@ from .deterministic import DeterministicModel
 from .equilibrate import units_from_limits
 from .integrality import whole_steps
 
-_FAR = 1e8
 _CEILING = 1e4  # no row is scaled up beyond this largest entry
 _FLOOR = 1e-7  # and within that, none has an entry below this
 
@@ -92,14 +91,6 @@ def loadable(model: DeterministicModel) -> Program:
     rows.data[tiny] = 0.0
     rows.eliminate_zeros()
     return replace(model.program, matrix=rows)
-
-
-def without_far_bounds(model: DeterministicModel) -> DeterministicModel:
-    """A relaxation without bounds such as 1e12, at which a solver's round-off breaks the rows."""
-    lower, upper = model.program.lower, model.program.upper
-    return model.within(
-        np.where(lower < -_FAR, -np.inf, lower), np.where(upper > _FAR, np.inf, upper)
-    )
 
 
 def _out_of_range(model: DeterministicModel, row: int) -> ModelError:

@@ -14,7 +14,7 @@ from .accelerators.reduced_cost_fixing import ReducedCostFixing
 from .base import ACCELERATORS, Program, Solution, Solver, Status
 from .persistent import PersistentModel
 from .search import Search
-from .tolerances import ZERO
+from .tolerances import FAR, ZERO
 
 _MOST_NODES = 400
 _FIRST_TRY_NODES = 5000
@@ -161,16 +161,46 @@ class Engine:
         cutoff: float = np.inf,
         node_limit: int | None = None,
     ) -> Solution:
-        start = search.incumbent if model is self._mip else None
-        request = replace(search.request(), start=start, cutoff=cutoff, node_limit=node_limit)
-        if request.time_limit <= 0 or request.should_stop():
-            return Solution(Status.TIME_LIMIT)
-        if (program.lower > program.upper).any():
-            return Solution(Status.INFEASIBLE)
-        started = time.perf_counter()
-        solution = model.solve(program, search.costs, request)
-        self.solver_seconds += time.perf_counter() - started
-        return solution
+        """Bounds such as 1e12 are given to the solver only where its answer needs them.
+
+        At such a bound round-off breaks the rows, and a MIP solver then drops the node, with the
+        optimum in it, and calls another plan optimal.
+        """
+
+        def solved(program: Program) -> Solution:
+            start = search.incumbent if model is self._mip else None
+            request = replace(search.request(), start=start, cutoff=cutoff, node_limit=node_limit)
+            if request.time_limit <= 0 or request.should_stop():
+                return Solution(Status.TIME_LIMIT)
+            if (program.lower > program.upper).any():
+                return Solution(Status.INFEASIBLE)
+            started = time.perf_counter()
+            solution = model.solve(program, search.costs, request)
+            self.solver_seconds += time.perf_counter() - started
+            return solution
+
+        if relaxation := _without_far_bounds(program):
+            found = solved(relaxation)
+            if found.status not in (Status.UNBOUNDED, Status.FAILED) and not (
+                found.values is not None and _needs_far_bounds(program, found.values)
+            ):
+                return found
+        return solved(program)
+
+
+def _without_far_bounds(program: Program) -> Program | None:
+    """The relaxation without them, if there are any."""
+    below = np.isfinite(program.lower) & (program.lower < -FAR)
+    above = np.isfinite(program.upper) & (program.upper > FAR)
+    if not (below.any() or above.any()):
+        return None
+    lower, upper = np.where(below, -np.inf, program.lower), np.where(above, np.inf, program.upper)
+    return replace(program, lower=lower, upper=upper)
+
+
+def _needs_far_bounds(program: Program, values: Floats) -> bool:
+    below, above = np.minimum(program.lower, -FAR), np.maximum(program.upper, FAR)
+    return bool(((values < below) | (values > above)).any())
 
 
 def _ending(search: Search, root: Solution) -> Solution | None:

@@ -40,6 +40,9 @@ ZERO = 1e-9
 MARGIN = 1e3
 """A number stands well above a tolerance where it is this many times as large."""
 
+FAR = 1e8
+"""From a bound of this size on, round-off in a solver comes near what it may overlook."""
+
 SMALLEST_ENTRY, LARGEST_ENTRY = 2e-9, 1e12
 """Solvers drop or refuse coefficients beyond these."""
 
