@@ -74,14 +74,15 @@ def with_integer_objectives(model: UncertainModel, fitted: FittedSet) -> Uncerta
         unknown = ~known[rows.indices]
         alone = np.flatnonzero(unknown & (np.bincount(owner, unknown, rows.shape[0]) == 1)[owner])
         solved = sparse.diags_array(1 / rows.data[alone], format="csr") @ rows[owner[alone]]
-        whole = whole_steps(solved, np.ones_like(known))[row_of_entries(solved)] > 0
-        solved.data[whole] = solved.data[whole].round()
-        tied, first = np.unique(rows.indices[alone], return_index=True)
+        whole = whole_steps(solved, np.ones_like(known)) > 0
+        solved.data = np.where(whole[row_of_entries(solved)], solved.data.round(), solved.data)
+        whole_first = np.argsort(~whole, kind="stable")
+        tied, first = np.unique(rows.indices[alone][whole_first], return_index=True)
         if not len(tied):
             break
         known[tied] = True
         placing = matrix(1.0, tied, np.arange(len(tied)), (len(known), len(tied)))
-        swaps.append(sparse.eye_array(len(known)) - placing @ solved[first])
+        swaps.append(sparse.eye_array(len(known)) - placing @ solved[whole_first[first]])
     for swap in reversed(swaps):
         base, terms = combine(objectives.base, swap), combine(objectives.terms, swap)
         left = np.flatnonzero(np.diff(terms.indptr))

@@ -166,8 +166,7 @@ class Engine:
         At such a bound round-off breaks the rows, and a MIP solver then drops the node, with the
         optimum in it, and calls another plan optimal.
         """
-
-        def solved(program: Program) -> Solution:
+        for tried in _with_far_bounds_last(program):
             start = search.incumbent if model is self._mip else None
             request = replace(search.request(), start=start, cutoff=cutoff, node_limit=node_limit)
             if request.time_limit <= 0 or request.should_stop():
@@ -175,32 +174,30 @@ class Engine:
             if (program.lower > program.upper).any():
                 return Solution(Status.INFEASIBLE)
             started = time.perf_counter()
-            solution = model.solve(program, search.costs, request)
+            solution = model.solve(tried, search.costs, request)
             self.solver_seconds += time.perf_counter() - started
-            return solution
-
-        if relaxation := _without_far_bounds(program):
-            found = solved(relaxation)
-            if found.status not in (Status.UNBOUNDED, Status.FAILED) and not (
-                found.values is not None and _needs_far_bounds(program, found.values)
-            ):
-                return found
-        return solved(program)
+            if tried is program or not _needs_far_bounds(program, solution):
+                break
+        return solution
 
 
-def _without_far_bounds(program: Program) -> Program | None:
-    """The relaxation without them, if there are any."""
+def _with_far_bounds_last(program: Program) -> list[Program]:
+    """The relaxation without far bounds, if there are any, and then the program itself."""
     below = np.isfinite(program.lower) & (program.lower < -FAR)
     above = np.isfinite(program.upper) & (program.upper > FAR)
     if not (below.any() or above.any()):
-        return None
+        return [program]
     lower, upper = np.where(below, -np.inf, program.lower), np.where(above, np.inf, program.upper)
-    return replace(program, lower=lower, upper=upper)
+    return [replace(program, lower=lower, upper=upper), program]
 
 
-def _needs_far_bounds(program: Program, values: Floats) -> bool:
+def _needs_far_bounds(program: Program, found: Solution) -> bool:
+    """Whether what was found without them is no answer to the program."""
+    if found.status in (Status.UNBOUNDED, Status.FAILED):
+        return True
     below, above = np.minimum(program.lower, -FAR), np.maximum(program.upper, FAR)
-    return bool(((values < below) | (values > above)).any())
+    values = found.values
+    return values is not None and bool(((values < below) | (values > above)).any())
 
 
 def _ending(search: Search, root: Solution) -> Solution | None:

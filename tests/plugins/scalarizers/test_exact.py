@@ -108,13 +108,23 @@ def test_an_objective_stated_through_a_continuous_variable_is_whole():
     assert front(model) == {(0, 7), (1, 4), (2, 1)}
 
 
-def test_variables_tied_by_fractional_constants_are_not_taken_for_whole():
+def with_total(total):
     model = pair(lambda m: m.x, lambda m: m.y, lambda m: m.x + m.y >= 2)
     model.total = pyo.Var()
-    model.defined = pyo.Constraint(expr=model.total == model.y + 0.25)
+    model.defined = pyo.Constraint(expr=model.total == total(model.y))
     model.second.expr = model.total
+    return model
+
+
+def test_a_variable_tied_with_a_fractional_constant_keeps_it():
+    points = solve(Problem(with_total(lambda y: y + 0.25)), Nominal(), Exact()).points
+    values = {tuple(point.objectives.values()) for point in points}
+    assert values == {(0, 2.25), (1, 1.25), (2, 0.25)}
+
+
+def test_variables_tied_by_fractional_coefficients_are_not_taken_for_whole():
     with pytest.raises(OptionError, match="second is not"):
-        front(model)
+        front(with_total(lambda y: 0.25 * y))
 
 
 @pytest.mark.parametrize("fault", ["coefficient", "variable", "worst case"])
