@@ -8,13 +8,17 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 FOLDERS := framework plugins conf experiments
 
-.PHONY: run test test-slurm test-lowest lint docs bench install
+.PHONY: run test test-slow test-slurm test-lowest lint docs bench install
 
 run: $(INSTALLED)
 	$(BIN)/hedgerow -m +experiment=compare $(ARGS)
 
 test: $(INSTALLED)
 	$(ONE_THREAD) $(BIN)/$(PYTEST) $(ARGS)
+
+# The manual's pages, the reports in a browser, the benchmarks at small sizes, and years of history.
+test-slow: $(INSTALLED)
+	$(ONE_THREAD) $(BIN)/$(PYTEST) -m slow $(ARGS)
 
 # Starts a Slurm cluster of one node on loopback, tests on it, and stops it. It needs root, and
 # Debian's slurmctld, slurmd, slurm-client and munge.
@@ -23,7 +27,7 @@ test-slurm: $(INSTALLED)
 
 # The tests again, with the lowest version that pyproject.toml allows of each dependency.
 test-lowest: $(LOWEST)/.installed
-	$(ONE_THREAD) $(LOWEST)/bin/$(PYTEST) $(ARGS)
+	$(ONE_THREAD) $(LOWEST)/bin/$(PYTEST) -m "not slurm" $(ARGS)
 
 $(LOWEST)/.installed: pyproject.toml setup.py
 	$(PYTHON) -m venv $(LOWEST)

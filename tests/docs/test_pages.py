@@ -115,6 +115,7 @@ def in_a_clone(tmp_path, monkeypatch):
             del sys.modules[file.stem]
 
 
+@pytest.mark.slow
 @each_page
 def test_the_page_works_as_shown(page, in_a_clone):
     run_page(page)

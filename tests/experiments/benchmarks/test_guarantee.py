@@ -6,6 +6,8 @@ from hedgerow.experiments.benchmarks import guarantee
 from hedgerow.experiments.benchmarks.common import RISK, protecting_sets
 from hedgerow.framework.uncertainty import calibration
 
+pytestmark = pytest.mark.slow
+
 DRAWS = 12
 
 

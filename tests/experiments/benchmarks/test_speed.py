@@ -14,6 +14,8 @@ from hedgerow.experiments.benchmarks.speed.fronts import shortfalls
 from hedgerow.experiments.benchmarks.speed.peers import peer_python
 from hedgerow.experiments.benchmarks.speed.report import Row, Target, Usage
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def bench(tmp_path):

@@ -14,9 +14,13 @@ from hedgerow.experiments.report.browser import find_chromium, show
 from hedgerow.experiments.report.pictures import save_pictures
 from hedgerow.framework import OptionError
 
-pytestmark = pytest.mark.skipif(
-    not find_chromium(), reason="Chromium is not on the PATH. On Debian: apt-get install chromium"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        not find_chromium(),
+        reason="Chromium is not on the PATH. On Debian: apt-get install chromium",
+    ),
+]
 NAMES = {"clinic 2": "</script><b>R&D</b>", "home plant 1": "=1+1", "sputnik": "<i>%{x}</i>"}
 MARKS = ".scatterlayer .point, .scatterlayer .js-line, .barlayer .point"
 

@@ -244,6 +244,7 @@ def test_bad_input(problem, options, error, message):
         backtest(problem, DecisionCuts(), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["growth", "volatility"])
 def test_the_risk_is_kept_on_synthetic_histories(kind):
     table = synthetic(kind, 1100, seed=1)
@@ -254,6 +255,7 @@ def test_the_risk_is_kept_on_synthetic_histories(kind):
         assert walk(CASES[kind], table, None).metrics["violation_rate"] > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "cost"), [("wind", 0.64), ("load", 0.23), ("bakery", 1.35)])
 def test_the_real_histories(name, cost):
     if (table := CASES[name].table()) is None:
