@@ -42,9 +42,8 @@ class Engine:
         # An accelerator that closes the gap earns a credit, and one that does not costs one.
         self._credits = {name: 2 * solver.uses(name) for name in ACCELERATORS}
         # Our tree wins only by its warm LP. Elsewhere the MIP solver's cuts and heuristics win.
-        if not (is_large(program) or program.cones or master) or 5 * integers > len(
-            program.integer
-        ):
+        warm_lp_pays = is_large(program) or program.cones or master
+        if not warm_lp_pays or 5 * integers > len(program.integer):
             self._credits["tree"] = 0
 
     def minimise(self, search: Search) -> Solution:

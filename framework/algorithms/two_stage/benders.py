@@ -83,7 +83,7 @@ class Benders(Decomposition):
         self._master.unload()
         self._cut_lp(None, levels[0], epsilon, setup)
         self._master.unload()
-        integer = self._master.model(relaxed=False).variables.integer
+        integer = np.flatnonzero(self._model.variables.integer)
         explored: dict[bytes, float] = {}  # for each choice of integers, the least value met
         exact_at: Floats = np.zeros(0)
         repeats = 0
@@ -94,7 +94,7 @@ class Benders(Decomposition):
             self._report(_NAME, levels[0], answer.bound)
             if not self._has_converged(claimed, levels[0]) and self._cuts_roughly(claimed, setup):
                 # The master would return to these integers many times, and its LP is cheaper.
-                if integer.any() and (key := claimed.plan[integer].tobytes()) not in explored:
+                if len(integer) and (key := claimed.plan[integer].tobytes()) not in explored:
                     cutoff = min(explored.values(), default=math.inf)
                     explored[key] = self._cut_lp(claimed.plan, levels[0], epsilon, setup, cutoff)
                 continue

@@ -63,7 +63,7 @@ class Master:
             model = replace(model, variables=replace(old, lower=lower, upper=upper))
         return model.relaxed() if relaxed else model
 
-    def relax(self, integers: Floats | None = None) -> None:
+    def relax(self, integers: Floats | None) -> None:
         """Choose the LP: with the integers as in this plan, or else free to take fractions."""
         self._integers = integers
         if solver := self.solvers.pop(True, None):
@@ -92,7 +92,7 @@ class Master:
         if is_first := not self._has_optimality_cuts:
             self._has_optimality_cuts = True
             self._group_by(outcomes)
-            self.unload()
+            self.unload()  # the groups are new, and θ had no size when the master was scaled
         each = np.arange(_GROUPS)
         for k, measure in self._measures.items():
             gains, rates = outcomes[:, None] * measure.pieces[:, 0], measure.pieces[:, 1]

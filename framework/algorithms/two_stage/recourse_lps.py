@@ -11,12 +11,13 @@ from itertools import cycle
 import numpy as np
 
 from ...arrays import ROUND_OFF, Floats, Indices
+from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.counterpart.derive import RobustCounterpart
 from ...reformulate.elastic import elastic
 from ...reformulate.extensive_form import copy_columns, second_stage_rows
 from ...reformulate.scaling import Scaling, loadable
-from ...solver.base import Program, Request, Solver, Status
+from ...solver.base import Request, Solver, Status
 from ...solver.engine import Engine, cost_factor
 from ...solver.search import Search
 from ...solver.tolerances import SAME_VALUE, ZERO
@@ -68,7 +69,7 @@ class RecourseLps:
         shape = count, math.ceil(len(scenarios) / count), scenarios.shape[1]
         batches, solver = np.resize(scenarios, shape), replace(setup.solver, accelerate=False)
         self._lps = [
-            _BatchLp(model, objective, batch, fitted, solver)
+            _BatchLp(model, objective, rows, batch, fitted, solver)
             for batch in (batches[:1] if self.shares_tangents else batches)
         ]
         self._batches = list(zip(cycle(self._lps), batches))
@@ -136,12 +137,12 @@ class _BatchLp:
         self,
         model: UncertainModel,
         objective: int,
+        rows_and_objective: AffineRows,
         scenarios: Floats,
         fitted: FittedSet,
         solver: Solver,
     ) -> None:
-        self._fitted, self._solver = fitted, solver
-        self._rows = model.rows.followed_by(model.objective_rows.take(np.array([objective])))
+        self._rows, self._fitted, self._solver = rows_and_objective, fitted, solver
         self._first = np.flatnonzero(np.asarray(model.first_stage))
         self._columns = copy_columns(model, len(scenarios))
         self._copies = summed(model, np.eye(len(model.objective_rows))[objective], scenarios)
@@ -223,8 +224,8 @@ class _LoadedLp:
         row_upper[: len(constants)] = -constants * model.row_factors[: len(constants)]
         row_lower = np.where(np.isfinite(self._program.row_lower), row_upper, -np.inf)
         search = Search(
-            Program(
-                self._program.matrix, row_lower, row_upper, lower, upper, self._program.integer
+            replace(
+                self._program, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
             ),
             self._factor * self._costs,
             Request(should_stop=limits.interrupted.is_set),
