@@ -16,11 +16,29 @@ ROUND_OFF = 1e-13
 
 def matrix(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Sparse:
     """A sparse matrix from its entries. Entries at one place add up, and zeros are left out."""
-    rows, columns, values = np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float))
-    places = rows.ravel().astype(np.int64), columns.ravel().astype(np.int64)
-    built = sparse.csr_array((values.ravel(), places), shape=shape)
+    built = _summed(values, rows, columns, shape)
     built.eliminate_zeros()
     return built
+
+
+def matrix_without_residue(
+    values: Floats, rows: Any, columns: Any, shape: tuple[int, int]
+) -> Sparse:
+    """`matrix`, less the sums that are round-off beside the size of their terms.
+
+    0.1 + 0.2 − 0.3 would otherwise stand in the model as a coefficient of 6e-17.
+    """
+    built, sizes = (_summed(each, rows, columns, shape) for each in (values, np.abs(values)))
+    built.data[np.abs(built.data) < ROUND_OFF * sizes.data] = 0.0
+    built.eliminate_zeros()
+    return built
+
+
+def _summed(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Sparse:
+    """It keeps the sums that are 0, so the places alone decide what is stored."""
+    rows, columns, values = np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float))
+    places = rows.ravel().astype(np.int64), columns.ravel().astype(np.int64)
+    return sparse.csr_array((values.ravel(), places), shape=shape)
 
 
 def widen(block: Sparse, width: int) -> Sparse:
@@ -39,17 +57,10 @@ def row_of_entries(block: Sparse) -> Indices:
     return np.repeat(np.arange(block.shape[0]), np.diff(block.indptr))
 
 
-def without_residue(total: Sparse, magnitude: Sparse) -> Sparse:
-    """Drop the entries of a sum that are round-off beside the size of their terms.
-
-    0.1 + 0.2 − 0.3 would otherwise stand in the model as a coefficient of 6e-17.
-    """
-    return sparse.csr_array(total.multiply(abs(total) > ROUND_OFF * magnitude))
-
-
 def combine(weights: Sparse, rows: Sparse) -> Sparse:
-    """`weights @ rows`, where terms that cancel leave no entry."""
-    return without_residue(weights @ rows, abs(weights) @ abs(rows))
+    """`weights @ rows`, where terms that cancel but for round-off leave no entry."""
+    total, sizes = weights @ rows, abs(weights) @ abs(rows)
+    return sparse.csr_array(total.multiply(abs(total) > ROUND_OFF * sizes))
 
 
 def row_extremes(block: Sparse) -> tuple[Floats, Floats]:

@@ -32,10 +32,12 @@ def assemble(
     fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
     column, upper = np.divmod(form.bounds, 2)
     moving = np.flatnonzero(bound_rows.uncertain)
-    own_column = np.arange(len(moving)), column[moving] + 1, (len(moving), len(form.names) + 1)
-    rows = every.take(np.arange(constraints)).followed_by(
-        bound_rows.take(moving).plus(matrix(2.0 * upper[moving] - 1, *own_column))
-    )
+    rows = every.take(np.arange(constraints))
+    if len(moving):
+        own_column = np.arange(len(moving)), column[moving] + 1, (len(moving), len(form.names) + 1)
+        rows = rows.followed_by(
+            bound_rows.take(moving).plus(matrix(2.0 * upper[moving] - 1, *own_column))
+        )
     certain = ~bound_rows.uncertain
     constants = bound_rows.base[:, [0]].toarray().ravel()
     names = [each.component.name for each in stated]

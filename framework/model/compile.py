@@ -188,7 +188,7 @@ class ModelReader:
         return assemble(self._problem, self._form, self._every_row, parameters, self._objectives)
 
     def _used(self) -> Mask:
-        return np.isin(np.arange(len(self._entries)), self._every_row.term_parameter)
+        return np.bincount(self._every_row.term_parameter, minlength=len(self._entries)) > 0
 
     def _report_unused(self, used: Mask, varying: Mask) -> None:
         entries = self._entries

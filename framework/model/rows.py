@@ -6,7 +6,17 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, Sparse, combine, matrix, stack, widen, without_residue
+from ..arrays import (
+    Floats,
+    Indices,
+    Mask,
+    Sparse,
+    combine,
+    matrix,
+    matrix_without_residue,
+    stack,
+    widen,
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +44,7 @@ class AffineRows:
         """Add up entries `value · u[parameter] · [1, x][column]`; parameter −1 stands for none."""
 
         def total(chosen: Mask, at: Indices, height: int) -> Sparse:
-            place = at, columns[chosen], (height, shape[1])
-            return without_residue(
-                matrix(values[chosen], *place), matrix(abs(values[chosen]), *place)
-            )
+            return matrix_without_residue(values[chosen], at, columns[chosen], (height, shape[1]))
 
         deterministic = parameters < 0
         stride = int(parameters.max(initial=0)) + 1

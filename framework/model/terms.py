@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -26,11 +27,12 @@ class Terms:
 
     @classmethod
     def of(cls, rows: Sequence[list[Entry]], width: int) -> "Terms":
-        lengths = list(map(len, rows))
-        flat = np.fromiter(chain.from_iterable(chain.from_iterable(rows)), float, 3 * sum(lengths))
-        values, columns, parameters = flat.reshape(-1, 3).T
-        owners = np.repeat(np.arange(len(rows)), lengths)
-        return cls(values, owners, columns.astype(int), parameters.astype(int), (len(rows), width))
+        entries = list(chain.from_iterable(rows))
+        values = np.fromiter(map(itemgetter(0), entries), float, len(entries))
+        columns = np.fromiter(map(itemgetter(1), entries), int, len(entries))
+        parameters = np.fromiter(map(itemgetter(2), entries), int, len(entries))
+        owners = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), int, len(rows)))
+        return cls(values, owners, columns, parameters, (len(rows), width))
 
     def followed_by(self, other: "Terms") -> "Terms":
         return Terms(
