@@ -1,11 +1,13 @@
 """Gathering a model's rows one by one, with the variables that reading it has to add."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core.expr.numvalue import native_numeric_types
+from pyomo.core.expr.numvalue import native_numeric_types, native_types
+from pyomo.core.expr.relational_expr import InequalityExpression
 
 from ..errors import ModelError
 from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
@@ -66,35 +68,19 @@ class Collector:
     def add_binary(self, description: str) -> int:
         return self.expander.column(AddedBinary(auxiliary(description)))
 
-    def add_constraint(self, constraint: Any, indicator: int = ALWAYS) -> None:
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError:
-            raise ModelError(
-                f"{described(constraint)} is a range with a variable at one end. "
-                "Write it as two constraints."
-            ) from None
-        if upper is not None:
-            equality = constraint.equality
-            self._add_side(constraint, body, upper, 1.0, equality, indicator)
-            if equality:
-                return
-        if lower is not None:
-            self._add_side(constraint, body, lower, -1.0, False, indicator)
-
-    def _add_side(
-        self, constraint: Any, body: Any, bound: Any, side: float, equality: bool, indicator: int
-    ) -> None:
+    def add_constraints(self, constraints: Iterable[Any], indicator: int = ALWAYS) -> None:
         expand = self.expander.expand
-        try:
-            if bound.__class__ in native_numeric_types:
-                limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
-            else:
-                limit = expand(bound, -side)
-            if equality or limit != _NO_LIMIT:
-                self.add(constraint, expand(body, side) + limit, equality, indicator)
-        except Unsupported as error:
-            raise ModelError(f"{described(constraint)} {error}.") from None
+        for constraint in constraints:
+            try:
+                for body, bound, side, equality in _sides(constraint):
+                    if bound.__class__ in native_numeric_types:
+                        limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
+                    else:
+                        limit = expand(bound, -side)
+                    if equality or limit != _NO_LIMIT:
+                        self.add(constraint, expand(body, side) + limit, equality, indicator)
+            except Unsupported as error:
+                raise ModelError(f"{described(constraint)} {error}.") from None
 
     def add_construct(self, serving: set[int], first_row: int) -> None:
         """Record that the rows from `first_row` on belong to one construct."""
@@ -112,6 +98,26 @@ class Collector:
                 f"{what}. Give a finite number, of a size below {LARGEST:g}."
             )
         return terms
+
+
+def _sides(constraint: Any) -> list[tuple[Any, Any, float, bool]]:
+    """The body, bound and side of each row side · (body − bound), and whether it is an equality."""
+    relation: Any = getattr(constraint, "_expr", None)
+    if relation.__class__ is InequalityExpression:  # for a ≤ b, Pyomo would first build a − b
+        lesser, greater = relation.args
+        if greater.__class__ in native_types or not greater.is_potentially_variable():
+            return [(lesser, greater, 1.0, False)]
+        return [(greater, lesser, -1.0, False)]
+    try:
+        lower, body, upper = constraint.to_bounded_expression()
+    except ValueError:
+        raise Unsupported(
+            "is a range with a variable at one end. Write it as two constraints"
+        ) from None
+    if upper is not None and constraint.equality:
+        return [(body, upper, 1.0, True)]
+    ends = [(upper, 1.0), (lower, -1.0)]
+    return [(body, end, side, False) for end, side in ends if end is not None]
 
 
 def term(column: int, factor: float = 1.0) -> list[Entry]:

@@ -24,8 +24,7 @@ def add_model(rows: Collector, model: Any) -> None:
 
 
 def _add_block(rows: Collector, block: Any, indicator: int, added: set[int]) -> None:
-    for constraint in block.component_data_objects(Constraint, active=True):
-        rows.add_constraint(constraint, indicator)
+    rows.add_constraints(block.component_data_objects(Constraint, active=True), indicator)
     for constraint in block.component_data_objects(LogicalConstraint, active=True):
         add_logical_constraint(rows, constraint, indicator)
     add_ordered_sets(rows, block, indicator)

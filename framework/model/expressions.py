@@ -50,12 +50,12 @@ class Expander:
         self.constants: set[int] = set()
         self._symbols = symbols
         self._parameter = symbols.parameter
-        self._column = {id(item): at for at, item in enumerate(variables, 1) if not item.fixed}
+        self._column = {id(item): at for at, item in enumerate(variables, 1) if not item._fixed}
         self._named: dict[int, list[Entry] | Unsupported] = {}
 
     def expand(self, expression: Any, factor: float = 1.0) -> list[Entry]:
         """The entries of `factor · expression`, not yet added up."""
-        columns = self._column
+        columns, parameters = self._column, self._parameter
         if column := columns.get(id(expression)):
             return [(factor, column, NO_PARAMETER)]
         found: list[Entry] = []
@@ -64,10 +64,6 @@ class Expander:
             node, factor = pending.pop()
             if node.__class__ in native_numeric_types:
                 found.append((factor * node, CONSTANT, NO_PARAMETER))
-            elif column := columns.get(id(node)):
-                found.append((factor, column, NO_PARAMETER))
-            elif (parameter := self._parameter.get(id(node))) is not None:
-                found.append((factor, CONSTANT, parameter))
             elif isinstance(node, nodes.SumExpression):
                 for term in node.args:
                     # Nearly every term of a large model takes one of these short cuts.
@@ -77,9 +73,12 @@ class Expander:
                             if weight.__class__ in native_numeric_types:
                                 found.append((factor * weight, column, NO_PARAMETER))
                                 continue
-                            if (parameter := self._parameter.get(id(weight))) is not None:
+                            if (parameter := parameters.get(id(weight))) is not None:
                                 found.append((factor, column, parameter))
                                 continue
+                    elif term.__class__ in native_numeric_types:
+                        found.append((factor * term, CONSTANT, NO_PARAMETER))
+                        continue
                     elif column := columns.get(id(term)):
                         found.append((factor, column, NO_PARAMETER))
                         continue
@@ -92,8 +91,16 @@ class Expander:
                     number = _number(expanded := self.expand(left, factor))
                 if number is None:
                     found += self._product(expanded, self.expand(right))
-                elif number != 0:
+                elif number == 0:
+                    continue
+                elif (parameter := parameters.get(id(right))) is not None:
+                    found.append((number, CONSTANT, parameter))
+                else:
                     pending.append((right, number))
+            elif column := columns.get(id(node)):
+                found.append((factor, column, NO_PARAMETER))
+            elif (parameter := parameters.get(id(node))) is not None:
+                found.append((factor, CONSTANT, parameter))
             elif not hasattr(node, "is_expression_type"):
                 raise Unsupported(f"holds {node!r} where a number should be. Give a number")
             elif not node.is_expression_type():

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from pyomo import core as pyomo
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.numvalue import native_numeric_types
 
 from ..arrays import Floats, Indices, Mask
@@ -107,10 +108,11 @@ class LinearForm:
     def _outline(self) -> tuple[Any, ...]:
         """What identifies the rows and the variables in any build."""
         owners = [getattr(label, "_component", label) for label in self.labels]  # weak references
-        distinct = {id(owner): owner for owner in owners}
-        names = {key: _owner_name(owner) for key, owner in distinct.items()}
+        identities = list(map(id, owners))
+        distinct = dict(zip(identities, owners, strict=True))
+        names = {identity: _owner_name(owner) for identity, owner in distinct.items()}
         return (
-            [names[id(owner)] for owner in owners],
+            list(map(names.get, identities)),
             [getattr(label, "_index", None) for label in self.labels],
             self.equality.tolist(),
             self.indicators.tolist(),
@@ -149,11 +151,9 @@ def read_form(
     # A variable of an inactive block joins these only if an active row uses it.
     owners = components(model, pyomo.Var, active=True)
     declared = [(owner.name, list(owner)) for owner in owners]
-    variables = [
-        owner._data[index]
-        for owner, (_, indices) in zip(owners, declared, strict=True)
-        for index in indices
-    ]
+    variables: list[Any] = []
+    for owner, (_, indices) in zip(owners, declared, strict=True):
+        variables += map(owner._data.__getitem__, indices)
     rows = Collector(expander := Expander(variables, symbols or Symbols()))
     add_model(rows, model)
     constraints = len(rows.rows)
@@ -179,7 +179,8 @@ def read_form(
 
 
 def _domains(variables: list[Any]) -> Floats:
-    identities = [id(getattr(variable, "_domain", None)) for variable in variables]
+    domains = [getattr(variable, "_domain", None) for variable in variables]
+    identities = np.fromiter(map(id, domains), np.uint64, len(domains))
     _, first, which = np.unique(identities, return_index=True, return_inverse=True)
     return np.array([_domain(variables[at]) for at in first.tolist()], dtype=float)[which]
 
@@ -198,11 +199,14 @@ def _domain(variable: Any) -> tuple[float, float, float]:
 
 def _bounds(variables: list[Any], rows: Collector) -> tuple[Indices, Terms]:
     """The public `lb` and `ub` would replace an uncertain Param by its value."""
-    stated: list[Any] = [None] * (2 * len(variables))
-    stated[0::2] = [getattr(variable, "_lb", None) for variable in variables]
-    stated[1::2] = [getattr(variable, "_ub", None) for variable in variables]
-    given = np.array([at for at, bound in enumerate(stated) if bound is not None], dtype=int)
-    bounds = [bound for bound in stated if bound is not None]
+    stated: dict[int, Any] = {}
+    for at, variable in enumerate(variables):
+        if isinstance(variable, VarData):
+            if variable._lb is not None:
+                stated[2 * at] = variable._lb
+            if variable._ub is not None:
+                stated[2 * at + 1] = variable._ub
+    given, bounds = np.fromiter(stated, int, len(stated)), list(stated.values())
     signs = 1.0 - 2.0 * (given % 2)
 
     def label(at: int) -> str:

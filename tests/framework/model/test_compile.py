@@ -108,6 +108,36 @@ def test_fixed_sparse_and_empty_components():
     assert solved(m).plan().to_dict() == pytest.approx({"x": 1, "k": 2, "y[7]": 1})
 
 
+@pytest.mark.parametrize(
+    "relation",
+    [
+        lambda m: m.a * m.x <= 6,
+        lambda m: -m.a * m.x >= -6,
+        lambda m: m.a * m.x <= 6 * m.y,
+        lambda m: m.x <= 5 * m.y - m.a,
+        lambda m: m.a <= 5 - m.x,
+        lambda m: m.x <= 5 - m.a,
+        lambda m: (None, m.a * m.x, 6),
+        lambda m: (-6, -m.a * m.x, None),
+        lambda m: (-math.inf, m.a * m.x, 6),
+        lambda m: pyo.inequality(m.a - 5, -m.x, 9),
+    ],
+)
+def test_an_inequality_may_have_its_variables_and_its_data_on_either_side(relation):
+    """Each says x ≤ 2 where a is at its worst, 3."""
+    m = small_model()
+    m.y = pyo.Var(bounds=(0, 1))
+    m.row = pyo.Constraint(rule=relation)
+    assert best(solved(m)) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("relation", [lambda x: x**2 <= math.inf, lambda x: x**2 >= -math.inf])
+def test_a_row_without_a_limit_may_be_nonlinear(relation):
+    m = capped()
+    m.open = pyo.Constraint(expr=relation(m.x))
+    assert best(solved(m)) == pytest.approx(2)
+
+
 def test_units():
     m, kg = small_model(), pyo.units.kg
     m.y = pyo.Var(units=kg, bounds=(0, 6))
