@@ -79,6 +79,15 @@ class Rebuilder:
         self._origin, self._entries, self._objectives = origin, entries, objectives
         self._first = first
         self._names = [entry.name for entry in entries]
+        # Where each entry lies in the user's data, with its position in `entries`.
+        self._plain: dict[str, dict[Key, int]] = defaultdict(dict)
+        self._parts: dict[tuple[Label | None, Any], int] = {}
+        self._kept_entries = {at: e for at, e in enumerate(entries) if e.symbol is not None}
+        for at, entry in enumerate(entries):
+            if entry.component is None:
+                self._plain[entry.owner][entry.key] = at
+            elif (label := origin.trace.labels.of(entry.component)) is not None:
+                self._parts[label, entry.own_index] = at
 
     def at(self, values: Floats) -> Build:
         """Build the model with these values of the data."""
@@ -187,14 +196,12 @@ class Rebuilder:
         self, new: dict[int, Any], *, symbolic: bool = False
     ) -> tuple[LinearForm, Substitution]:
         trace = self._origin.trace
-        plain: dict[str, dict[Key, Any]] = defaultdict(dict)
-        parts: dict[tuple[Label | None, Any], tuple[float, Any]] = {}
-        for at, given in new.items():
-            entry = self._entries[at]
-            if entry.component is None:
-                plain[entry.owner][entry.key] = given
-            elif (label := trace.labels.of(entry.component)) is not None:
-                parts[label, entry.own_index] = entry.value, given
+        plain = {
+            owner: {key: new[at] for key, at in keys.items()} for owner, keys in self._plain.items()
+        }
+        parts = {
+            key: (self._entries[at].value, new[at]) for key, at in self._parts.items() if at in new
+        }
         watch = Substitution(trace, plain, Replacements(trace.labels, parts, symbolic))
         model = self._origin.builder.build(watch)
         return self._form(model, watch, new if symbolic else {}), watch
@@ -208,14 +215,13 @@ class Rebuilder:
     def _kept(self, model: Any) -> dict[int, Any]:
         """The mutable entries and fixed Vars of another build, which are symbols there too."""
         found, owners = {}, dict[int, Any]()
-        for at, entry in enumerate(self._entries):
-            if entry.symbol is not None:
-                if id(entry.component) not in owners:
-                    owners[id(entry.component)] = look_up(model, entry.component.name)
-                try:
-                    found[at] = owners[id(entry.component)][entry.own_index]
-                except (KeyError, TypeError):
-                    raise ModelError(f"{entry.name} goes.") from None
+        for at, entry in self._kept_entries.items():
+            if id(entry.component) not in owners:
+                owners[id(entry.component)] = look_up(model, entry.component.name)
+            try:
+                found[at] = owners[id(entry.component)][entry.own_index]
+            except (KeyError, TypeError):
+                raise ModelError(f"{entry.name} goes.") from None
         return found
 
 

@@ -138,7 +138,8 @@ class ModelFile(Builder):
 
     def _run(self, watch: Watch, on_solve: patches.OnSolve, *, real: bool) -> tuple[Problem, str]:
         """The file's problem, and the place of the call to a solver if the run ended at one."""
-        script, quiet, self._has_run = self._script, self._has_run, True
+        quiet = self._has_run and isinstance(watch, Trace)  # any other watch silences its own run
+        script, self._has_run = self._script, True
         namespace = script.namespace(as_main=self._as_main)
         try:
             with (

@@ -111,14 +111,17 @@ class Replacements:
 
     @contextmanager
     def applied(self) -> Iterator[None]:
-        with (
-            self._labels.given(),
-            _wrapped(Param, "_setitem_when_not_present", self._first_value),
-            _wrapped(Param, "_getitem_when_not_present", self._default),
-            _wrapped(Param, "_validate_value", lambda *_, **__: None),  # a set is continuous
-            _wrapped(ParamData, "set_value", self._set_value),
-            _wrapped(VarData, "fix", self._fix),
-        ):
+        with ExitStack() as stack:
+            patch = stack.enter_context
+            patch(_wrapped(Param, "_validate_value", lambda *_, **__: None))  # a set is continuous
+            # Patching a class slows its next uses, so only what this run needs is patched.
+            if self._new or self._symbolic:
+                patch(_wrapped(Param, "_setitem_when_not_present", self._first_value))
+                patch(_wrapped(ParamData, "set_value", self._set_value))
+            if self._new:
+                patch(self._labels.given())
+                patch(_wrapped(Param, "_getitem_when_not_present", self._default))
+                patch(_wrapped(VarData, "fix", self._fix))
             yield
 
     def _replaced(self, component: Any, index: Any, given: Any) -> Any:

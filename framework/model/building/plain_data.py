@@ -13,11 +13,23 @@ Key: TypeAlias = tuple[Any, ...]  # the keys that lead to a number; none for a b
 _DEEPEST = 8  # a container may hold itself
 
 
+class Snapshot:
+    """The numbers that some data held at one moment."""
+
+    def __init__(self, data: Any) -> None:
+        self.numbers = numbers_in(data)
+        self._flat = data.copy() if _is_flat(data) else None
+
+    def matches(self, data: Any) -> bool:
+        """Whether `data` holds the same numbers. Most data is looked at often, and set once."""
+        return (_is_flat(data) and data == self._flat) or numbers_in(data) == self.numbers
+
+
 def numbers_in(data: Any, prefix: Key = (), depth: int = 0) -> dict[Key, float]:
     """Every finite number in `data`, however it is nested."""
     if _is_number(data):
         return {prefix: float(data)} if abs(data) < 1e300 else {}
-    if not prefix and _is_flat(data):
+    if not prefix and _is_flat(data) and sum(map(abs, data.values())) < 1e300:
         return dict(zip(_keys(data), map(float, data.values()), strict=True))
     found: dict[Key, float] = {}
     if depth < _DEEPEST:
@@ -50,10 +62,8 @@ def _is_number(item: Any) -> bool:
 
 
 def _is_flat(data: Any) -> bool:
-    """Whether it is a plain dict of finite numbers: the commonest data, which has a quick way."""
-    if type(data) is not dict or not set(map(type, data.values())) <= {int, float}:
-        return False
-    return bool(sum(map(abs, data.values())) < 1e300)
+    """Whether it is a plain dict of numbers: the commonest data, which has a quick way."""
+    return type(data) is dict and set(map(type, data.values())) <= {int, float}
 
 
 def _keys(data: dict[Any, Any]) -> Iterable[Key]:

@@ -9,7 +9,7 @@ from keyword import iskeyword
 from typing import Any
 
 from . import patches
-from .plain_data import Key, numbers_in, with_numbers
+from .plain_data import Key, Snapshot, numbers_in, with_numbers
 
 TOP_LEVEL = "top level"
 
@@ -42,8 +42,12 @@ class Sighting:
     time: int
     scope: str
     line: int
-    numbers: dict[Key, float]
+    snapshot: Snapshot
     read: bool = False
+
+    @property
+    def numbers(self) -> dict[Key, float]:
+        return self.snapshot.numbers
 
 
 class Trace(Watch):
@@ -61,11 +65,11 @@ class Trace(Watch):
             yield
 
     def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        numbers, latest = numbers_in(data), self._latest.get((scope, name))
-        if latest and not assigned and numbers == latest.numbers:
+        latest = self._latest.get((scope, name))
+        if latest and not assigned and latest.snapshot.matches(data):
             latest.read = True
-        elif numbers:
-            self._latest[scope, name] = Sighting(time, scope, line, numbers)
+        elif (snapshot := Snapshot(data)).numbers:
+            self._latest[scope, name] = Sighting(time, scope, line, snapshot)
             self.sightings.setdefault(name, []).append(self._latest[scope, name])
         return data
 
@@ -128,10 +132,11 @@ class Substitution(Watch):
     def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
         if not (keys := self._arrivals.get(name, {}).get(time)):
             return data
-        if fresh := set(keys) - self._replaced[name]:
-            now, before = numbers_in(data), self._trace.final(name).numbers
-            self.surprised |= now != before and any(now.get(key) != before[key] for key in fresh)
-            self._replaced[name] |= fresh
+        fresh, before = set(keys) - self._replaced[name], self._trace.final(name).snapshot
+        if fresh and not before.matches(data):
+            now = numbers_in(data)
+            self.surprised |= any(now.get(key) != before.numbers[key] for key in fresh)
+        self._replaced[name] |= fresh
         new = self._plain[name]
         changed = with_numbers(data, new if len(keys) == len(new) else {k: new[k] for k in keys})
         if changed is data or not isinstance(data, dict | list):
