@@ -19,7 +19,7 @@ from hedgerow.plugins.uncertainty import Box
 
 from .common import print_markdown, selected
 
-ENTRIES, TRIES = 1000, 7
+ENTRIES, TRIES = 1000, 25
 
 _HEAD = f"""\
 import pyomo.environ as pyo
