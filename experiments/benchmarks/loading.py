@@ -1,7 +1,9 @@
 """What it costs to load a model with 1,000 uncertain entries in a dict, beside building it once.
 
 Loading is all that happens before the counterpart: every run of the file, reading the rows, and
-the rebuild check over a box. The models are synthetic. Time is the least CPU time of several tries.
+the rebuild check over a box. The models are synthetic. Each try times a build and then a load, and
+the ratio is the median over the tries. The ratio of the least times would wander with the machine's
+pace, since a short build fits into a quiet moment more often than a load does.
 """
 
 import gc
@@ -10,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 from hedgerow.framework.evaluation.rebuild_check import checked_model
 from hedgerow.framework.model.compile import ModelReader
@@ -19,7 +22,7 @@ from hedgerow.plugins.uncertainty import Box
 
 from .common import print_markdown, selected
 
-ENTRIES, TRIES = 1000, 25
+ENTRIES, TRIES = 1000, 51
 
 _HEAD = f"""\
 import pyomo.environ as pyo
@@ -56,8 +59,9 @@ def main(parts: list[str]) -> int:
         for name in selected(_MODELS, parts):
             (file := Path(folder, "plan.py")).write_text(_HEAD + _MODELS[name])
             tries = [(_seconds(_build, file), _seconds(_load, file)) for _ in range(TRIES)]
-            build, load = map(min, zip(*tries, strict=True))
-            rows.append([name, f"{build:.4f}", f"{load:.4f}", f"{load / build:.1f}×"])
+            build, load = map(median, zip(*tries, strict=True))
+            ratio = median(loading / building for building, loading in tries)
+            rows.append([name, f"{build:.4f}", f"{load:.4f}", f"{ratio:.1f}×"])
     print_markdown(["model", "building it once, s", "loading it, s", "ratio"], rows)
     return 0
 
