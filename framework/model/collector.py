@@ -69,18 +69,44 @@ class Collector:
         return self.expander.column(AddedBinary(auxiliary(description)))
 
     def add_constraints(self, constraints: Iterable[Any], indicator: int = ALWAYS) -> None:
-        expand = self.expander.expand
         for constraint in constraints:
+            relation: Any = getattr(constraint, "_expr", None)
             try:
-                for body, bound, side, equality in _sides(constraint):
-                    if bound.__class__ in native_numeric_types:
-                        limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
-                    else:
-                        limit = expand(bound, -side)
-                    if equality or limit != _NO_LIMIT:
-                        self.add(constraint, expand(body, side) + limit, equality, indicator)
+                if relation.__class__ is not InequalityExpression:
+                    self._add_range(constraint, indicator)
+                    continue
+                lesser, greater = relation.args  # Pyomo would first build a tree for a − b
+                if greater.__class__ in native_types or not greater.is_potentially_variable():
+                    self._add_side(constraint, lesser, greater, 1.0, False, indicator)
+                else:
+                    self._add_side(constraint, greater, lesser, -1.0, False, indicator)
             except Unsupported as error:
                 raise ModelError(f"{described(constraint)} {error}.") from None
+
+    def _add_range(self, constraint: Any, indicator: int) -> None:
+        """Add lower ≤ body ≤ upper, of which an equality is one case."""
+        try:
+            lower, body, upper = constraint.to_bounded_expression()
+        except ValueError:
+            raise Unsupported(
+                "is a range with a variable at one end. Write it as two constraints"
+            ) from None
+        equality = upper is not None and constraint.equality
+        if upper is not None:
+            self._add_side(constraint, body, upper, 1.0, equality, indicator)
+        if lower is not None and not equality:
+            self._add_side(constraint, body, lower, -1.0, False, indicator)
+
+    def _add_side(
+        self, constraint: Any, body: Any, bound: Any, side: float, equality: bool, indicator: int
+    ) -> None:
+        """Add the row side · (body − bound), unless the bound is no limit."""
+        if bound.__class__ in native_numeric_types:
+            limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
+        else:
+            limit = self.expander.expand(bound, -side)
+        if equality or limit != _NO_LIMIT:
+            self.add(constraint, self.expander.expand(body, side) + limit, equality, indicator)
 
     def add_construct(self, serving: set[int], first_row: int) -> None:
         """Record that the rows from `first_row` on belong to one construct."""
@@ -98,26 +124,6 @@ class Collector:
                 f"{what}. Give a finite number, of a size below {LARGEST:g}."
             )
         return terms
-
-
-def _sides(constraint: Any) -> list[tuple[Any, Any, float, bool]]:
-    """The body, bound and side of each row side · (body − bound), and whether it is an equality."""
-    relation: Any = getattr(constraint, "_expr", None)
-    if relation.__class__ is InequalityExpression:  # for a ≤ b, Pyomo would first build a − b
-        lesser, greater = relation.args
-        if greater.__class__ in native_types or not greater.is_potentially_variable():
-            return [(lesser, greater, 1.0, False)]
-        return [(greater, lesser, -1.0, False)]
-    try:
-        lower, body, upper = constraint.to_bounded_expression()
-    except ValueError:
-        raise Unsupported(
-            "is a range with a variable at one end. Write it as two constraints"
-        ) from None
-    if upper is not None and constraint.equality:
-        return [(body, upper, 1.0, True)]
-    ends = [(upper, 1.0), (lower, -1.0)]
-    return [(body, end, side, False) for end, side in ends if end is not None]
 
 
 def term(column: int, factor: float = 1.0) -> list[Entry]:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from pyomo.core import Constraint, LogicalConstraint
+from pyomo.core import LogicalConstraint
 from pyomo.gdp import Disjunct, Disjunction
 
 from ..errors import ModelError
 from .collector import ALWAYS, Collector, term, times
 from .logic import add_logical_constraint
-from .names import BLOCKS
+from .names import BLOCKS, active_constraints
 from .sos import add_ordered_sets
 
 
@@ -24,7 +24,7 @@ def add_model(rows: Collector, model: Any) -> None:
 
 
 def _add_block(rows: Collector, block: Any, indicator: int, added: set[int]) -> None:
-    rows.add_constraints(block.component_data_objects(Constraint, active=True), indicator)
+    rows.add_constraints(active_constraints(block), indicator)
     for constraint in block.component_data_objects(LogicalConstraint, active=True):
         add_logical_constraint(rows, constraint, indicator)
     add_ordered_sets(rows, block, indicator)

@@ -91,7 +91,8 @@ def _aliases(entry: DataEntry, by_index: bool) -> list[str]:
     if index is None:
         return []
     plain = ",".join(map(str, index)) if isinstance(index, tuple) else str(index)
-    return [f"{owner}[{plain}]", *([plain, index_text(index)] if by_index else [])]
+    named = f"{owner}[{plain}]"
+    return [named, plain, index_text(index)] if by_index else [named]
 
 
 def _is_variable(entry: DataEntry) -> bool:

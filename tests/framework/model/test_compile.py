@@ -12,6 +12,7 @@ from pyomo.mpec import Complementarity, complements
 from small_models import best, small_model, solved
 
 from hedgerow.framework import DataError, ModelError
+from hedgerow.framework.model.names import active_constraints
 
 
 def capped():
@@ -136,6 +137,31 @@ def test_a_row_without_a_limit_may_be_nonlinear(relation):
     m = capped()
     m.open = pyo.Constraint(expr=relation(m.x))
     assert best(solved(m)) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("with_reference", [False, True])
+def test_the_rows_are_those_of_pyomos_own_walk_in_its_order(with_reference):
+    m = capped()
+    m.skipped = pyo.Constraint(rule=lambda _: pyo.Constraint.Skip)
+    m.dense, m.sparse, m.any = (
+        pyo.Constraint([1, 2]),
+        pyo.Constraint(range(9)),
+        pyo.Constraint(pyo.Any),
+    )
+    for rows in (m.dense, m.sparse, m.any):
+        rows[2], rows[1] = m.x <= 7, m.x <= 8
+    m.part = pyo.Block([1, 2])
+    for part in m.part.values():
+        part.rows = pyo.ConstraintList()
+        for limit in (7, 8, 9):
+            part.rows.add(m.x <= limit)
+    m.part[1].deactivate()
+    m.part[2].rows[2].deactivate()
+    if with_reference:
+        m.again = pyo.Reference(m.part[:].rows[:])
+    expected = [row.name for row in m.component_data_objects(pyo.Constraint, active=True)]
+    assert len(expected) == (12 if with_reference else 9)
+    assert [row.name for row in active_constraints(m)] == expected
 
 
 def test_units():
