@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -121,12 +121,8 @@ class RecoursePolicy(Policy):
         which = np.flatnonzero(self.guaranteed)
         limits = self.reported[which] + SAME_VALUE * np.abs(self.reported[which])
         shift = matrix(-limits, np.arange(len(which)), 0, (len(which), second.width + 1))
-        return replace(
-            second,
-            rows=second.rows.followed_by(second.objective_rows.take(which).plus(shift)),
-            equality=np.pad(second.equality, (0, len(which))),
-            row_names=[*second.row_names, *map(second.objective_name, which.tolist())],
-        )
+        rows = second.objective_rows.take(which).plus(shift)
+        return second.with_further_rows(rows, map(second.objective_name, which.tolist()))
 
 
 def policy_of(

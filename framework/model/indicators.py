@@ -56,11 +56,8 @@ def without_indicators(model: UncertainModel, indicators: Indices) -> UncertainM
         dependence = sparse.vstack([dependence, static], format="csr")
     objectives = model.objective_rows
     return replace(
-        model,
+        model.with_rows(kept).with_further_rows(added, relaxation.labels),
         variables=variables,
-        rows=model.rows.take(kept).followed_by(added),
-        equality=np.append(model.equality[kept], np.zeros(len(added), dtype=bool)),
-        row_names=[*(model.row_names[at] for at in kept.tolist()), *relaxation.labels],
         objective_rows=replace(
             objectives, base=widen(objectives.base, width), terms=widen(objectives.terms, width)
         ),

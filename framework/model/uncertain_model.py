@@ -1,6 +1,6 @@
 """A model as arrays. Every later step works on this, and never on Pyomo's objects."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -103,6 +103,17 @@ class UncertainModel:
         names = [self.row_names[row] for row in rows.tolist()]
         return replace(
             self, rows=self.rows.take(rows), equality=self.equality[rows], row_names=names
+        )
+
+    def with_further_rows(
+        self, rows: AffineRows, names: Iterable[object], equality: bool = False
+    ) -> "UncertainModel":
+        """The model with these rows after its own."""
+        return replace(
+            self,
+            rows=self.rows.followed_by(rows),
+            equality=np.append(self.equality, np.full(len(rows), equality)),
+            row_names=[*self.row_names, *names],
         )
 
     def without_tie_breaker(self) -> "UncertainModel":

@@ -8,7 +8,7 @@ from scipy import sparse
 from ..arrays import Floats, Indices, Mask, matrix, row_of_entries
 from ..errors import ModelError
 from ..model.rows import AffineRows
-from ..model.uncertain_model import UncertainModel, Variables
+from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
 
 MOST_ENTRIES = 20_000_000
@@ -74,22 +74,16 @@ def with_decision_rules(
 
 
 def _with_bounds_as_rows(model: UncertainModel, freed: Indices) -> UncertainModel:
-    variables, rows, names = model.variables, model.rows, list(model.row_names)
+    variables = model.variables
     lower, upper = variables.lower.copy(), variables.upper.copy()
     for word, side, limits in (("lower", -1.0, lower), ("upper", 1.0, upper)):
         bounded = freed[np.isfinite(limits[freed])]
         each, shape = np.arange(len(bounded)), (len(bounded), len(limits) + 1)
         excess = matrix(1.0, each, bounded + 1, shape) - matrix(limits[bounded], each, 0, shape)
-        rows = rows.followed_by(AffineRows.deterministic(side * excess))
-        names += [f"{word} bound of {variables.names[at]}" for at in bounded.tolist()]
+        names = [f"{word} bound of {variables.names[at]}" for at in bounded.tolist()]
+        model = model.with_further_rows(AffineRows.deterministic(side * excess), names)
         limits[freed] = side * np.inf
-    return replace(
-        model,
-        variables=Variables(variables.names, lower, upper, variables.integer),
-        rows=rows,
-        equality=np.append(model.equality, np.zeros(len(rows) - len(model.rows), dtype=bool)),
-        row_names=names,
-    )
+    return replace(model, variables=replace(variables, lower=lower, upper=upper))
 
 
 def _substituted(rows: AffineRows, rules: DecisionRules, centre: Floats) -> AffineRows:
@@ -130,9 +124,5 @@ def _with_equalities_matched(
         )
     at_centre = rows.weighted(np.where(is_matched, centre[rows.term_parameter], 0.0))
     rest = AffineRows(at_centre, rows.terms[kept], rows.term_row[kept], rows.term_parameter[kept])
-    return replace(
-        model,
-        rows=rest.followed_by(AffineRows.deterministic(terms)),
-        equality=np.append(model.equality, np.ones(len(matched), dtype=bool)),
-        row_names=[*model.row_names, *(f"{row} as {parameter} moves" for row, parameter in places)],
-    )
+    names = [f"{row} as {parameter} moves" for row, parameter in places]
+    return replace(model, rows=rest).with_further_rows(AffineRows.deterministic(terms), names, True)

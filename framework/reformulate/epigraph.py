@@ -51,10 +51,7 @@ def in_epigraph_form(model: UncertainModel, varying: AffineRows) -> UncertainMod
     levels = matrix(1.0, uncertain, np.arange(width - len(names), width), (len(rows), width))
     others = varying.base.multiply(~varying.uncertain[:, None]).tocsr()
     return replace(
-        model,
+        model.with_further_rows(rows.plus(-levels).take(uncertain), names),
         variables=model.variables.with_free(names),
-        rows=model.rows.followed_by(rows.plus(-levels).take(uncertain)),
-        equality=np.append(model.equality, np.zeros(len(names), dtype=bool)),
-        row_names=[*model.row_names, *names],
         objective_rows=AffineRows.deterministic(others).plus(levels),
     )

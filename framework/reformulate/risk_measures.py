@@ -33,12 +33,10 @@ class RiskMeasures(Reformulation):
         for row in objectives[1:]:
             objective_rows = objective_rows.followed_by(row)
         integer = np.pad(model.variables.integer, (0, len(names)))
+        row_names = map(model.objective_name, owners.tolist())
         return replace(
-            model,
+            model.with_further_rows(AffineRows.deterministic(rows), row_names),
             variables=Variables([*model.variables.names, *names], lower, upper, integer),
-            rows=model.rows.followed_by(AffineRows.deterministic(rows)),
-            equality=np.pad(model.equality, (0, len(owners))),
-            row_names=[*model.row_names, *map(model.objective_name, owners.tolist())],
             objective_rows=objective_rows,
             outcomes={},
         )

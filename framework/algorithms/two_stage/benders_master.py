@@ -170,10 +170,4 @@ def _first_stage(model: UncertainModel) -> UncertainModel:
 
 
 def _with_rows(model: UncertainModel, rows: Sparse, name: str) -> UncertainModel:
-    count = rows.shape[0]
-    return replace(
-        model,
-        rows=model.rows.followed_by(AffineRows.deterministic(rows)),
-        equality=np.pad(model.equality, (0, count)),
-        row_names=[*model.row_names, *[name] * count],
-    )
+    return model.with_further_rows(AffineRows.deterministic(rows), [name] * rows.shape[0])
