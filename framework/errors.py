@@ -55,3 +55,8 @@ def collected_notes(*, warn_afterwards: bool = False) -> Iterator[list[str]]:
         if warn_afterwards:
             for note in notes:
                 warnings.warn(note, HedgerowWarning, stacklevel=4)
+
+
+def in_full(number: float) -> str:
+    """A number with every digit, for a message about a limit that round-off alone may break."""
+    return repr(float(number)).removesuffix(".0")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Mask
-from ..errors import DataError, HedgerowWarning, ModelError
+from ..errors import DataError, HedgerowWarning, ModelError, in_full
 from ..model.names import few
 from ..model.problem import Problem, Samples
 from ..model.uncertain_model import Parameters
@@ -122,8 +122,8 @@ def parameter_values(table: Table, parameters: Parameters) -> Floats:
             for column in np.flatnonzero(outside[number]).tolist():
                 faults.add(
                     f"{row.place()}, observation {number + 1}",
-                    f"{parameters.names[column]} is {values[number, column]:.12g}, outside its "
-                    f"support [{parameters.lower[column]:g}, {parameters.upper[column]:g}]. "
+                    f"{parameters.names[column]} is {in_full(values[number, column])}, outside "
+                    f"its support {parameters.support_text(column)}. "
                     "Correct the value, or widen the support.",
                 )
         faults.check()

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Sparse
+from ..errors import in_full
 from .measure import Measure, Outcomes
 from .rows import AffineRows
 
@@ -53,6 +54,9 @@ class Parameters:
     deviation: Floats
     lower: Floats
     upper: Floats
+
+    def support_text(self, at: int) -> str:
+        return f"[{in_full(self.lower[at])}, {in_full(self.upper[at])}]"
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from ..errors import (
     ModelError,
     OptionError,
     PluginError,
+    in_full,
 )
 from ..model.uncertain_model import Parameters
 from . import calibration
@@ -164,9 +165,8 @@ def _stated(parameters: Parameters, protects: bool) -> tuple[Floats, Floats]:
     if not inside.all():
         at = int(np.argmin(inside))
         raise ModelError(
-            f"{parameters.names[at]} is {values[at]:g}, which is not a number within its support "
-            f"[{parameters.lower[at]:g}, {parameters.upper[at]:g}]. Correct the value or the "
-            "support."
+            f"{parameters.names[at]} is {in_full(values[at])}, which is not a number within its "
+            f"support {parameters.support_text(at)}. Correct the value or the support."
         )
     return values, np.nan_to_num(parameters.deviation)
 

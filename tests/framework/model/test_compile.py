@@ -164,6 +164,12 @@ def test_the_rows_are_those_of_pyomos_own_walk_in_its_order(with_reference):
     assert [row.name for row in active_constraints(m)] == expected
 
 
+def test_a_sample_past_the_support_by_round_off_is_shown_with_every_digit():
+    samples = pd.DataFrame({"a": [0.1, 0.2, 0.1 + 0.2]})
+    with pytest.raises(DataError, match=r"is 0\.30000000000000004, .* support \[0, 0\.3\]"):
+        solved(capped(), samples=samples, support=(0, 0.3))
+
+
 def test_units():
     m, kg = small_model(), pyo.units.kg
     m.y = pyo.Var(units=kg, bounds=(0, 6))
@@ -223,6 +229,7 @@ def test_the_domain_is_a_support():
         (["a"], {"deviation": ["da[9]"]}, r"names da\[9\]"),
         (["a"], {"support": (3, 1)}, "empty"),
         (["a"], {"support": (3, 4)}, "within its support"),
+        (["a"], {"support": (2.0000001, 4)}, r"is 2, .* support \[2\.0000001, 4\]"),
     ],
 )
 def test_a_faulty_statement(uncertain, stated, message):
