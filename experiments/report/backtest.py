@@ -8,7 +8,7 @@ import pandas as pd
 from hedgerow.framework import BacktestResult
 from hedgerow.framework.result.backtest import SEASONS
 
-from ..formatting import amount, count, rounded, share, with_unit
+from ..formatting import amount, count, judged_by, rounded, share, with_unit
 from .blocks import Block, Figure, Page, Section, Table, Text, Tiles
 from .figures.style import BLACK, BLUE, GREY, RED, Trace, axis, look
 from .group import Group
@@ -89,7 +89,7 @@ def _verdict(result: BacktestResult) -> str:
                 f"On average {objective.name} came to {value}, against {rounded(best)} with "
                 "hindsight."
             )
-    return " ".join(sentences)
+    return " ".join([*sentences, judged_by(result.measures)]).strip()
 
 
 def _summary_table(result: BacktestResult) -> Table:

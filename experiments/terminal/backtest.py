@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from hedgerow.framework import BacktestResult
 
-from ..formatting import compact, share, with_unit
+from ..formatting import compact, judged_by, share, with_unit
 from ..job import Job, Outcome
-from .table import Row, table
+from .table import Row, paragraph, table
 
 
 def by_period(outcome: Outcome) -> str:
@@ -22,7 +22,8 @@ def by_period(outcome: Outcome) -> str:
     ]
     first, last = (f"{date:%Y-%m-%d}" for date in result.periods["date"].iloc[[0, -1]])
     aim = f", at a risk of {100 * result.risk:g}%" if result.risk else ""
-    return f"Backtest from {first} to {last}{aim}\n\n{table(headers, rows)}"
+    parts = [f"Backtest from {first} to {last}{aim}", table(headers, rows)]
+    return "\n\n".join(filter(None, [*parts, paragraph(judged_by(result.measures))]))
 
 
 def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:

@@ -41,6 +41,7 @@ class BacktestResult:
         interrupted: Whether Ctrl-C ended the run.
         notes: What the reader should know, such as the periods that had no plan.
         objectives: In order of priority.
+        measures: For each objective that is not a worst case, how it is judged, such as `mean`.
         window, refit: As they were used.
         risk: What the sets were sized for, or None. It is an aim, and no guarantee.
         periods: A row for each decision: its `date`, whether it `failed` (0 or 1), and each
@@ -57,6 +58,7 @@ class BacktestResult:
     interrupted: bool = False
     notes: list[str] = field(default_factory=list)
     objectives: tuple[Objective, ...]
+    measures: dict[str, str] = field(default_factory=dict)
     window: int
     refit: int
     risk: float | None
@@ -112,6 +114,7 @@ class BacktestResult:
             "format": FORMAT,
             **stored_fields(self, *_STORED),
             "objectives": [stored_fields(each, *OBJECTIVE) for each in self.objectives],
+            "measures": self.measures,
             "metrics": self.metrics,
             "periods": table_to_json(self.periods),
             "forecasts": table_to_json(self.forecasts),
@@ -138,6 +141,7 @@ class BacktestResult:
             result = BacktestResult(
                 **{name: stored[name] for name in _STORED},
                 objectives=tuple(Objective(**each) for each in stored["objectives"]),
+                measures=dict(stored.get("measures", {})),  # older files do not say
                 periods=_typed(table_from_json(stored["periods"])),
                 plans=_dated(pd.read_parquet(io.BytesIO(content))),
                 forecasts=_typed(table_from_json(stored["forecasts"])),

@@ -42,6 +42,7 @@ def backtest_result(
         interrupted=limits.interrupted.is_set(),
         notes=list(dict.fromkeys([*notes, *_without_plan(periods)])),
         objectives=walk.objectives,
+        measures=walk.measures,
         window=walk.window,
         refit=walk.refit,
         risk=risk,

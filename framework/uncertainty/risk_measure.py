@@ -67,6 +67,12 @@ def described(measure: Measure | None) -> str:
     return f"{text} within a Wasserstein radius of {measure.radius:g}" if measure.radius else text
 
 
+def measures_in_words(model: UncertainModel) -> dict[str, str]:
+    """How each objective is judged, unless by its worst case."""
+    pairs = zip(model.objectives, model.measures, strict=False)
+    return {objective.name: described(measure) for objective, measure in pairs if measure}
+
+
 def with_measures(
     model: UncertainModel, measure: RiskMeasure, samples: Floats | None, weights: Floats | None
 ) -> UncertainModel:

@@ -9,6 +9,7 @@ import pytest
 from command_line import ROOT, UNTRACKED, copy_empty_store, tracked_runs
 
 from hedgerow.experiments.cli import main
+from hedgerow.framework import BacktestResult
 
 CAFE = ROOT / "experiments/examples/cafe"
 WORDS = ["problem=pyomo", f"problem.file='{CAFE / 'kitchen.py'}'", "problem.uncertain=[demand]"]
@@ -69,6 +70,16 @@ def test_only_independent_samples_get_the_guarantee(days, capsys, words, shuffle
     assert bool(json.loads(Path("out/job.json").read_text())["outcome"]["guarantee"]) == claimed
     assert ("with confidence" in capsys.readouterr().out) == claimed
     assert ("95% confidence" in Path("out/report.html").read_text(encoding="utf-8")) == claimed
+
+
+def test_a_backtest_names_its_measure_and_opens_without_it(days, capsys):
+    assert main([*WORDS, *BACKTEST, "measure=mean", UNTRACKED, "hydra.run.dir=out"]) == 0
+    assert "cost is judged by the mean" in capsys.readouterr().out
+    assert "cost is judged by the mean" in Path("out/report.html").read_text(encoding="utf-8")
+    stored = json.loads((file := Path("out/backtest.json")).read_bytes())
+    assert stored.pop("measures") == BacktestResult.open("out").measures == {"cost": "mean"}
+    file.write_text(json.dumps(stored))
+    assert BacktestResult.open("out").measures == {}
 
 
 def test_a_plan_replaces_a_backtest_in_its_folder(days, capsys):

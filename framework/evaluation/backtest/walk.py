@@ -21,7 +21,7 @@ from ...uncertainty.base import UncertaintySet
 from ...uncertainty.dependence import DependenceWarning, dependence
 from ...uncertainty.doubts import note_doubts
 from ...uncertainty.fit import fewest_samples, fit, risk_of
-from ...uncertainty.risk_measure import RiskMeasure, with_measures
+from ...uncertainty.risk_measure import RiskMeasure, measures_in_words, with_measures
 from ..rebuild_check import checked_model, confirm_plans
 from .deciding import Decider, Decision
 from .scoring import Score, score
@@ -81,7 +81,8 @@ class Walk:
             )
         self._observed = np.where(np.isnan(history.values), history.stated, history.values)
         self._uncertainty, self._measure, self._setup = uncertainty, measure, setup
-        self.objectives = with_measures(self.model, measure, history.values, None).objectives
+        judged = with_measures(self.model, measure, history.values, None)
+        self.objectives, self.measures = judged.objectives, measures_in_words(judged)
         self._outlook = self._look_ahead(forecast)
         self.series = Series(self.model)
         self.periods: list[Period] = []
