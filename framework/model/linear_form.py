@@ -226,11 +226,12 @@ def _bounds(variables: list[Any], rows: Collector) -> tuple[Indices, Terms]:
         raise ModelError(
             f"The {label(faulty[0])} is {bounds[faulty[0]]}. Give a number, or None for no bound."
         )
-    values, owners, parameters = np.array(terms).reshape(-1, 3).T
-    values = np.append(constants, values)
-    owners = np.append(np.arange(len(bounds)), owners).astype(int)
-    parameters = np.append(np.full(len(bounds), NO_PARAMETER), parameters).astype(int)
     finite = constants > -LARGEST
-    kept, row = finite[owners], np.cumsum(finite) - 1
-    columns, shape = np.full(kept.sum(), CONSTANT), (int(finite.sum()), len(variables) + 1)
-    return given[finite], Terms(values[kept], row[owners[kept]], columns, parameters[kept], shape)
+    row, count = np.cumsum(finite) - 1, np.count_nonzero(finite)
+    values, owners, parameters = constants[finite], np.arange(count), np.full(count, NO_PARAMETER)
+    if terms := [term for term in terms if finite[term[1]]]:
+        amounts, places, by = zip(*terms, strict=True)
+        values, parameters = np.append(values, amounts), np.append(parameters, by)
+        owners = np.append(owners, row[list(places)])
+    columns, shape = np.full(len(values), CONSTANT), (int(count), len(variables) + 1)
+    return given[finite], Terms(values, owners, columns, parameters, shape)

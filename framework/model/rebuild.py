@@ -79,6 +79,7 @@ class Rebuilder:
         self._origin, self._entries, self._objectives = origin, entries, objectives
         self._first = first
         self._names = [entry.name for entry in entries]
+        self._own = np.array([entry.value for entry in entries])
         # Where each entry lies in the user's data, with its position in `entries`.
         self._plain: dict[str, dict[Key, int]] = defaultdict(dict)
         self._parts: dict[tuple[Label | None, Any], int] = {}
@@ -95,8 +96,10 @@ class Rebuilder:
             return self._at(values)
 
     def _at(self, values: Floats) -> Build:
-        pairs = zip(values.tolist(), self._entries, strict=True)
-        new = {at: _like(number, entry.value) for at, (number, entry) in enumerate(pairs)}
+        new = dict(enumerate(values.tolist()))
+        # A whole number that keeps its value stays an integer, since it may be a count.
+        for at in np.flatnonzero((values == self._own) & (values == np.rint(values))).tolist():
+            new[at] = int(new[at])
         try:
             form, watch = self._read(new)
         except ModelError as error:
@@ -223,11 +226,6 @@ class Rebuilder:
             except (KeyError, TypeError):
                 raise ModelError(f"{entry.name} goes.") from None
         return found
-
-
-def _like(number: float, own: float) -> float | int:
-    """A whole number that keeps its value stays an integer, since it may be a count."""
-    return int(number) if number == own and number.is_integer() else number
 
 
 def _changes(moved: Sparse, centre: Sparse) -> tuple[Floats, Floats, Indices, Indices]:
