@@ -20,9 +20,9 @@ class Snapshot:
         self.numbers = numbers_in(data)
         self._flat = data.copy() if _is_flat(data) else None
 
-    def matches(self, data: Any) -> bool:
-        """Whether `data` holds the same numbers. Most data is looked at often, and set once."""
-        return (_is_flat(data) and data == self._flat) or numbers_in(data) == self.numbers
+    def retaken(self, data: Any) -> "Snapshot":
+        """A snapshot of `data`: this one, where a quick look shows that nothing has changed."""
+        return self if _is_flat(data) and data == self._flat else Snapshot(data)
 
 
 def numbers_in(data: Any, prefix: Key = (), depth: int = 0) -> dict[Key, float]:

@@ -9,7 +9,7 @@ from keyword import iskeyword
 from typing import Any
 
 from . import patches
-from .plain_data import Key, Snapshot, numbers_in, with_numbers
+from .plain_data import Key, Snapshot, with_numbers
 
 TOP_LEVEL = "top level"
 
@@ -65,10 +65,11 @@ class Trace(Watch):
             yield
 
     def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        latest = self._latest.get((scope, name))
-        if latest and not assigned and latest.snapshot.matches(data):
+        latest = None if assigned else self._latest.get((scope, name))
+        snapshot = latest.snapshot.retaken(data) if latest else Snapshot(data)
+        if latest and snapshot.numbers == latest.numbers:
             latest.read = True
-        elif (snapshot := Snapshot(data)).numbers:
+        elif snapshot.numbers:
             self._latest[scope, name] = Sighting(time, scope, line, snapshot)
             self.sightings.setdefault(name, []).append(self._latest[scope, name])
         return data
@@ -132,11 +133,11 @@ class Substitution(Watch):
     def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
         if not (keys := self._arrivals.get(name, {}).get(time)):
             return data
-        fresh, before = set(keys) - self._replaced[name], self._trace.final(name).snapshot
-        if fresh and not before.matches(data):
-            now = numbers_in(data)
-            self.surprised |= any(now.get(key) != before.numbers[key] for key in fresh)
-        self._replaced[name] |= fresh
+        if fresh := set(keys) - self._replaced[name]:
+            final = self._trace.final(name).snapshot
+            now, before = final.retaken(data).numbers, final.numbers
+            self.surprised |= now != before and any(now.get(key) != before[key] for key in fresh)
+            self._replaced[name] |= fresh
         new = self._plain[name]
         changed = with_numbers(data, new if len(keys) == len(new) else {k: new[k] for k in keys})
         if changed is data or not isinstance(data, dict | list):
