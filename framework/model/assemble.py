@@ -30,29 +30,27 @@ def assemble(
     constraints, first_bound = len(form.equality), len(form.labels)
     bound_rows = every.take(np.arange(first_bound, len(every)))
     fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
-    column, upper = np.divmod(form.bounds, 2)
-    moving = np.flatnonzero(bound_rows.uncertain)
-    rows = every.take(np.arange(constraints))
-    if len(moving):
-        own_column = np.arange(len(moving)), column[moving] + 1, (len(moving), len(form.names) + 1)
-        rows = rows.followed_by(
-            bound_rows.take(moving).plus(matrix(2.0 * upper[moving] - 1, *own_column))
-        )
     certain = ~bound_rows.uncertain
     constants = bound_rows.base[:, [0]].toarray().ravel()
     names = [each.component.name for each in stated]
     model = UncertainModel(
         _variables(form, form.bounds[certain], constants[certain], np.flatnonzero(fixed)),
         parameters,
-        rows,
-        np.append(form.equality, np.zeros(len(moving), dtype=bool)),
-        [*form.labels[:constraints], *(form.label(first_bound + at) for at in moving.tolist())],
+        every.take(np.arange(constraints)),
+        form.equality,
+        form.labels[:constraints],
         tuple(
             Objective(name, each.sense, problem.units.get(name, ""))
             for name, each in zip(names, stated, strict=True)
         ),
         every.take(np.arange(constraints, first_bound)),
     )
+    if len(moving := np.flatnonzero(bound_rows.uncertain)):
+        column, upper = np.divmod(form.bounds[moving], 2)
+        shape = len(moving), model.width + 1
+        own_terms = matrix(2.0 * upper - 1, np.arange(len(moving)), column + 1, shape)
+        labels = [form.label(first_bound + at) for at in moving.tolist()]
+        model = model.with_further_rows(bound_rows.take(moving).plus(own_terms), labels)
     source, origin = problem.model, problem._origin
     model = replace(
         model,

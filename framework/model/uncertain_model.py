@@ -110,9 +110,9 @@ class UncertainModel:
         )
 
     def with_further_rows(
-        self, rows: AffineRows, names: Iterable[object], equality: bool = False
+        self, rows: AffineRows, names: Iterable[object], equality: Mask | bool = False
     ) -> "UncertainModel":
-        """The model with these rows after its own."""
+        """The model with these rows after its own. `equality` is for each, or for all."""
         return replace(
             self,
             rows=self.rows.followed_by(rows),

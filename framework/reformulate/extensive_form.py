@@ -64,19 +64,15 @@ def copied(model: UncertainModel, scenarios: Floats, labels: Sequence[str] = ())
     old, names = model.variables, [str(name) for name in each.row_names]
     copies = [f"{name} in {label}" for label in labels for name in names] or names * count
     rows = _outcome_rows(model, scenarios, columns, range(len(model.objective_rows)))
+    copied = AffineRows.deterministic(_at_each(each.rows, scenarios, columns))
     return replace(
-        model,
+        shared.with_further_rows(copied, copies, np.tile(each.equality, count)),
         variables=Variables(
             [old.names[at] for at in original.tolist()],
             old.lower[original],
             old.upper[original],
             old.integer[original],
         ),
-        rows=shared.rows.followed_by(
-            AffineRows.deterministic(_at_each(each.rows, scenarios, columns))
-        ),
-        equality=np.append(shared.equality, np.tile(each.equality, count)),
-        row_names=[*shared.row_names, *copies],
         objective_rows=AffineRows.deterministic(sparse.csr_array((len(rows), len(original) + 1))),
         outcomes={k: Outcomes(block, scenarios) for k, block in rows.items()},
         first_stage=None,
