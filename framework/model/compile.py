@@ -96,6 +96,11 @@ class ModelReader:
         """Whether `checked` and `confirm` look at their arguments."""
         return self._dependence is not None
 
+    @property
+    def is_proven_affine(self) -> bool:
+        """Whether the run with symbols showed the rows to be affine at all values of the data."""
+        return self._dependence is not None and self._dependence.proven
+
     def checked(self, centre: Floats, lower: Floats, upper: Floats) -> UncertainModel:
         """The model, tested from the least to the greatest value of each parameter.
 

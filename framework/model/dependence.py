@@ -42,6 +42,7 @@ class Dependence:
     Attributes:
         rows: The best reading so far, in the order of a `LinearForm`.
         settled: Whether it is known to hold near the model's own data.
+        proven: Whether a run with symbols showed that it holds everywhere.
         steps: How far each entry is moved to find that out.
     """
 
@@ -54,7 +55,7 @@ class Dependence:
         sampled: bool,
         report: Callable[[str], None],
     ) -> None:
-        self.rows, self.settled = first.rows, False
+        self.rows, self.settled, self.proven = first.rows, False, False
         self.steps = _steps(parameters, sampled)
         self._rebuilder, self._entries, self._report = rebuilder, entries, report
         own = self._own = np.nan_to_num(parameters.values)
@@ -70,7 +71,7 @@ class Dependence:
         """Choose the reading that predicts a build near the model's own data."""
         folded = any(entry.symbol is None for entry in self._entries)
         if folded and self._take_symbols():
-            self.settled = True  # no number was taken from a symbol, so none can be frozen
+            self.settled = self.proven = True  # no number was taken from a symbol
             return
         probe = self._probe(self._own, self.steps)
         if probe.surprised:
