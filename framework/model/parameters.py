@@ -11,6 +11,7 @@ from pyomo.core import Var
 
 from ..errors import HedgerowWarning, ModelError
 from .building.builder import Origin
+from .index_sets import index_set_names
 from .names import as_list, few, index_text
 from .problem import Problem
 from .selection import MOST_PARAMETERS, DataEntry, select, too_many
@@ -59,7 +60,8 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
     aliases = [_aliases(entry, by_index) for entry in entries]
     values = np.array([entry.value for entry in entries], dtype=float)
     lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T
-    return Parameters(list(chosen), aliases, values, np.array(widths), lower, upper), entries
+    sets = index_set_names(entries)
+    return Parameters(list(chosen), aliases, values, np.array(widths), lower, upper, sets), entries
 
 
 def _is_pair(support: Any) -> bool:

@@ -54,6 +54,7 @@ class Parameters:
     deviation: Floats
     lower: Floats
     upper: Floats
+    index_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by the data's name
 
     def support_text(self, at: int) -> str:
         return f"[{in_full(self.lower[at])}, {in_full(self.upper[at])}]"
