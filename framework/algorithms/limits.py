@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from ..cancellation import LimitReached
 from ..errors import SolverError
 from ..solver.base import Status
 from .answers import Answer
@@ -24,10 +25,6 @@ class Progress:
     stage: str
     solves: int
     points: int
-
-
-class LimitReached(BaseException):
-    """Ends a scalarizer's work from inside the gateway. The points so far are kept."""
 
 
 class Limits:

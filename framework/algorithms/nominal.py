@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats
+from ..cancellation import LimitReached
 from ..model.uncertain_model import UncertainModel
 from ..solver.base import Solver, Status
 from ..uncertainty.fitted import FittedSet
-from .limits import LimitReached
 from .parallel import deal, share_of_cores
 from .scalar import Setup
 

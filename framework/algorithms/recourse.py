@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, combine, matrix, widen
+from ..cancellation import LimitReached
 from ..errors import SolverError
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel, Variables
@@ -19,7 +20,7 @@ from ..reformulate.scaling import Scaling
 from ..solver.base import Solver, Status
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
-from .limits import LimitReached, Limits
+from .limits import Limits
 from .scalar import Setup
 
 DETERMINISTIC = Chain((without_objective_constants,), (RobustCounterpart(), Presolve(), Scaling()))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Sparse
+from ..cancellation import LimitReached
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
@@ -19,7 +20,7 @@ from ..uncertainty.fitted import FittedSet
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance
 from .lexicographic import Lexicographic
-from .limits import LimitReached, Limits
+from .limits import Limits
 from .parallel import share_of_cores
 from .pool import SolutionPool
 from .subproblem import Subproblem

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..algorithms.answers import Answer, Candidate, Scalarization
-from ..algorithms.limits import LimitReached, Limits
+from ..algorithms.limits import Limits
 from ..algorithms.parallel import deal
 from ..algorithms.scalar import ScalarSolver
 from ..arrays import Floats
+from ..cancellation import LimitReached
 from ..errors import PluginError
 from ..solver.base import Status
 from .payoff import PayoffTable

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..algorithms.answers import Candidate
 from ..algorithms.diagnosis import explain_infeasible, explain_unbounded
-from ..algorithms.limits import LimitReached
 from ..algorithms.nominal import Cache, nominal_optima
 from ..algorithms.parallel import cores_for
 from ..algorithms.scalar import Setup
 from ..arrays import Floats
+from ..cancellation import LimitReached
 from ..errors import OptionError
 from ..model.uncertain_model import UncertainModel
 from ..solver.base import Status

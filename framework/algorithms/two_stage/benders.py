@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...cancellation import LimitReached
 from ...errors import ModelError
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.epigraph import without_objective_constants
@@ -20,7 +21,6 @@ from ...solver.base import Status
 from ...solver.tolerances import FEASIBILITY, resolution
 from ...uncertainty.fitted import FittedSet
 from ..answers import Answer, Candidate, Scalarization
-from ..limits import LimitReached
 from ..recourse import violations
 from ..scalar import ScalarSolver, Setup
 from .benders_master import Master

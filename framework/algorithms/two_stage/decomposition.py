@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...cancellation import LimitReached
 from ...model.uncertain_model import UncertainModel
 from ...solver.base import Status
 from ...uncertainty.fitted import FittedSet
 from ..answers import Answer, Candidate, Scalarization
-from ..limits import LimitReached
 from ..scalar import ScalarSolver, Setup
 
 MOST_ROUNDS = 1000

@@ -11,6 +11,7 @@ from itertools import cycle
 import numpy as np
 
 from ...arrays import ROUND_OFF, Floats, Indices
+from ...cancellation import LimitReached
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.counterpart.derive import RobustCounterpart
@@ -23,7 +24,7 @@ from ...solver.search import Search
 from ...solver.tolerances import SAME_VALUE, ZERO
 from ...uncertainty.fitted import FittedSet
 from .. import audit
-from ..limits import LimitReached, Limits
+from ..limits import Limits
 from ..recourse import batch_size, summed, values_of
 from ..scalar import Setup
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats
+from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.epigraph import with_ties_at_centre, without_objective_constants
@@ -20,7 +21,6 @@ from ...reformulate.extensive_form import copy_columns
 from ...solver.base import Status
 from ...uncertainty.fitted import FittedSet
 from ..answers import Answer, Candidate, Scalarization
-from ..limits import LimitReached
 from ..scalar import Setup
 from .decomposition import MOST_ROUNDS, Decomposition
 from .separation import Separation

@@ -17,12 +17,12 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Sparse, matrix, row_extremes
+from ...cancellation import LimitReached
 from ...model.uncertain_model import UncertainModel
 from ...solver.base import Program, Request, Status
 from ...solver.persistent import PersistentModel
 from ...solver.tolerances import SAME_VALUE, SMALLEST_ENTRY
 from ...uncertainty.fitted import FittedSet
-from ..limits import LimitReached
 from ..recourse import second_stage
 from ..scalar import Setup
 from .worst_scenario import ViolationDual

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Mask, Sparse, stack
+from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel, Variables
@@ -19,7 +20,6 @@ from ...solver.tolerances import FEASIBILITY, SAME_VALUE
 from ...uncertainty.fitted import FittedSet
 from ...uncertainty.small_programs import SmallLp
 from ...uncertainty.support_function import linear_part
-from ..limits import LimitReached
 from ..recourse import DETERMINISTIC
 from ..scalar import Setup
 

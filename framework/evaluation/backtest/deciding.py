@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...algorithms.answers import Candidate
-from ...algorithms.limits import LimitReached, Limits
+from ...algorithms.limits import Limits
 from ...algorithms.moving_limits import MovingLimits, has_fixed_directions
 from ...algorithms.pilot import solve_pilots
 from ...algorithms.scalar import Setup
 from ...arrays import Floats
+from ...cancellation import LimitReached
 from ...front.base import ObjectiveScalarizer
 from ...front.tracing import Front
 from ...model.uncertain_model import UncertainModel

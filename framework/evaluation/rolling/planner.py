@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from ...algorithms.diagnosis import explain_infeasible, explain_unbounded, largest_scale
-from ...algorithms.limits import LimitReached
 from ...algorithms.pilot import solve_pilots
 from ...algorithms.scalar import Setup
 from ...arrays import Floats
+from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
 from ...model.uncertain_model import UncertainModel
 from ...solver.base import Status
