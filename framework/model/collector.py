@@ -12,6 +12,7 @@ from pyomo.core.expr.relational_expr import InequalityExpression
 from ..errors import ModelError
 from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
 from .names import described
+from .pyomo_internals import stated_relation
 from .terms import Terms
 
 ALWAYS = 0  # the indicator of a row that has none
@@ -70,7 +71,7 @@ class Collector:
 
     def add_constraints(self, constraints: Iterable[Any], indicator: int = ALWAYS) -> None:
         for constraint in constraints:
-            relation: Any = getattr(constraint, "_expr", None)
+            relation = stated_relation(constraint)
             try:
                 if relation.__class__ is not InequalityExpression:
                     self._add_range(constraint, indicator)

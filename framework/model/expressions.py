@@ -13,6 +13,7 @@ from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import native_numeric_types, value
 
 from ..arrays import ROUND_OFF
+from .pyomo_internals import apply_operation, is_fixed
 
 NO_PARAMETER = -1
 CONSTANT = 0  # the column of terms without a variable
@@ -50,7 +51,7 @@ class Expander:
         self.constants: set[int] = set()
         self._symbols = symbols
         self._parameter = symbols.parameter
-        self._column = {id(item): at for at, item in enumerate(variables, 1) if not item._fixed}
+        self._column = {id(item): at for at, item in enumerate(variables, 1) if not is_fixed(item)}
         self._named: dict[int, list[Entry] | Unsupported] = {}
 
     def expand(self, expression: Any, factor: float = 1.0) -> list[Entry]:
@@ -179,7 +180,7 @@ class Expander:
             if conditional and numbers[0] is not None:
                 return node.args[1 if numbers[0] else 2], factor
             if None not in numbers:
-                return float(node._apply_operation(numbers)), factor
+                return float(apply_operation(node, numbers)), factor
             if isinstance(node, nodes.DivisionExpression) and numbers[1] is not None:
                 return node.args[0], factor / numbers[1]
         except (ArithmeticError, ValueError, TypeError) as error:

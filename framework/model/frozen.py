@@ -14,6 +14,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variab
 from pyomo.gdp import Disjunct, GDP_Error
 
 from ..errors import ModelError
+from . import pyomo_internals as internals
 from .building.patches import silenced
 from .names import BLOCKS, components
 from .selection import DataEntry
@@ -52,12 +53,13 @@ _Source = tuple[str, Callable[[], Any], Any]  # a name, how it was computed, and
 
 def _params(model: Any, symbols: Any, used: set[int], exempt: set[str]) -> Iterator[_Source]:
     for param in components(model, Param):
-        rules = [rule for rule in (param._rule, param._default) if rule is not None]
+        default = internals.default_rule(param)
+        rules = [rule for rule in (internals.initial_rule(param), default) if rule is not None]
         if param.name in exempt or not rules:
             continue
         block = param.parent_block()
         # The default of a Param that is not mutable is never stored.
-        lazy = not param.mutable and param._default is not None and not _is_number(param._default)
+        lazy = not param.mutable and default is not None and not _is_number(default)
         for index in param.keys() if lazy else param.sparse_keys():
             entry = param[index]
             if id(entry) in symbols or (param.mutable and id(entry) not in used):
@@ -77,12 +79,10 @@ def _piecewise(model: Any) -> Iterator[_Source]:
             continue
         for index, part in piecewise.items():
             key = index if isinstance(index, tuple) else () if index is None else (index,)
-            rule, name = piecewise._f_rule, f"Piecewise {part.name}"
-            points = piecewise._domain_points.get(index, piecewise._domain_points.get(None))
+            points, rule = internals.piecewise_inputs(piecewise, index)
+            name = f"Piecewise {part.name}"
             listed = rule.get(index, rule) if isinstance(rule, dict) else rule
-            for at, (point, height) in enumerate(
-                zip(part._domain_pts, part._range_pts, strict=True)
-            ):
+            for at, (point, height) in enumerate(internals.piecewise_points(part)):
                 yield name, partial(points.__getitem__, at), _attempt(partial(value, point))
                 if callable(rule):
                     compute = partial(rule, piecewise.parent_block(), *key, point)
@@ -103,14 +103,14 @@ def _attempt(compute: Callable[[], Any]) -> Any:
 @contextmanager
 def _moved(symbols: Sequence[Any]) -> Iterator[None]:
     """Give the symbols other values for a moment, each by another share."""
-    own = [symbol._value for symbol in symbols]
+    own = list(map(internals.stored_value, symbols))
     try:
         for at, (symbol, number) in enumerate(zip(symbols, own, strict=True)):
-            symbol._value = number + (abs(number) or 1.0) * (0.25 + 0.25 / (at + 1))
+            internals.store_value(symbol, number + (abs(number) or 1.0) * (0.25 + 0.25 / (at + 1)))
         yield
     finally:
         for symbol, number in zip(symbols, own, strict=True):
-            symbol._value = number
+            internals.store_value(symbol, number)
 
 
 def _depends(compute: Callable[[], Any], held: Any, symbol: Any) -> bool:
@@ -121,7 +121,8 @@ def _depends(compute: Callable[[], Any], held: Any, symbol: Any) -> bool:
 def _refuse_transformed(disjunct: Any, symbols: dict[int, DataEntry]) -> None:
     for constraint in disjunct.component_data_objects(Constraint, descend_into=Block):
         variables = list(identify_variables(constraint.expr))
-        bounds = [end for x in variables for end in (x._lb, x._ub) if hasattr(end, "is_constant")]
+        ends = [*map(internals.stated_lower, variables), *map(internals.stated_upper, variables)]
+        bounds = [end for end in ends if hasattr(end, "is_constant")]
         parts = [p for e in (constraint.expr, *bounds) for p in identify_mutable_parameters(e)]
         found = [symbols[id(part)] for part in (*parts, *variables) if id(part) in symbols]
         if found and not _has_stated_big_m(constraint):

@@ -14,6 +14,7 @@ from pyomo.core.expr.numvalue import native_numeric_types
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import ModelError
+from . import pyomo_internals as internals
 from .collector import LARGEST, AddedBinary, Collector
 from .disjunctions import add_model
 from .expressions import CONSTANT, NO_PARAMETER, Expander, Symbols, Unsupported
@@ -107,13 +108,13 @@ class LinearForm:
     @cached_property
     def _outline(self) -> tuple[Any, ...]:
         """What identifies the rows and the variables in any build."""
-        owners = [getattr(label, "_component", label) for label in self.labels]  # weak references
+        owners, indices = internals.owners_and_indices(self.labels)
         identities = list(map(id, owners))
         distinct = dict(zip(identities, owners, strict=True))
         names = {identity: _owner_name(owner) for identity, owner in distinct.items()}
         return (
             list(map(names.get, identities)),
-            [getattr(label, "_index", None) for label in self.labels],
+            indices,
             self.equality.tolist(),
             self.indicators.tolist(),
             self.declared,
@@ -142,6 +143,7 @@ def read_form(
     model: Any, objectives: Sequence[StatedObjective], symbols: Symbols | None = None
 ) -> LinearForm:
     """Read a concrete model, without changing it."""
+    internals.check_pyomo()
     kinds = {kind.__name__ for kind in model.collect_ctypes(active=True, descend_into=BLOCKS)}
     if unknown := kinds - _UNDERSTOOD:
         raise ModelError(
@@ -153,7 +155,7 @@ def read_form(
     declared = [(owner.name, list(owner)) for owner in owners]
     variables: list[Any] = []
     for owner, (_, indices) in zip(owners, declared, strict=True):
-        variables += map(owner._data.__getitem__, indices)
+        variables += internals.stored_entries(owner, indices)
     rows = Collector(expander := Expander(variables, symbols or Symbols()))
     add_model(rows, model)
     constraints = len(rows.rows)
@@ -179,7 +181,7 @@ def read_form(
 
 
 def _domains(variables: list[Any]) -> Floats:
-    domains = [getattr(variable, "_domain", None) for variable in variables]
+    domains = internals.domains_of(variables)
     identities = np.fromiter(map(id, domains), np.uint64, len(domains))
     _, first, which = np.unique(identities, return_index=True, return_inverse=True)
     return np.array([_domain(variables[at]) for at in first.tolist()], dtype=float)[which]
@@ -202,10 +204,10 @@ def _bounds(variables: list[Any], rows: Collector) -> tuple[Indices, Terms]:
     stated: dict[int, Any] = {}
     for at, variable in enumerate(variables):
         if isinstance(variable, VarData):
-            if variable._lb is not None:
-                stated[2 * at] = variable._lb
-            if variable._ub is not None:
-                stated[2 * at + 1] = variable._ub
+            if (lower := internals.stated_lower(variable)) is not None:
+                stated[2 * at] = lower
+            if (upper := internals.stated_upper(variable)) is not None:
+                stated[2 * at + 1] = upper
     given, bounds = np.fromiter(stated, int, len(stated)), list(stated.values())
     signs = 1.0 - 2.0 * (given % 2)
 

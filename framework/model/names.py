@@ -13,6 +13,7 @@ from pyomo.gdp import Disjunct
 from ..errors import ModelError
 from ..spelling import did_you_mean
 from ..tables.entry_names import split_name, unquoted
+from .pyomo_internals import active_entries
 
 BLOCKS = Block, Disjunct
 
@@ -87,7 +88,7 @@ def active_constraints(block: Any) -> list[Any]:
     owners = list(block.component_objects(Constraint, active=True))
     if any(owner.is_reference() for owner in owners):
         return list(block.component_data_objects(Constraint, active=True))
-    return [row for owner in owners for row in map(owner._data.__getitem__, owner) if row._active]
+    return [row for owner in owners for row in active_entries(owner)]
 
 
 def find(model: Any, item: Any, kind: Any, place: str) -> Any:
