@@ -1,5 +1,6 @@
 import gc
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,28 @@ def pytest_collection_finish():
     """Spare the garbage collector the libraries and the collected tests, as the command does."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@cache
+def gurobi_licence_has_expired():
+    import gurobipy
+
+    try:
+        gurobipy.Env(params={"OutputFlag": 0}).dispose()
+    except gurobipy.GurobiError as error:
+        return "License expired" in str(error)
+    return False
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Skip a test where it reaches a Gurobi that cannot solve, as gurobipy 11 cannot."""
+    try:
+        return (yield)
+    except Exception as error:
+        if "License expired" in str(error) and gurobi_licence_has_expired():
+            pytest.skip("The licence in this gurobipy has expired, so its solves cannot be tested.")
+        raise
 
 
 @pytest.fixture(scope="session")

@@ -33,6 +33,7 @@ _STATUS = {
     _MODEL.kInterrupt: Status.TIME_LIMIT,
 }
 # The defaults suit hard MIPs. On easy ones, most of the time goes to what these turn off.
+# An older HiGHS ignores those that it does not have.
 _FIRST_TRY = {
     "presolve_mode": 2,
     "mip_allow_restart": False,
@@ -111,19 +112,27 @@ class _Session(SolverSession):
         self._set(self._settings(request))
         if self._is_integer and request.start is not None:
             highs.setSolution(len(self._columns), self._columns, request.start)
-        # The pool of threads outlives a solve, and HiGHS refuses to run on one of another size.
-        if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
-            highs.resetThreadScheduler(True)
         for method in self._methods(request):
             if "solver" in method:
                 highs.clearSolver()
             self._set(method)
-            highs.run()
+            self._run()
             if highs.getModelStatus() != _MODEL.kIterationLimit:
                 break
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
         return self._solution()
+
+    def _run(self) -> None:
+        """The pool of threads outlives a solve, and HiGHS refuses to run on one of another size."""
+        highs = self._highs
+        if hasattr(highs, "getThreadSchedulerNumThreads"):
+            if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
+                highs.resetThreadScheduler(True)
+            highs.run()
+        elif highs.run() == highspy.HighsStatus.kError:  # HiGHS 1.15 cannot tell the pool's size
+            highs.resetGlobalScheduler(True)
+            highs.run()
 
     def _methods(self, request: Request) -> list[dict[str, Any]]:
         """Interior points cannot start from a basis, so the simplex method gets a short try."""
