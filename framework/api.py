@@ -1,7 +1,8 @@
 """`solve`, `roll` and `backtest`: every step from a problem to its result, in order."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar, cast
@@ -12,13 +13,14 @@ from .algorithms.nominal import Cache
 from .algorithms.pilot import solve_pilots
 from .algorithms.scalar import Setup
 from .algorithms.two_stage import decomposition
+from .cancellation import LimitReached, checkpoint, listening
 from .data.forecast import Forecast
 from .data.next_period import next_period
 from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
 from .evaluation.backtest.walk import Walk
 from .evaluation.chosen_plan import judge, worst_outcomes
-from .evaluation.rebuild_check import checked_model, confirm_plans, outside_the_set
+from .evaluation.rebuild_check import confirm_plans, range_in_use
 from .evaluation.rolling.horizon import Horizon
 from .front.base import ObjectiveScalarizer
 from .front.tracing import Front
@@ -35,7 +37,7 @@ from .reformulate.presolve import Presolve
 from .reformulate.risk_measures import RiskMeasures
 from .reformulate.scaling import Scaling
 from .result.backtest import BacktestResult
-from .result.from_front import result_of, with_evaluation
+from .result.from_front import result_of, with_checked_range, with_evaluation, without_front
 from .result.from_walk import backtest_result
 from .result.result import Result
 from .result.rolling import RollingResult
@@ -99,37 +101,59 @@ def solve(
     limits = Limits(scalarizer.max_seconds, scalarizer.max_solves, progress)
     setup = _setup(solver, scalarizer, limits)
     with collected_notes(warn_afterwards=True) as notes:
-        limits.begin("compiling")
-        reader = ModelReader(problem, limits.begin)
-        model = reader.model
-        period = next_period(problem, model.parameters, forecast, fewest_samples(uncertainty))
-        samples, test_samples = period.samples, period.test_samples
-        weights = read_probabilities(problem, model.parameters)
-        judged = partial(with_measures, measure=measure, samples=samples, weights=weights)
-        check_choice(
-            "choose", choose, ["balanced", *(each.name for each in judged(model).objectives)]
-        )
+        model = None
+        try:
+            with listening(limits.checkpoint):
+                limits.begin("compiling")
+                reader = ModelReader(problem, checkpoint)
+                model = reader.model
+                needed = fewest_samples(uncertainty)
+                period = limits.run(
+                    partial(next_period, problem, model.parameters, forecast, needed)
+                )
+                samples, test_samples = period.samples, period.test_samples
+                weights = read_probabilities(problem, model.parameters)
+                judged = partial(with_measures, measure=measure, samples=samples, weights=weights)
+                model = judged(model)
+                names = [each.name for each in model.objectives]
+                check_choice("choose", choose, ["balanced", *names])
 
-        limits.begin("fitting the set")
-        fitting = uncertainty, model.parameters, samples, partial(solve_pilots, model, setup)
-        fitted = limits.run(partial(fit, *fitting, forecast=bool(forecast)))
-        if fitted is None:
-            raise KeyboardInterrupt  # there is nothing to keep yet
-        note_doubts(model, fitted, samples, forecast=bool(forecast))
-        fitted = with_probabilities(uncertainty, fitted, samples, weights)
+                checkpoint("fitting the set")
+                pilot = partial(solve_pilots, reader.model, setup)
+                fitting = uncertainty, model.parameters, samples, pilot
+                fitted = limits.run(partial(fit, *fitting, forecast=bool(forecast)))
+                limits.run(
+                    partial(note_doubts, reader.model, fitted, samples, forecast=bool(forecast))
+                )
+                fitted = with_probabilities(uncertainty, fitted, samples, weights)
 
-        model = checked_model(reader, fitted, *outside_the_set(judged(model), test_samples))
-        front = Front(judged(model), fitted, scalarizer, setup)
-        limits.run(front.trace)
-        confirm_plans(reader, fitted, front.points())
-        limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
-        evaluation = limits.run(partial(judge, front, choose, measure, problem, test_samples))
-        worst = limits.run(partial(worst_outcomes, front))
-        result = result_of(front, choose, samples, problem.probability, worst)
-        result = with_evaluation(result, evaluation)
+                used = limits.run(partial(range_in_use, reader, model, fitted, test_samples))
+                model = judged(reader.checked(fitted.centre_values, *used))
+                checkpoint("reformulating")
+                front = limits.run(partial(Front, model, fitted, scalarizer, setup))
+        except LimitReached:
+            if limits.interrupted.is_set():
+                raise KeyboardInterrupt from None  # there is nothing to keep yet
+            result = without_front(model, limits.out_of_time_message())
+        else:
+            limits.run_solves(front.trace)
+            confirm_plans(reader, fitted, front.points())
+            evaluation = worst = None
+            limits.allow_overtime()
+            with _left_out_if_late("The price of robustness", limits, notes):
+                limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
+            limits.allow_overtime()
+            with _left_out_if_late("The evaluation of the plan", limits, notes):
+                evaluation = limits.run(
+                    partial(judge, front, choose, measure, problem, test_samples)
+                )
+                worst = limits.run(partial(worst_outcomes, front))
+            result = result_of(front, choose, samples, problem.probability, worst)
+            result = with_evaluation(with_checked_range(result, reader, used), evaluation)
+            result = replace(result, forecast=period.forecast)
     result.metrics["seconds"] = time.perf_counter() - started
     notes = list(dict.fromkeys([*problem.notes, *notes]))
-    return replace(result, forecast=period.forecast, notes=notes)
+    return replace(result, notes=notes)
 
 
 def roll(
@@ -168,7 +192,7 @@ def roll(
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
         horizon = Horizon(problem, paths, window, uncertainty, setup)
-        limits.run(horizon.play)
+        limits.run_solves(horizon.play)
     if not horizon.finished:
         raise KeyboardInterrupt
     status, message = limits.status(has_plan=True)
@@ -222,11 +246,20 @@ def backtest(
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
         walk = Walk(problem, uncertainty, measure, _forecast(forecast), window, refit, setup)
-        limits.run(partial(walk.play, scalarizer, choose))
+        limits.run_solves(partial(walk.play, scalarizer, choose))
     if not walk.periods:
         raise KeyboardInterrupt
     notes, seconds = [*problem.notes, *notes], time.perf_counter() - started
     return backtest_result(walk, limits, risk_of(uncertainty), notes, seconds)
+
+
+@contextmanager
+def _left_out_if_late(what: str, limits: Limits, notes: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except LimitReached:
+        if not limits.interrupted.is_set():
+            notes.append(f"{what} is left out. {limits.out_of_time_message()}")
 
 
 def _setup(solver: Solver | None, scalarizer: ObjectiveScalarizer, limits: Limits) -> Setup:

@@ -1,5 +1,6 @@
 """The work that a run may take, why it ended, and the status that follows from that."""
 
+import contextvars
 import math
 import threading
 import time
@@ -7,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ..cancellation import LimitReached
+from ..cancellation import LimitReached, Listener, listening
 from ..errors import SolverError
 from ..solver.base import Status
 from .answers import Answer
@@ -15,6 +16,8 @@ from .answers import Answer
 Output = TypeVar("Output")
 
 _SECONDS_TO_STOP = 1.0
+_SECONDS_TO_VERIFY = 10.0
+_OVERTIME_SHARE = 0.1
 _INTERRUPTED = "The run was interrupted."
 
 
@@ -44,13 +47,14 @@ class Limits:
         self._reasons: list[str] = []
         self._failures: list[str] = []
         self.max_seconds = math.inf if max_seconds is None else max_seconds
-        self._deadline = math.inf  # the clock starts with the first solve
+        self._deadline = time.monotonic() + self.max_seconds
         self._progress = progress
         self._lock = threading.Lock()
 
     def aside(self, max_seconds: float | None = None) -> "Limits":
-        """For solves that neither count nor decide the status. Ctrl-C still ends them."""
+        """For solves that neither count nor decide the status. They still end with the run."""
         other = Limits(max_seconds)
+        other._deadline = min(other._deadline, self._deadline)
         other.interrupted, other.solver_seconds = self.interrupted, self.solver_seconds
         return other
 
@@ -63,10 +67,25 @@ class Limits:
             with self._lock:
                 self._progress(Progress(self._activity, self.solves, self.points))
 
+    def checkpoint(self, activity: str | None = None) -> None:
+        """Stop if the run is interrupted or out of time. Otherwise show the activity."""
+        if self.interrupted.is_set() or time.monotonic() >= self._deadline:
+            raise LimitReached
+        if activity:
+            self.begin(activity)
+
+    def allow_overtime(self) -> None:
+        """Leave a little time to evaluate a front, even where tracing it took all there was."""
+        overtime = max(_SECONDS_TO_STOP, _OVERTIME_SHARE * self.max_seconds)
+        self._deadline = max(self._deadline, time.monotonic() + overtime)
+
+    def out_of_time_message(self) -> str:
+        activity = self._activity.partition(":")[0]
+        return f"The time ran out in the step '{activity}': raise scalarizer.max_seconds."
+
     def spend(self) -> float:
         """Count one solve and give the seconds that it may take, or stop if nothing is left."""
         with self._lock:
-            self._deadline = min(self._deadline, time.monotonic() + self.max_seconds)
             if reason := self._exhausted():
                 self._reasons.append(reason)
                 raise LimitReached
@@ -101,10 +120,33 @@ class Limits:
             return "time_limit", message
         return "partial" if message else "optimal", message
 
-    def run(self, work: Callable[[], Output]) -> Output | None:
-        """Do the work in a thread, so that Ctrl-C is heard even while a solver is deaf to it.
+    def run(self, work: Callable[[], Output]) -> Output:
+        """Do work that is of no use unless it ends.
 
-        It gives None where the work was cut short.
+        Raises:
+            LimitReached: The work was interrupted, or ran out of time.
+        """
+        return self._in_thread(work, self.checkpoint, _SECONDS_TO_STOP)
+
+    def run_solves(self, work: Callable[[], object]) -> None:
+        """Do work that keeps what it has found when it is cut short.
+
+        Its solves end at the time limit by themselves, and their plans still have to be verified.
+        """
+
+        def stop_if_interrupted(_activity: str | None) -> None:
+            if self.interrupted.is_set():
+                raise LimitReached
+
+        try:
+            self._in_thread(work, stop_if_interrupted, _SECONDS_TO_VERIFY)
+        except LimitReached:
+            self._reasons.append(self._exhausted())
+
+    def _in_thread(self, work: Callable[[], Output], listener: Listener, grace: float) -> Output:
+        """A thread lets the run end even while a library is deaf to signals and time limits.
+
+        Work that is still going on `grace` seconds after the time limit is left behind.
         """
         raised: list[BaseException] = []
         outputs: list[Output] = []
@@ -112,9 +154,8 @@ class Limits:
 
         def guarded() -> None:
             try:
-                outputs.append(work())
-            except LimitReached:
-                pass
+                with listening(listener):
+                    outputs.append(work())
             except KeyboardInterrupt:
                 self.interrupted.set()
             except BaseException as error:
@@ -122,16 +163,20 @@ class Limits:
             finally:
                 ended.set()
 
+        in_context = contextvars.copy_context().run
+        thread = threading.Thread(None, in_context, "hedgerow-solve", [guarded], daemon=True)
         try:
-            threading.Thread(target=guarded, name="hedgerow-solve", daemon=True).start()
-            while not ended.wait(0.2):
+            thread.start()
+            while not ended.wait(0.2) and time.monotonic() < self._deadline + grace:
                 pass
         except KeyboardInterrupt:
             self.interrupted.set()
             ended.wait(_SECONDS_TO_STOP)
         if raised:
             raise raised[0]
-        return outputs[0] if outputs and not self.interrupted.is_set() else None
+        if self.interrupted.is_set() or not outputs:
+            raise LimitReached
+        return outputs[0]
 
     def _exhausted(self) -> str:
         if self.interrupted.is_set():

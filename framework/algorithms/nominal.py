@@ -9,7 +9,6 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats
-from ..cancellation import LimitReached
 from ..model.uncertain_model import UncertainModel
 from ..solver.base import Solver, Status
 from ..uncertainty.fitted import FittedSet
@@ -38,8 +37,7 @@ def nominal_optima(
             return answer.point.values[at] if answer.point and proven else math.nan
 
         optima = np.array(deal(optimum, range(count), workers))
-        if setup.limits.interrupted.is_set():
-            raise LimitReached  # so that nothing is cached
+        setup.limits.checkpoint()  # so that what was cut short is not cached
         return optima
 
     return cache(_fingerprint(model, setup.solver), compute) if cache else compute()

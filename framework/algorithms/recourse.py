@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, combine, matrix, widen
-from ..cancellation import LimitReached
 from ..errors import SolverError
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel, Variables
@@ -104,8 +103,8 @@ def best_recourse(
             uncertain = np.tile(model.rows.uncertain[second_stage_rows(model)], len(batch))
             rows = len(program.rows) - len(uncertain) + np.flatnonzero(uncertain)
             answer = setup.minimise(elastic(program, rows, batch[0])[0], fitted, np.ones(1))
-        if limits.interrupted.is_set():
-            raise LimitReached
+        if answer.status != Status.OPTIMAL:
+            limits.checkpoint()
         if answer.point is None or answer.status != Status.OPTIMAL:
             cause = answer.message or f"it is {answer.status}"
             raise SolverError(

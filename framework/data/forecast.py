@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..arrays import Floats
+from ..cancellation import checkpoint
 from ..errors import DataError, OptionError
 from ..options import check_given, check_number, option
 from .history import History
@@ -79,6 +80,7 @@ class Forecast(ABC):
         forecasts = np.full(history.values.shape, np.nan)
         for at, series in enumerate(history.values.T):
             if not np.isnan(series[0]):
+                checkpoint(f"forecasting: {history.names[at]}")
                 own = [*lagged(calendar, series), recent_mean(calendar, series)]
                 features = np.column_stack([*own, shared])
                 # The first row has no lags, so it is not fitted on.

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import ROUND_OFF, Floats
+from ..cancellation import checkpoint
 from ..errors import DataError, PluginError
 from ..model.uncertain_model import Parameters
 from .forecast import Forecast
@@ -44,6 +45,7 @@ class Outlook:
 
     @classmethod
     def of(cls, forecast: Forecast, history: History, parameters: Parameters) -> "Outlook":
+        checkpoint("forecasting")
         forecasts, first = _checked(forecast, history)
         forecasts = np.clip(forecasts, parameters.lower, parameters.upper)
         errors = history.values - forecasts
@@ -102,6 +104,7 @@ def _widths(
     assert calendar is not None
     shared, regressor = shared_features(calendar, history.covariates), ridge(_PENALTY)
     for at in np.flatnonzero(widths[-1] > 0).tolist():
+        checkpoint(f"forecasting: the errors of {history.names[at]}")
         known = widths[:, at] > 0
         width, usual = np.where(known, [widths[:, at], long_run[:, at]], np.inf)
         level = forecasts[:, at] - recent_mean(calendar, history.values[:, at])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..cancellation import checkpoint
 from ..errors import PluginError
 from .calendar import YEAR, Calendar
 
@@ -59,6 +60,7 @@ def walk_forward(
 
     predicted = np.full(len(targets), np.nan)
     for first in range(start, len(targets), refit):
+        checkpoint()
         past = slice(max(earliest, first - _MOST_ROWS), first)
         ahead = slice(first, first + refit)
         has_year = calendar.days[first] - calendar.days[past.start] >= YEAR - 2

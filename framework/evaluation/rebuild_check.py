@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..algorithms.answers import Candidate
 from ..arrays import Floats, Indices, Sparse
+from ..cancellation import checkpoint
 from ..model.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
@@ -17,24 +18,31 @@ MOST_SCENARIOS = 8
 
 def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> UncertainModel:
     """The model to solve, tested from one end of the set to the other, and of any `observed`."""
+    return reader.checked(
+        fitted.centre_values, *range_in_use(reader, reader.model, fitted, *observed)
+    )
+
+
+def range_in_use(
+    reader: ModelReader, model: UncertainModel, fitted: FittedSet, *observed: Floats | None
+) -> Floats:
+    """The least and the greatest value of each parameter at which the rows are used.
+
+    They are used over the set, at the samples of a measure, and at whatever was `observed`.
+    """
     centre = fitted.centre_values
-    ends = [centre, *observed]
+    points = [centre, *(each for each in observed if each is not None)]
     if reader.rebuilds and not fitted.canonical.is_point:
+        checkpoint("finding the range of the set")
         axes = sparse.eye_array(len(centre), format="csr")
-        ends += [centre + fitted.worst_values(axes), centre - fitted.worst_values(-axes)]
-    points = _in_support(fitted, np.vstack(ends))
-    return reader.checked(centre, points.min(axis=0), points.max(axis=0))
-
-
-def outside_the_set(model: UncertainModel, test_samples: Floats | None) -> list[Floats]:
-    """The other values at which the rows are used: by a measure, or to solve for a recourse."""
-    points = [] if test_samples is None or model.first_stage is None else [test_samples]
+        points += [centre + fitted.worst_values(axes), centre - fitted.worst_values(-axes)]
     for measure in filter(None, model.measures):
         points.append(measure.samples)
         if measure.radius:
             ends = np.array([model.parameters.lower, model.parameters.upper])
             points.append(np.where(np.isfinite(ends), ends, measure.samples[0]))
-    return points
+    used = _in_support(fitted, np.vstack(points))
+    return np.array([used.min(axis=0), used.max(axis=0)])
 
 
 def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candidate]) -> None:

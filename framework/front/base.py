@@ -24,7 +24,9 @@ class ObjectiveScalarizer(ABC):
     overlaps: ClassVar[bool] = False
     """Whether `preferred` may run on another core, beside the subproblems of `trace`."""
 
-    max_seconds: float | None = option(None, "Stop after this long, with the points found so far.")
+    max_seconds: float | None = option(
+        None, "Stop this long after the start, with the points found so far."
+    )
     max_solves: int | None = option(None, "Stop after this many solves, likewise.")
 
     def __post_init__(self) -> None:

@@ -85,6 +85,7 @@ class Front:
         if self.no_front and self.no_front.status == Status.UNBOUNDED:
             self._cause = explain_unbounded(model, self.no_front.objective)
         elif self.no_front:
+            self._cause = "The model is infeasible. The run ended before the cause was found."
             self.limits.begin("looking for the cause")
             self._cause, self.metrics = explain_infeasible(model, fitted, setup, calibrated)
         elif not self.is_nominal and any(self.solved_alone):

@@ -170,6 +170,8 @@ def plans_to_bytes(plans: Plans) -> bytes:
     }
     slopes = stack([residuals.slopes for residuals in residuals] or [sparse.csr_array((0, 0))])
     blocks = {"values": plans.values, "slopes": slopes}
+    if plans.checked_range is not None:
+        arrays["checked_range"] = plans.checked_range
     if plans.recourse:
         model = plans.recourse.model
         names["recourse_rows"] = [str(name) for name in model.row_names]
@@ -205,8 +207,9 @@ def plans_from_stream(stream: IO[bytes], parameters: Parameters) -> Plans:
             )
         ]
         recourse = _recourse(stored, names, parameters) if "recourse_rows" in names else None
+        checked_range = stored.get("checked_range")
     judging = names.get("measures", ()), names.get("probability")
-    return Plans(names["variables"], rules, values, residuals, *judging, recourse)
+    return Plans(names["variables"], rules, values, residuals, *judging, recourse, checked_range)
 
 
 def _stored_block(stored: Any, name: str) -> Sparse:

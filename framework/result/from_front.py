@@ -14,8 +14,10 @@ from ..evaluation.out_of_sample import Evaluation
 from ..evaluation.policy import recourse_weights
 from ..front.metrics import front_metrics
 from ..front.tracing import Front
-from ..model.uncertain_model import Objective, UncertainModel
+from ..model.compile import ModelReader
+from ..model.uncertain_model import Objective, Parameters, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
+from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import described
 from .plans import Plans, Recourse
@@ -50,6 +52,29 @@ def result_of(
         samples=None if samples is None else pd.DataFrame(samples, columns=fitted.names),
         _plans=_plans(model, fitted, found, probability, worst),
     )
+
+
+def without_front(model: UncertainModel | None, message: str) -> Result:
+    """The result of a run whose time ran out before its first solve."""
+    nothing = np.zeros(0)
+    parameters = Parameters([], [], nothing, nothing, nothing, nothing)
+    rules = DecisionRules(np.zeros(0, dtype=int), np.zeros(0, dtype=int))
+    return Result(
+        status="time_limit",
+        message=message,
+        objectives=model.objectives if model else (),
+        points=[],
+        chosen=None,
+        metrics={"points": 0, "solves": 0, "solver_seconds": 0.0},
+        uncertainty=FittedSet(parameters, nothing, nothing, CanonicalSet.origin(0), 0.0),
+        _plans=Plans([], rules, sparse.csr_array((0, 0)), []),
+    )
+
+
+def with_checked_range(result: Result, reader: ModelReader, used: Floats) -> Result:
+    if reader.is_proven_affine or not reader.rebuilds:
+        used = np.full_like(used, np.inf) * [[-1], [1]]
+    return replace(result, _plans=replace(result._plans, checked_range=used))
 
 
 def with_evaluation(result: Result, evaluation: Evaluation | None) -> Result:

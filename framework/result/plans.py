@@ -1,5 +1,6 @@
 """The plans behind the points of a front, and their rules. Not public."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse
-from ..errors import DataError
+from ..errors import DataError, HedgerowWarning
 from ..evaluation.out_of_sample import worst_scenarios
 from ..evaluation.policy import AffinePolicy, Policy, RecoursePolicy
 from ..model.uncertain_model import Objective, UncertainModel
@@ -20,6 +21,7 @@ from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import WORST_CASE
 
 CONSTANT = "(constant)"
+_ROUND_OFF = 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,11 @@ class Recourse:
 
 @dataclass(frozen=True)
 class Plans:
-    """`values` has a row for each point: its variables at the set's centre, and then its slopes."""
+    """`values` has a row for each point: its variables at the set's centre, and then its slopes.
+
+    `checked_range` has the least and the greatest value of each parameter between which the model
+    was found to be affine. It is infinite where that was proven, and None in older folders.
+    """
 
     variables: Sequence[str]
     rules: DecisionRules
@@ -45,6 +51,29 @@ class Plans:
     measures: Sequence[str] = ()  # of each objective, in words; all worst cases if empty
     probability: str | None = None  # the column that weighs the samples
     recourse: Recourse | None = None
+    checked_range: Floats | None = None
+
+    def warn_if_unchecked(self, scenarios: Floats, names: Sequence[str]) -> None:
+        """A result runs no code, so it cannot check the user's model at other values."""
+        remedy = "To have them checked, solve again with these values as problem.test_samples."
+        if self.checked_range is None:
+            text = (
+                "This result does not record where its model was checked to be affine, so the "
+                f"figures may be wrong at values outside the set. {remedy}"
+            )
+            warnings.warn(text, HedgerowWarning, stacklevel=3)
+            return
+        lower, upper = self.checked_range
+        room = _ROUND_OFF * np.abs(scenarios)
+        outside = np.argwhere((scenarios < lower - room) | (scenarios > upper + room))
+        if len(outside):
+            row, at = outside[0]
+            text = (
+                f"{names[at]} = {scenarios[row, at]:g} is outside the range from {lower[at]:g} to "
+                f"{upper[at]:g}, where the model was checked to be affine. The figures assume "
+                f"that it stays affine at such values. {remedy}"
+            )
+            warnings.warn(text, HedgerowWarning, stacklevel=3)
 
     def policy(
         self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...], reported: Floats

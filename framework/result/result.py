@@ -189,6 +189,7 @@ class Result:
         fitted_on = None if self.samples is None else self.samples.to_numpy()
         values = unseen_values(samples, parameters, fitted_on, read_options, column)
         weights = probabilities_of_tests(samples, parameters, read_options, column)
+        self._plans.warn_if_unchecked(values, parameters.names)
         return evaluate(policy, values, weights)
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
@@ -226,9 +227,12 @@ class Result:
 
     def _values(self, point: int | None, at: Observed) -> Floats:
         policy = self._policy(point)
-        if at is None or not isinstance(policy, RecoursePolicy):
+        if at is None:
             return self._plans.at(self._index(point), self.uncertainty, at)
         scenario = (self.uncertainty.centre_values + shifts_from_centre(self.uncertainty, at))[None]
+        self._plans.warn_if_unchecked(scenario, self.uncertainty.names)
+        if not isinstance(policy, RecoursePolicy):
+            return self._plans.at(self._index(point), self.uncertainty, at)
         played = policy.play(scenario)
         if np.isnan(played.objectives).any():
             rows = [row for row, excess in zip(played.rows, played.excess, strict=True) if excess]
