@@ -1,5 +1,6 @@
 """The errors and warnings meant for users. Each names the place, the cause and the remedy."""
 
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -55,6 +56,19 @@ def collected_notes(*, warn_afterwards: bool = False) -> Iterator[list[str]]:
         if warn_afterwards:
             for note in notes:
                 warnings.warn(note, HedgerowWarning, stacklevel=4)
+
+
+@contextmanager
+def memory_errors_explained() -> Iterator[None]:
+    """Turn a `MemoryError` into one `HedgerowError`. It also serves as a decorator."""
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # their arrays would keep the memory full
+        raise HedgerowError(
+            "The run needs more memory than it can get. Give fewer samples or fewer uncertain "
+            "parameters, choose uncertainty=box or uncertainty=budget, or give it more memory."
+        ) from None
 
 
 def in_full(number: float) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,7 @@ from ..arrays import Floats, Sparse
 from .ellipsoid import Ellipsoid
 from .piecewise import PiecewiseSum
 from .region import Ball, Bounds, HalfSpaces, Piece, Points, Region
+from .separable_sum import SeparableSum
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,14 @@ class CanonicalSet:
         """Where it `is_ellipsoid`: the rows upper and −lower, infinite where they cut nothing."""
         room = np.array([self.upper, -self.lower])
         return np.where(room < self.ellipsoids[0].reach, room, math.inf)
+
+    @cached_property
+    def separable_sum(self) -> SeparableSum | None:
+        """Its one sum in that sum's own coordinates, where all its other limits are linear."""
+        others = self.ellipsoids or self.auxiliary.shape[1] or math.isfinite(self.budget)
+        if others or len(self.sums) != 1:
+            return None
+        return SeparableSum.of(self.sums[0], self.normals, self.offsets)
 
     @property
     def is_point(self) -> bool:

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Mask, row_of_entries
 from ..errors import HedgerowWarning
@@ -50,15 +49,16 @@ def _unseen_sign(model: UncertainModel, fitted: FittedSet, samples: Floats) -> s
     harmful = _may_harm(model, -np.sign(fitted.centre_values))[varying]
     if not (suspects := np.flatnonzero(one_sided & harmful & (farthest > distance))).size:
         return ""
-    axes = sparse.eye_array(len(fitted.names), format="csr")[varying[suspects]]
-    reach = fitted.worst_values(sparse.diags_array(-sign[suspects]) @ axes)
+    sides = (sign[suspects] > 0).astype(int), suspects
+    reach, exact = widths[suspects] * fitted.reach[0][sides], fitted.reach[1][sides]
     if not (crossing := np.flatnonzero(reach > distance[suspects])).size:
         return ""
     first, names = suspects[crossing[0]], [fitted.names[at] for at in varying[suspects[crossing]]]
     end = centre[first] - sign[first] * reach[crossing[0]]
     support = "[0,null]" if sign[first] > 0 else "[null,0]"
+    reaches, goes = ("reaches", "goes") if exact[crossing].all() else ("may reach", "may go")
     return (
-        f"The set reaches a sign that no sample has, in {few(names)}: {names[0]} goes to "
+        f"The set {reaches} a sign that no sample has, in {few(names)}: {names[0]} {goes} to "
         f"{end:.6g}. If that cannot happen, give 'problem.support={support}'."
     )
 

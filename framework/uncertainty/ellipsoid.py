@@ -54,14 +54,14 @@ class Ellipsoid:
         transform = self.transform
         if self.is_aligned:
             return np.diag(1 / transform.diagonal())
-        if (inverse := _safe_inverse(transform)) is not None:
+        if (inverse := safe_inverse(transform)) is not None:
             return inverse.T
         if np.linalg.matrix_rank(transform) < transform.shape[1]:
             return None
         return np.linalg.pinv(transform).T
 
 
-def _safe_inverse(transform: Floats) -> Floats | None:
+def safe_inverse(transform: Floats) -> Floats | None:
     """None where it takes the far slower singular values to settle the rank."""
     try:
         inverse = np.linalg.inv(transform)

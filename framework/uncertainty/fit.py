@@ -203,7 +203,7 @@ def _label(uncertainty: UncertaintySet) -> str:
 def _shape(uncertainty: UncertaintySet, evidence: Evidence) -> CanonicalSet:
     try:
         region = uncertainty.region(evidence)
-    except (HedgerowError, Warning):
+    except (HedgerowError, MemoryError, Warning):
         raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)

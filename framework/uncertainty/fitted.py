@@ -13,7 +13,7 @@ from ..model.uncertain_model import Parameters
 from .canonical import CanonicalSet
 from .gauge import contains
 from .region import Region
-from .support_function import support_function, support_values
+from .support_function import reach, support_function, support_values
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,23 @@ class FittedSet:
     def worst_values(self, slopes: Sparse) -> Floats:
         """The values of `worst_case`, without the work of its points."""
         return support_values(self.canonical, sparse.csr_array(slopes) @ self._stretch())
+
+    def bounding_box(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each parameter, within its support.
+
+        For a large set that needs a program for each axis, the box may be wider than the set.
+        """
+        up, down = np.zeros((2, len(self.widths)))
+        if not self.canonical.is_point:
+            up[self.varying], down[self.varying] = self.reach[0] * self.widths[self.varying]
+        ends = [self.centre_values - down, self.centre_values + up]
+        lower, upper = np.clip(ends, self.parameters.lower, self.parameters.upper)
+        return lower, upper
+
+    @cached_property
+    def reach(self) -> tuple[Floats, Mask]:
+        """How far z goes up each axis and down it, and where that is exact and no mere bound."""
+        return reach(self.canonical)
 
     def _stretch(self) -> Sparse:
         """The matrix that takes z to u − centre."""

@@ -56,7 +56,9 @@ def _least_step(canonical: CanonicalSet, points: Floats, offsets: Floats, step: 
     """The least s ≥ 0 with normals · z + auxiliary · w + offsets + s · step ≥ 0, for each z."""
     count = canonical.auxiliary.shape[1]
     if not count:
-        shortfall = -(canonical.normals @ points.T).T - offsets
+        normals = canonical.normals
+        is_dense = 4 * normals.nnz > math.prod(normals.shape)  # a dense product is far quicker
+        shortfall = -((normals.toarray() if is_dense else normals) @ points.T).T - offsets
         return np.asarray(_ratio(shortfall, step).max(axis=1, initial=0.0))
     rows = sparse.hstack([sparse.csr_array(step[:, None]), canonical.auxiliary], format="csr")
     lower = np.append(0.0, np.full(count, -math.inf))

@@ -1,60 +1,138 @@
 """A set's support function, computed without duality, and so apart from the counterpart."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, widen
+from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, stack, widen
 from .canonical import CanonicalSet
 from .ellipsoid import Ellipsoid
 from .gauge import contains
 from .small_programs import SmallLp, SmallSocp
 
+_BATCH = 1_000_000  # entries of a dense array of directions
+_MOST_FOR_EXACT_REACH = 3_000_000  # programs times their coefficients
+
 
 def support_values(canonical: CanonicalSet, directions: Sparse) -> Floats:
-    """The values of `support_function`. On a whole ellipsoid they cost far less than its points."""
+    """The values of `support_function`, whose points may be dense and so are not kept."""
+    if _has_closed_form(canonical):
+        return support_function(canonical, directions)[0]
     if canonical.is_ellipsoid and np.isinf(canonical.cutting_bounds).all():
         (ellipsoid,) = canonical.ellipsoids
-        if not ellipsoid.is_aligned:
-            images = _images(ellipsoid, directions)
-            return np.asarray(ellipsoid.radius * np.sqrt(np.einsum("ij,ij->i", images, images)))
-    return support_function(canonical, directions)[0]
+        images = (_images(ellipsoid, batch) for batch in _batches(directions))
+        return ellipsoid.radius * np.concatenate([np.linalg.norm(each, axis=1) for each in images])
+    return np.concatenate([values for values, _ in _solved(canonical, directions)])
 
 
 def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse]:
     """For each row y of `directions`: max y·z over the set, and a z that attains it."""
     if canonical.is_separable:
         return _greedy(canonical, directions)
+    if _has_closed_form(canonical):
+        return _water_filling(canonical, directions)
+    values, points = zip(*_solved(canonical, directions), strict=True)
+    return np.concatenate(values), stack(list(points))
+
+
+def outer_values(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Mask]:
+    """Upper bounds on the support function that need no solver, and which of them are exact."""
+    parts = (_outer(canonical, batch) for batch in _batches(directions))
+    values, exact = zip(*((values, exact) for values, _, exact in parts), strict=True)
+    return np.concatenate(values), np.concatenate(exact)
+
+
+def reach(canonical: CanonicalSet) -> tuple[Floats, Mask]:
+    """How far the set goes up each axis and down it, in two rows, and where that is exact.
+
+    Elsewhere it is an upper bound, since a program for each axis of a large set takes too long.
+    """
+    same = sparse.eye_array(canonical.dimension, format="csr")
+    axes, room = stack([same, -same]), np.append(canonical.upper, -canonical.lower)
+    if canonical.is_ellipsoid and np.isinf(canonical.cutting_bounds).all():
+        return np.tile(canonical.ellipsoids[0].reach, (2, 1)), np.ones((2, same.shape[0]), bool)
+    if (points := canonical.points) is not None:
+        values = np.append(points.max(axis=0), -points.min(axis=0))
+        exact = np.ones(len(room), dtype=bool)
+    elif _has_closed_form(canonical):
+        values, exact = support_values(canonical, axes), np.ones(len(room), dtype=bool)
+    else:
+        values, exact = outer_values(canonical, axes)
+    values = np.minimum(values, room)
+    size = canonical.dimension + canonical.normals.nnz + canonical.auxiliary.nnz
+    size += sum(each.transform.size * each.slopes.shape[1] for each in canonical.sums)
+    size += sum(each.transform.size for each in canonical.ellipsoids)
+    affordable = (~exact).sum() * size <= _MOST_FOR_EXACT_REACH
+    if len(left := np.flatnonzero(~exact if affordable else np.isinf(values))):
+        values[left], exact[left] = support_values(canonical, axes[left]), True
+    return values.reshape(2, -1), exact.reshape(2, -1)
+
+
+def _has_closed_form(canonical: CanonicalSet) -> bool:
+    """Whether a row's own parameters give its worst case, which is then as sparse as the row."""
+    return canonical.is_separable or (canonical.is_ellipsoid and canonical.ellipsoids[0].is_aligned)
+
+
+def _batches(directions: Sparse, width: int = 0) -> Iterator[Sparse]:
+    """The rows, so few at a time that they may be made dense. There is always one batch."""
+    size = max(1, _BATCH // max(directions.shape[1], width, 1))
+    for first in range(0, max(directions.shape[0], 1), size):
+        yield directions if size >= directions.shape[0] else directions[first : first + size]
+
+
+def _solved(canonical: CanonicalSet, directions: Sparse) -> Iterator[tuple[Floats, Sparse]]:
+    """Values and points, batch by batch. A program is solved only where `_outer` is not exact."""
+    maximise = None
+    for batch in _batches(directions, 0 if canonical.points is None else len(canonical.points)):
+        values, points, exact = _outer(canonical, batch)
+        if len(left := np.flatnonzero(~exact)):
+            maximise = maximise or _maximiser(canonical)
+            dense, found = batch[left].toarray(), points.toarray()
+            lengths = np.abs(dense).max(axis=1, initial=0.0)
+            known: dict[bytes, tuple[float, Floats]] = {}
+            for at, direction, length in zip(
+                left, dense, np.where(lengths, lengths, 1), strict=True
+            ):
+                unit = (direction / length).round(12) + 0.0
+                if (key := unit.tobytes()) not in known:
+                    known[key] = maximise(unit)
+                values[at], found[at] = length * known[key][0], known[key][1]
+            points = sparse.csr_array(found)
+        yield values, points
+
+
+def _outer(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse, Mask]:
+    """Maximise over a simpler set that holds this one. It is exact where the point lies in both."""
+    count = directions.shape[0]
     if canonical.points is not None:
         values = directions @ canonical.points.T
-        return values.max(axis=1), sparse.csr_array(canonical.points[values.argmax(axis=1)])
-    if canonical.is_ellipsoid and canonical.ellipsoids[0].is_aligned:
-        return _water_filling(canonical, directions)
-    dense = directions.toarray()
-    lengths = np.abs(dense).max(axis=1, initial=0.0)
-    units = dense / np.where(lengths > 0, lengths, 1.0)[:, None]
-    distinct, which = np.unique(units.round(12), axis=0, return_inverse=True)
-    points, solved = _on_ellipsoid(canonical, distinct)
-    values = (points * distinct).sum(axis=1)
-    if not solved.all():
-        maximise = _maximiser(canonical)
-        for at in np.flatnonzero(~solved):
-            values[at], points[at] = maximise(distinct[at])
-    return values[which] * np.where(lengths > 0, lengths, 1.0), sparse.csr_array(points[which])
+        points = canonical.points[values.argmax(axis=1)]
+        return values.max(axis=1), sparse.csr_array(points), np.ones(count, dtype=bool)
+    if canonical.ellipsoids and canonical.ellipsoids[0].is_bounded:
+        points = _on_ellipsoid(canonical.ellipsoids[0], directions)
+    elif (total := canonical.separable_sum) is not None:
+        turned = [total.maximiser(direction) for direction in directions @ total.inverse]
+        points = np.reshape(turned, directions.shape) @ total.inverse.T
+    elif math.isfinite(canonical.budget) or np.isfinite(canonical.upper - canonical.lower).all():
+        values, corners = _greedy(canonical, directions)
+        if canonical.sums or canonical.ellipsoids or canonical.auxiliary.shape[1]:
+            return values, corners, np.zeros(count, dtype=bool)
+        heights = (corners @ canonical.normals.T).toarray() + canonical.offsets
+        return values, corners, (heights >= 0).all(axis=1)
+    else:
+        return np.full(count, math.inf), sparse.csr_array(directions.shape), np.zeros(count, bool)
+    values = (points * directions.toarray()).sum(axis=1)
+    return values, sparse.csr_array(points), contains(canonical, points)
 
 
-def _on_ellipsoid(canonical: CanonicalSet, directions: Floats) -> tuple[Floats, Mask]:
-    """The maximisers over the set's ellipsoid, and which of them lie in the whole set."""
-    if not (canonical.ellipsoids and canonical.ellipsoids[0].is_bounded):
-        return np.zeros_like(directions), np.zeros(len(directions), dtype=bool)
-    # The ellipsoid is {r · Rᵀv : ‖v‖₂ ≤ 1}, and the best v points along Ry.
-    ellipsoid = canonical.ellipsoids[0]
+def _on_ellipsoid(ellipsoid: Ellipsoid, directions: Sparse) -> Floats:
+    """The ellipsoid is {r · Rᵀv : ‖v‖₂ ≤ 1}, and the best v points along Ry."""
     images = _images(ellipsoid, directions)
     lengths = np.linalg.norm(images, axis=1, keepdims=True)
-    points = ellipsoid.radius * images / np.where(lengths > 0, lengths, 1.0) @ ellipsoid.root
-    return points, contains(canonical, points)
+    units = images / np.where(lengths > 0, lengths, 1.0)
+    return np.asarray(ellipsoid.radius * units @ ellipsoid.root)
 
 
 def _images(ellipsoid: Ellipsoid, directions: Sparse | Floats) -> Floats:
