@@ -3,6 +3,7 @@ import os
 from importlib import import_module
 
 STUDIES = {
+    "file_oracle": "whether model files of many Python idioms are read rightly",
     "guarantee": "how often each set keeps its risk, over many draws of samples",
     "history": "how plans fare on dated histories, and how long a backtest takes",
     "loading": "the time to load a model with plain data, beside building it once",
@@ -22,10 +23,10 @@ def main() -> int:
     parser.add_argument(
         "parts",
         nargs=argparse.REMAINDER,
-        help=f"{PARTS}; for oracle, its options",
+        help=f"{PARTS}; for an oracle, its options",
     )
     arguments = parser.parse_args()
-    if arguments.study != "oracle":  # the only one with options of its own
+    if not arguments.study.endswith("oracle"):  # these have options of their own
         words = argparse.ArgumentParser(prog=f"{parser.prog} {arguments.study}")
         words.add_argument("parts", nargs="*", help=PARTS)
         arguments.parts = words.parse_args(arguments.parts).parts
