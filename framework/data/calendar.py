@@ -8,12 +8,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from ..tables.dates import date_text
 
 YEAR = 365.25
 _MONTH = YEAR / 12
 _DAY = timedelta(days=1)
+_MINUTE = 1 / 1440
+_NEARLY_ALL = 0.8  # of the gaps; of those between Mondays, Wednesdays and Fridays, 2 in 3 are alike
 
 
 @dataclass(frozen=True)
@@ -25,13 +27,41 @@ class Calendar:
 
     @classmethod
     def of(cls, dates: Sequence[datetime]) -> "Calendar":
-        gaps = np.diff([(date - dates[0]) / _DAY for date in dates])
-        usual = float(np.quantile(gaps, 0.5, method="lower")) if len(gaps) else 1.0
-        if usual >= 27:
-            usual = _MONTH * round(usual / _MONTH)
-        elif usual > 0.75:  # days last 23 or 25 hours where the clocks change
-            usual = 1.0 if usual < 5 else float(round(usual))
-        return cls(dates, usual)
+        return cls(dates, cls(dates, 1.0).step_of_first(len(dates)))
+
+    def step_of_first(self, count: int) -> float:
+        """The step that the first `count` dates show. No later date has a say in it."""
+        if count < 2:
+            return 1.0
+        median = float(self._median_gaps[count - 2])
+        if median <= 0.75:  # a logger's times may be a few seconds out
+            minutes = round(median / _MINUTE) / 1440
+            return minutes if abs(minutes - median) < 0.01 * median else median
+        if median < 1.25:  # days last 23 or 25 hours where the clocks change
+            return 1.0
+        months = round(median / _MONTH)
+        near_months = median >= 27 and abs(median - months * _MONTH) < 5
+        if near_months and self._same_day_of_month[: count - 1].mean() >= _NEARLY_ALL:
+            return months * _MONTH
+        gaps = np.diff(self.days[:count])
+        for step in (float(round(median)), median):
+            if np.mean(np.abs(gaps - step * np.round(gaps / step)) < 0.25) >= _NEARLY_ALL:
+                return step
+        if near_months:
+            return months * _MONTH
+        return 1.0 if median < 5 else float(round(median))  # as for some days of each week
+
+    @cached_property
+    def _median_gaps(self) -> Floats:
+        """The median of the gaps up to each one."""
+        gaps = pd.Series(np.diff(self.days))
+        return np.asarray(gaps.expanding().quantile(0.5, interpolation="lower"))
+
+    @cached_property
+    def _same_day_of_month(self) -> Mask:
+        """For each gap, whether it is a whole number of months."""
+        at_end = self.local.is_month_end
+        return np.asarray((np.diff(self.local.day) == 0) | (at_end[1:] & at_end[:-1]))
 
     @cached_property
     def days(self) -> Floats:
@@ -54,7 +84,7 @@ class Calendar:
         if self.step < 1:
             return 1, 2, round(1 / self.step), round(7 / self.step)
         if self.step < 27:
-            return 1, 2, 7 if self.step == 1 else 4
+            return 1, 2, 7 if self.step < 5 else 4
         return 1, 2, max(3, round(YEAR / self.step))
 
     @property
@@ -67,13 +97,15 @@ class Calendar:
     def following(self) -> datetime:
         """The next period, passing over a weekday or a time of day that never occurs."""
         last = self.dates[-1]
-        if self.step >= 27:
-            months = round(self.step / _MONTH)
+        months = round(self.step / _MONTH)
+        if self.step == months * _MONTH:
             at_ends = self.local[-3:].is_month_end.all()
             offset = pd.offsets.MonthEnd(months) if at_ends else pd.DateOffset(months=months)
             following: datetime = (pd.Timestamp(last) + offset).to_pydatetime()
             return following
         step = timedelta(seconds=round(self.step * 86_400))
+        if _DAY % step:  # it does not come back to the same times each day
+            return last + step
 
         def slot(date: datetime) -> tuple[int, int]:
             return date.weekday(), date.hour if self.step < 1 else 0

@@ -1,7 +1,7 @@
 """Samples in the order of their dates, with what was known before each."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Protocol
@@ -49,6 +49,21 @@ class History:
     def observed(self) -> int:
         """How many rows have been observed."""
         return len(self.values) - int(np.isnan(self.values[-1]).all())
+
+    def stretches(self, first: int) -> Iterator[tuple[list[int], "History"]]:
+        """The rows from `first`, grouped by the step that the dates before each one show.
+
+        With each group comes the history up to its last row, counted in that step.
+        """
+        assert self.calendar is not None
+        rows_by_step: dict[float, list[int]] = {}
+        for row in range(first, len(self.values)):
+            rows_by_step.setdefault(self.calendar.step_of_first(row), []).append(row)
+        for step, rows in rows_by_step.items():
+            end = rows[-1] + 1
+            arrays = self.values[:end], self.covariates[:end], self.columns[:end]
+            calendar = Calendar(self.calendar.dates[:end], step)
+            yield rows, History(self.names, *arrays, self.stated, calendar)
 
 
 class Needs(Protocol):

@@ -83,7 +83,7 @@ class Walk:
         self._uncertainty, self._measure, self._setup = uncertainty, measure, setup
         judged = with_measures(self.model, measure, history.values, None)
         self.objectives, self.measures = judged.objectives, measures_in_words(judged)
-        self._outlook = self._look_ahead(forecast)
+        self._outlooks = self._look_ahead(forecast)
         self.series = Series(self.model)
         self.periods: list[Period] = []
 
@@ -99,7 +99,7 @@ class Walk:
                     done, total = len(self.periods), len(self._observed) - self.window
                     self._setup.limits.begin(f"backtest, {10 * done // total * 10}% done")
                     self._decider.forget_pilots()
-                if refits or self._outlook:
+                if refits or self._outlooks:
                     try:
                         decision = self._decide(row, refits)
                     except (DataError, OptionError, SolverError) as error:
@@ -111,14 +111,17 @@ class Walk:
         if all(period.status == "error" for period in self.periods):
             raise errors[0]
 
-    def _look_ahead(self, forecast: Forecast | None) -> Outlook | None:
+    def _look_ahead(self, forecast: Forecast | None) -> dict[int, Outlook]:
+        """The outlook that serves each row, if there is a forecast."""
         history, needed = self._history, fewest_samples(self._uncertainty)
         if forecast:
             self._setup.limits.begin("forecasting")
             forecast = replace(forecast, window=self.window, refit=self.refit)
-            outlook = Outlook.of(forecast, history, self.model.parameters)
-            outlook.check_length(self.window, needed, "Raise backtest.window")
-            return outlook
+            outlooks: dict[int, Outlook] = {}
+            for rows, past in history.stretches(self.window):
+                outlooks |= dict.fromkeys(rows, Outlook.of(forecast, past, self.model.parameters))
+            outlooks[self.window].check_length(self.window, needed, "Raise backtest.window")
+            return outlooks
         if self.window < needed:
             raise DataError(
                 f"The set needs {needed:,} samples, and the window has {self.window:,}. Raise "
@@ -128,10 +131,10 @@ class Walk:
             _note(
                 f"The rows are not independent: {'; '.join(clauses)}. Compare with forecast=ridge."
             )
-        return None
+        return {}
 
     def _decide(self, row: int, refits: bool) -> Decision:
-        outlook, parameters = self._outlook, self.model.parameters
+        outlook, parameters = self._outlooks.get(row), self.model.parameters
         samples = outlook.samples(row) if outlook else self._history.values[row - self.window : row]
         fitted = fit(
             self._uncertainty, parameters, samples, self._decider.pilot, forecast=bool(outlook)
@@ -154,7 +157,8 @@ class Walk:
         series[:, 0] = self.series.weights @ observed
         hindsight = np.full(len(model.objectives), math.nan)
         if fitted:
-            centre = self._outlook.forecasts[row] if self._outlook else fitted.centre_values
+            outlook = self._outlooks.get(row)
+            centre = outlook.forecasts[row] if outlook else fitted.centre_values
             series[:, 1] = self.series.weights @ np.where(np.isnan(centre), observed, centre)
             rise = decision.rise if self._decider.model is model else None  # of the same rows
             series[:, 2:] = self.series.reach(fitted, rise)
