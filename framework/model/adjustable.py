@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.core import Var
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 
 from ..arrays import Indices, Sparse, matrix, row_of_entries
 from ..errors import ModelError
 from .building.builder import Origin
-from .names import as_list, find
+from .names import as_list
 from .selection import select
 from .uncertain_model import UncertainModel
+from .variable_selection import select_variables
 
 MOST_COEFFICIENTS = 1_000_000
 
@@ -39,9 +39,10 @@ def read_adjustable(
                 "variable and the parameters that it may depend on, as in [[y, [a, b]]]."
             )
         adjustable = [
-            at
-            for item in _items(pair[0])
-            for at in _numbered(find(source, item, Var, "adjustable"), column)
+            column[id(variable)]
+            for item in as_list(pair[0])
+            for variable in select_variables(source, item, "adjustable")
+            if id(variable) in column
         ]
         observed = []
         for item in _items(pair[1]):
@@ -63,11 +64,6 @@ def read_adjustable(
 
 def _items(given: Any) -> list[Any]:
     return list(given) if isinstance(given, IndexedComponent_slice) else as_list(given)
-
-
-def _numbered(component: Any, numbers: dict[int, int]) -> list[int]:
-    parts = component.values() if component.is_indexed() else [component]
-    return [numbers[id(part)] for part in parts if id(part) in numbers]
 
 
 def _observed(source: Any, origin: Origin | None, item: Any, numbers: dict[str, int]) -> list[int]:

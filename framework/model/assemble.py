@@ -13,10 +13,13 @@ from .expressions import is_number
 from .first_stage import read_first_stage
 from .indicators import without_indicators
 from .linear_form import LinearForm
+from .logic import warn_of_free_binaries
 from .objectives import StatedObjective
 from .problem import Problem
 from .rows import AffineRows
 from .uncertain_model import Objective, Parameters, UncertainModel, Variables
+
+_SLACK = 1e-5  # by which a value that a solver gave, and the user then fixed, may pass its bounds
 
 
 def assemble(
@@ -27,6 +30,7 @@ def assemble(
     stated: Sequence[StatedObjective],
 ) -> UncertainModel:
     """Part `every` row into constraints, objectives and bounds. An uncertain bound is a row."""
+    warn_of_free_binaries(problem.model)
     constraints, first_bound = len(form.equality), len(form.labels)
     bound_rows = every.take(np.arange(first_bound, len(every)))
     fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
@@ -69,7 +73,7 @@ def _variables(form: LinearForm, bounds: Indices, constants: Floats, fixed: Indi
     for at in fixed.tolist():
         number = form.variables[at].value
         finite = is_number(number) and math.isfinite(number)
-        if not (finite and lower[at] - 1e-8 <= number <= upper[at] + 1e-8):
+        if not (finite and lower[at] - _SLACK <= number <= upper[at] + _SLACK):
             raise ModelError(
                 f"Variable {form.names[at]} is fixed at {number}, and its bounds are {lower[at]} "
                 f"and {upper[at]}. Fix it at a finite value between them."

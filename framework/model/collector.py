@@ -1,8 +1,8 @@
 """Gathering a model's rows one by one, with the variables that reading it has to add."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,15 @@ from pyomo.core.expr.numvalue import native_numeric_types, native_types
 from pyomo.core.expr.relational_expr import InequalityExpression
 
 from ..errors import ModelError
-from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported
+from .expressions import CONSTANT, NO_PARAMETER, Entry, Expander, Unsupported, is_number
 from .names import described
 from .pyomo_internals import stated_relation
 from .terms import Terms
 
 ALWAYS = 0  # the indicator of a row that has none
 LARGEST = 1e100  # sums and products of anything smaller cannot overflow
-_NO_LIMIT = [(-math.inf, CONSTANT, NO_PARAMETER)]
+_INTEGER_TOLERANCE = 1e-3  # within which Pyomo takes a Disjunct's binary for true or false
+_amount = itemgetter(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,10 @@ class Collector:
     def add_binary(self, description: str) -> int:
         return self.expander.column(AddedBinary(auxiliary(description)))
 
+    def truth(self, label: object, binary: Any) -> list[Entry]:
+        """A binary Var that stands for true or false."""
+        return term(CONSTANT, fixed_truth(binary)) if binary.fixed else self.expand(label, binary)
+
     def add_constraints(self, constraints: Iterable[Any], indicator: int = ALWAYS) -> None:
         for constraint in constraints:
             relation = stated_relation(constraint)
@@ -101,13 +106,19 @@ class Collector:
     def _add_side(
         self, constraint: Any, body: Any, bound: Any, side: float, equality: bool, indicator: int
     ) -> None:
-        """Add the row side · (body − bound), unless the bound is no limit."""
+        """Add the row side · (body − bound), unless it sets no limit."""
         if bound.__class__ in native_numeric_types:
             limit = [(-side * bound, CONSTANT, NO_PARAMETER)]
         else:
             limit = self.expander.expand(bound, -side)
-        if equality or limit != _NO_LIMIT:
-            self.add(constraint, self.expander.expand(body, side) + limit, equality, indicator)
+        try:
+            row = self.expander.expand(body, side) + limit
+        except Unsupported:
+            if equality or not _is_unlimited(limit):
+                raise
+        else:
+            if equality or not _is_unlimited(row):
+                self.add(constraint, row, equality, indicator)
 
     def add_construct(self, serving: set[int], first_row: int) -> None:
         """Record that the rows from `first_row` on belong to one construct."""
@@ -125,6 +136,27 @@ class Collector:
                 f"{what}. Give a finite number, of a size below {LARGEST:g}."
             )
         return terms
+
+
+def _is_unlimited(row: list[Entry]) -> bool:
+    """Whether f ≤ 0 always holds, as the constant of f is −∞ or a number that stands for it."""
+    if not row or min(map(_amount, row)) > -LARGEST:
+        return False
+    return all(
+        abs(amount) < LARGEST or (amount < 0 and column == CONSTANT and parameter == NO_PARAMETER)
+        for amount, column, parameter in row
+    )
+
+
+def fixed_truth(variable: Any) -> bool:
+    """The value of a fixed binary or BooleanVar. One that a solver gave may have round-off."""
+    number = variable.value
+    if is_number(number) and min(abs(number), abs(number - 1)) <= _INTEGER_TOLERANCE:
+        return bool(number > 0.5)
+    raise ModelError(
+        f"Variable {variable.name} is fixed at {number}, which is neither true nor false. "
+        "Fix it at one of those, or unfix it."
+    )
 
 
 def term(column: int, factor: float = 1.0) -> list[Entry]:

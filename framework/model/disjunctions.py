@@ -6,7 +6,7 @@ from pyomo.core import LogicalConstraint
 from pyomo.gdp import Disjunct, Disjunction
 
 from ..errors import ModelError
-from .collector import ALWAYS, Collector, term, times
+from .collector import ALWAYS, Collector, fixed_truth, term, times
 from .logic import add_logical_constraint
 from .names import BLOCKS, active_constraints
 from .sos import add_ordered_sets
@@ -38,12 +38,12 @@ def _add_disjunction(rows: Collector, disjunction: Any, indicator: int, added: s
     chosen, serving = [], set()
     for disjunct in disjunction.disjuncts:
         binary = disjunct.binary_indicator_var
-        if not disjunct.active and not (binary.fixed and binary.value == 0):
+        if not disjunct.active and (not binary.fixed or fixed_truth(binary)):
             raise ModelError(
                 f"Disjunct {disjunct.name} is deactivated, but its Disjunction {disjunction.name} "
                 "may still choose it. Activate it, or fix its indicator_var at False."
             )
-        chosen += (own := rows.expand(disjunction, binary))
+        chosen += (own := rows.truth(disjunction, binary))
         serving |= _add_disjunct(rows, disjunct, added)
         if indicator != ALWAYS and not disjunction.xor:
             rows.add(disjunction, own + term(indicator, -1))
@@ -61,10 +61,10 @@ def _add_disjunct(rows: Collector, disjunct: Any, added: set[int]) -> set[int]:
     if not binary.fixed:
         _add_block(rows, disjunct, column := rows.expander.column(binary), added)
         return {column}
-    if binary.value:
+    if fixed_truth(binary):
         _add_block(rows, disjunct, ALWAYS, added)
     else:
         added |= set(map(id, disjunct.component_data_objects(Disjunct, descend_into=BLOCKS)))
         for inner in disjunct.component_data_objects(Disjunct, active=True, descend_into=BLOCKS):
-            rows.add(inner, rows.expand(inner, inner.binary_indicator_var))
+            rows.add(inner, rows.truth(inner, inner.binary_indicator_var))
     return set()

@@ -89,7 +89,12 @@ class Expander:
                 if left.__class__ in native_numeric_types:
                     number, expanded = factor * left, []
                 else:
-                    number = _number(expanded := self.expand(left, factor))
+                    try:
+                        number = _number(expanded := self.expand(left, factor))
+                    except Unsupported:
+                        if self._is_zero(right):
+                            continue
+                        raise
                 if number is None:
                     found += self._product(expanded, self.expand(right))
                 elif number == 0:
@@ -147,6 +152,13 @@ class Expander:
             raise expanded
         return expanded
 
+    def _is_zero(self, expression: Any) -> bool:
+        """A factor that is zero, and not uncertain, switches off a term of any form."""
+        try:
+            return _number(self.expand(expression)) == 0
+        except Unsupported:
+            return False
+
     def _leaf(self, node: Any, factor: float) -> Entry:
         if node.is_variable_type() and not node.fixed:  # it lives outside the model's blocks
             return factor, self.column(node), NO_PARAMETER
@@ -174,6 +186,8 @@ class Expander:
     def _simplified(self, node: Any, factor: float) -> tuple[Any, float]:
         """Any other operation, which is affine only where enough of its arguments are numbers."""
         conditional = isinstance(node, nodes.Expr_ifExpression)
+        if self._vanishes(node):
+            return 0.0, factor
         arguments = [self.expand(argument) for argument in node.args[: 1 if conditional else None]]
         numbers = [_number(argument) for argument in arguments]
         try:
@@ -190,6 +204,13 @@ class Expander:
         if isinstance(node, nodes.DivisionExpression):
             arguments = arguments[1:]
         raise self._refusal([entry for argument in arguments for entry in argument])
+
+    def _vanishes(self, node: Any) -> bool:
+        """Whether it is zero divided by an expression of variables."""
+        if not isinstance(node, nodes.DivisionExpression):
+            return False
+        numerator, divisor = node.args
+        return hasattr(divisor, "is_fixed") and not divisor.is_fixed() and self._is_zero(numerator)
 
     def _refusal(self, culprits: list[Entry]) -> Unsupported:
         def listed(names: list[str]) -> str:

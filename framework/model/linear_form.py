@@ -161,7 +161,7 @@ def read_form(
     constraints = len(rows.rows)
     for each in objectives:
         sign, item = 1.0 if each.sense == "min" else -1.0, each.component
-        rows.add(item, rows.expand(item, getattr(item, "expr", item), sign))
+        rows.add(each.label, rows.expand(each.label, getattr(item, "expr", item), sign))
     if not (variables := expander.variables):
         raise ModelError("The model has no variables. Add the decisions to be made, as Vars.")
     bounds, bound_rows = _bounds(variables, rows)

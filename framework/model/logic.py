@@ -6,15 +6,18 @@ in Tseitin's transformation.
 """
 
 import math
+import warnings
 from typing import Any
 
+from pyomo.core import BooleanVar
 from pyomo.core.expr import logical_expr as nodes
 from pyomo.core.expr.numvalue import value
 
-from ..errors import ModelError
-from .collector import Collector, term, times
+from ..errors import HedgerowWarning, ModelError
+from .collector import Collector, fixed_truth, term, times
 from .expressions import CONSTANT, NO_PARAMETER, Entry
-from .names import described
+from .names import components, described, few
+from .pyomo_internals import associated_binary
 
 _COUNTING = nodes.AtLeastExpression, nodes.AtMostExpression, nodes.ExactlyExpression
 _CONNECTIVES = (
@@ -29,6 +32,23 @@ def add_logical_constraint(rows: Collector, constraint: Any, indicator: int) -> 
     truth = formula.truth(constraint.expr)
     rows.add(constraint, term(indicator) + times(-1, truth))
     rows.add_construct(formula.gates, first_row)
+
+
+def warn_of_free_binaries(model: Any) -> None:
+    """Fixing a BooleanVar does not fix a binary that the user associated with it."""
+    names = [
+        f"{boolean.name} (binary {binary.name})"
+        for owner in components(model, BooleanVar, active=True)
+        for boolean in owner.values()
+        if boolean.fixed and (binary := associated_binary(boolean)) is not None and not binary.fixed
+    ]
+    if names:
+        warnings.warn(
+            f"{few(names)}: the BooleanVar is fixed, but its binary is not. As in Pyomo, the "
+            "constraints use the binary, which may take the other value. Fix the binary too.",
+            HedgerowWarning,
+            stacklevel=2,
+        )
 
 
 class _Formula:
@@ -64,10 +84,13 @@ class _Formula:
     def _leaf(self, node: Any) -> list[Entry]:
         if not node.is_logical_type():
             raise self._refusal(node)
-        if node.is_fixed():
+        if not node.is_variable_type():
             return term(CONSTANT, float(bool(value(node))))
-        if (binary := node.get_associated_binary()) is not None:
-            return self._rows.expand(self._constraint, binary)
+        # As in `core.logical_to_linear`, the binary stands for a BooleanVar even if that is fixed.
+        if (binary := associated_binary(node)) is not None:
+            return self._rows.truth(self._constraint, binary)
+        if node.fixed:
+            return term(CONSTANT, fixed_truth(node))
         return term(self._rows.expander.column(node))
 
     def _counted(self, node: Any) -> list[Entry]:

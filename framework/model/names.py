@@ -51,11 +51,21 @@ def entries(component: Any) -> Iterator[tuple[str, Any, Any]]:
     """The name, index and object of each entry. Asking each for its name is five times slower."""
     name = component.name
     if not component.is_indexed():
-        yield name, component.index(), component
+        # A scalar Param that has only a default cannot be asked for its index.
+        is_scalar = component.parent_component() is component
+        yield name, None if is_scalar else component.index(), component
         return
     borrowed = component.is_reference()  # its entries keep the names that their owners gave them
     for index, entry in component.items():
         yield entry.name if borrowed else f"{name}[{index_text(index)}]", index, entry
+
+
+def starts_with(index: Any, parts: Sequence[str]) -> bool:
+    """Whether an index starts with these parts, where `*` stands for any one part."""
+    key = () if index is None else index if isinstance(index, tuple) else (index,)
+    return len(key) >= len(parts) and all(
+        part in ("*", "**", str(own)) for part, own in zip(parts, key, strict=False)
+    )
 
 
 def look_up(model: Any, name: str) -> Any:
@@ -105,11 +115,16 @@ def find(model: Any, item: Any, kind: Any, place: str) -> Any:
     found = look_up(model, item)
     if getattr(found, "ctype", None) is kind:
         return found
+    raise absence(model, item, kind, place)
+
+
+def absence(model: Any, item: str, kind: Any, place: str) -> ModelError:
+    """The error for a name that no component of this kind has."""
     whole = look_up(model, item.rpartition("[")[0]) if item.endswith("]") else None
     known = [component.name for component in model.component_objects(kind, descend_into=BLOCKS)]
     if getattr(whole, "ctype", None) is kind:
         known = [name for name, _, _ in entries(whole)]
-    raise ModelError(
+    return ModelError(
         f"{place} names {item}, but the model has no such {kind.__name__}.{choices(item, known)}"
     )
 

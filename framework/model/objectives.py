@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyomo import core as pyomo
+from pyomo.core.expr.numeric_expr import NumericExpression
 
 from ..errors import HedgerowWarning, ModelError
 from .names import as_list, components, entries, few, find, look_up
@@ -13,15 +14,34 @@ from .problem import Problem
 _SENSES = "min", "max"
 
 
+@dataclass(frozen=True, eq=False)
+class BareExpression:
+    """An expression that a block holds as a plain attribute, as after `m.cost = sum(...)`."""
+
+    name: str
+    expr: Any
+
+
 @dataclass(frozen=True)
 class StatedObjective:
-    """One entry of an Objective, an Expression or a Var, and its sense."""
+    """One entry of an Objective, an Expression or a Var, or a bare expression; and its sense."""
 
     component: Any
     sense: str
 
+    @property
+    def label(self) -> object:
+        """Of its row."""
+        is_bare = isinstance(self.component, BareExpression)
+        return f"expression {self.component.name}" if is_bare else self.component
+
     def within(self, model: Any) -> "StatedObjective":
         """The same objective in another build of the model."""
+        if isinstance(self.component, BareExpression):
+            name = self.component.name
+            if (expression := look_up(model, name)) is None:
+                raise ModelError(f"The expression {name} goes.")
+            return StatedObjective(BareExpression(name, expression), self.sense)
         kind = self.component.ctype
         return StatedObjective(find(model, self.component, kind, "objectives"), self.sense)
 
@@ -39,7 +59,7 @@ def read_objectives(problem: Problem, model: Any) -> list[StatedObjective]:
         chosen = [each for item in as_list(problem.objectives) for each in _named(model, item)]
     if not chosen:
         raise ModelError("There is no objective. Add an Objective to the model, or name one.")
-    if len({id(each.component) for each in chosen}) < len(chosen):
+    if len({each.component.name for each in chosen}) < len(chosen):
         raise ModelError("objectives lists an objective twice. List each one once.")
     return chosen
 
@@ -77,11 +97,16 @@ def _named(model: Any, item: Any) -> list[StatedObjective]:
     sense = None
     if isinstance(item, str) and item.partition(":")[0] in _SENSES and ":" in item:
         sense, _, item = item.partition(":")
-    kind = getattr(look_up(model, item) if isinstance(item, str) else item, "ctype", None)
-    if kind not in (pyomo.Expression, pyomo.Var):
+    target = look_up(model, item) if isinstance(item, str) else item
+    if isinstance(target, NumericExpression):
+        found = BareExpression(item if isinstance(item, str) else _attribute(model, item), target)
+        parts = [found]
+    elif (kind := getattr(target, "ctype", None)) in (pyomo.Expression, pyomo.Var):
+        found = find(model, item, kind, "objectives")
+        parts = [entry for _, _, entry in entries(found)]
+    else:
         own = _own(find(model, item, pyomo.Objective, "objectives"))
         return [StatedObjective(each.component, sense or each.sense) for each in own]
-    found = find(model, item, kind, "objectives")
     if sense is None:
         warnings.warn(
             f"{found.name} has no sense of its own, so it is minimised. To say which you mean, "
@@ -89,4 +114,14 @@ def _named(model: Any, item: Any) -> list[StatedObjective]:
             HedgerowWarning,
             stacklevel=2,
         )
-    return [StatedObjective(entry, sense or "min") for _, _, entry in entries(found)]
+    return [StatedObjective(part, sense or "min") for part in parts]
+
+
+def _attribute(model: Any, expression: Any) -> str:
+    for name, held in vars(model).items():
+        if held is expression:
+            return str(name)
+    raise ModelError(
+        "objectives lists an expression that has no name. Assign it to the model, as in "
+        'm.cost = ..., and list it as "min:cost" or "max:cost".'
+    )

@@ -54,13 +54,14 @@ class Problem:
             value. A list has, for each item of `uncertain`, a share, None, or data of absolute
             half-widths.
         objectives: Objectives in order of priority. By default every one, active or not. An
-            Expression or a Var is minimised, unless it is named as in `"max:profit"`.
+            Expression, a Var or an expression assigned to the model is minimised, unless it is
+            named as in `"max:profit"`.
         support: `(low, high)` for every uncertain parameter, or a pair for each item of
             `uncertain`; None leaves a side open. A Param's domain counts too.
         adjustable: Pairs of a continuous variable and the uncertain parameters that it may wait
             for, each whole or single entries. The variable becomes an affine rule in them.
-        first_stage: The variables that are decided before the uncertain data is seen, whole or
-            single entries. All others are then recourse.
+        first_stage: The variables that are decided before the uncertain data is seen, as Vars,
+            entries, patterns such as `"new[gas]"`, or Blocks. All others are then recourse.
         probability: The column of the samples that holds each one's probability.
         date: The column of the samples that holds each one's date.
         covariates: The columns of the samples that are known before each decision.

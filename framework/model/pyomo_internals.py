@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from operator import attrgetter
 from typing import Any
+from weakref import ReferenceType
 
 from pyomo import core as pyomo
 from pyomo.core.base.initializer import Initializer
@@ -112,6 +113,12 @@ def owners_and_indices(items: list[Any]) -> tuple[list[Any], list[Any]]:
     return owners, [getattr(item, "_index", None) for item in items]
 
 
+def associated_binary(boolean: Any) -> Any:
+    """A BooleanVar's binary, or None. After a transformation, Pyomo's own method may add one."""
+    link = boolean._associated_binary
+    return link() if isinstance(link, ReferenceType) else None
+
+
 def apply_operation(node: Any, arguments: list[Any]) -> Any:
     """The value of an expression's outermost operation at these numbers."""
     return node._apply_operation(arguments)
@@ -168,6 +175,12 @@ def _variables_are_known(model: Any) -> bool:
         and stated_upper(free) is model.p[1]
         and domains_of([free])[0] is pyomo.Integers
     )
+
+
+def _booleans_are_known(model: Any) -> bool:
+    model.on = pyomo.BooleanVar([1, 2])
+    model.on[1].associate_binary_var(model.x[1])
+    return associated_binary(model.on[1]) is model.x[1] and associated_binary(model.on[2]) is None
 
 
 def _constraints_are_known(model: Any) -> bool:
@@ -227,10 +240,11 @@ def _params_can_be_intercepted(model: Any) -> bool:
 
         setattr(param, name, method)
 
+    expected: list[tuple[Any, ...]]
+    expected = [(SET_MISSING_ENTRY, 1, 5.0), (VALIDATE_VALUE, 1, 5.0), (GET_MISSING_ENTRY, 2)]
     for mutable in (False, True):
         calls.clear()
         param = pyomo.Param([1, 2], initialize={1: 5.0}, default=6.0, mutable=mutable)
-        expected = [(SET_MISSING_ENTRY, 1, 5.0), (VALIDATE_VALUE, 1, 5.0), (GET_MISSING_ENTRY, 2)]
         for name, *arguments in expected:
             record(param, name, len(arguments))
         model.add_component(f"q{mutable}", param)
@@ -251,6 +265,7 @@ def _piecewise_is_known(model: Any) -> bool:
 
 _ASSUMPTIONS = {
     "variables": _variables_are_known,
+    "BooleanVars": _booleans_are_known,
     "constraints": _constraints_are_known,
     "the values of Params": _params_are_known,
     "the reading of a mutable Param": _reads_are_noticed,

@@ -14,7 +14,7 @@ from ..tables.entry_names import split_name
 from .building.builder import Origin
 from .building.plain_data import Key
 from .expressions import is_number
-from .names import BLOCKS, choices, components, entries, index_text, look_up
+from .names import BLOCKS, choices, components, entries, index_text, look_up, starts_with
 
 MOST_PARAMETERS = 100_000
 
@@ -130,7 +130,8 @@ def _of_component(item: Any, place: str) -> list[DataEntry]:
     if item.is_indexed() and len(item) > MOST_PARAMETERS:
         raise too_many(len(item))
     found, owner_name = [], owner.name
-    for name, index, entry in entries(item):
+    is_unset = item.ctype is Param and not owner.mutable and not len(owner)
+    for name, index, entry in () if is_unset else entries(item):
         if item.ctype is Var and not entry.fixed:
             continue
         symbolic = hasattr(entry, "is_constant") and not entry.is_constant()
@@ -163,12 +164,7 @@ def plain_entries(origin: Origin, name: str) -> Iterator[DataEntry]:
 
 
 def _matching(whole: Iterable[DataEntry], parts: Sequence[str]) -> Iterator[DataEntry]:
-    """The entries whose index starts with these parts, where `*` stands for any one part."""
-    for entry in whole:
-        if len(entry.key) >= len(parts) and all(
-            part in ("*", "**", str(own)) for part, own in zip(parts, entry.key, strict=False)
-        ):
-            yield entry
+    return (entry for entry in whole if starts_with(entry.key, parts))
 
 
 def too_many(count: int) -> ModelError:

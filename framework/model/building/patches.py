@@ -19,6 +19,8 @@ from pyomo.core.base.var import Var, VarData
 from pyomo.core.expr.numvalue import NumericValue
 from pyomo.opt import SolverFactory, SolverManagerFactory
 
+from .. import pyomo_internals as internals
+
 Label: TypeAlias = tuple[str, int]  # a component's own name, and how many of that name came before
 OnSolve: TypeAlias = Callable[[Any, Callable[[], Any] | None], Any]
 
@@ -122,7 +124,24 @@ class Replacements:
                 patch(self._labels.given())
                 patch(_wrapped(Param, "_getitem_when_not_present", self._default))
                 patch(_wrapped(VarData, "fix", self._fix))
+                patch(self._defaults_replaced())
             yield
+
+    @contextmanager
+    def _defaults_replaced(self) -> Iterator[None]:
+        """A mutable Param takes its default when it is first evaluated, which may be later."""
+        built: dict[Label | None, Any] = {}
+
+        def construct(original: Any, param: Any, data: Any = None) -> None:
+            original(param, data)
+            if param.mutable and internals.default_rule(param) is not None:
+                built[self._labels.of(param)] = param
+
+        with _wrapped(Param, "construct", construct):
+            yield
+        for label, index in self._new if built else ():
+            if label in built and index in built[label].index_set():
+                built[label][index]  # this stores the default, which is then replaced
 
     def _replaced(self, component: Any, index: Any, given: Any) -> Any:
         key = self._labels.of(component), index
@@ -206,9 +225,7 @@ def solver_calls(on_solve: OnSolve, *, real: bool) -> Iterator[None]:
         patched.add(kind)
         stack.enter_context(_wrapped(kind, "solve", solve))
 
-    from pyomo.contrib.appsi.base import SolverFactory as AppsiFactory
-    from pyomo.contrib.solver.common.factory import SolverFactory as NewFactory
-
+    AppsiFactory, NewFactory = internals.newer_solver_factories()
     factories = [SolverFactory, SolverManagerFactory, AppsiFactory, NewFactory]
     patched: set[type] = set()
     with ExitStack() as stack:
