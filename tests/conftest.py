@@ -12,6 +12,8 @@ for variable in ("MLFLOW_TRACKING_URI", "MLFLOW_RUN_ID", "MLFLOW_EXPERIMENT_NAME
     os.environ.pop(variable, None)
 prepare_environment()
 
+EXPIRED = "The licence in this gurobipy has expired, so its solves cannot be tested."
+
 
 def pytest_collection_finish():
     """Spare the garbage collector the libraries and the collected tests, as the command does."""
@@ -30,6 +32,13 @@ def gurobi_licence_has_expired():
     return False
 
 
+@pytest.fixture
+def gurobi_licence():
+    """For a test in which an expired licence would not show as Gurobi's own error."""
+    if gurobi_licence_has_expired():
+        pytest.skip(EXPIRED)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call():
     """Skip a test where it reaches a Gurobi that cannot solve, as gurobipy 11 cannot."""
@@ -37,7 +46,7 @@ def pytest_runtest_call():
         return (yield)
     except Exception as error:
         if "License expired" in str(error) and gurobi_licence_has_expired():
-            pytest.skip("The licence in this gurobipy has expired, so its solves cannot be tested.")
+            pytest.skip(EXPIRED)
         raise
 
 

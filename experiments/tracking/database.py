@@ -6,10 +6,13 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import quote, unquote, urlsplit
 from urllib.request import url2pathname
+
+from hedgerow.framework import OptionError
 
 SQLITE = "sqlite:///"
 KIND_TAG = "mlflow.experimentKind"
@@ -28,6 +31,20 @@ def database_file(uri: str) -> Path | None:
     return Path(unquote(uri.removeprefix(SQLITE).partition("?")[0]))
 
 
+def uri_for_mlflow(uri: str) -> str:
+    """SQLAlchemy 2.0 takes the path in a URI as it stands, and so cannot be given a `?` in it."""
+    file = database_file(uri)
+    if file is None or "%" not in uri or not version("sqlalchemy").startswith("2.0."):
+        return uri
+    if "?" in str(file):
+        raise OptionError(
+            f"SQLAlchemy {version('sqlalchemy')} cannot open {file}, as its path has a `?`. Name "
+            'another place with tracking.uri=PATH, or run: pip install "sqlalchemy>=2.1".'
+        )
+    _, mark, query = uri.partition("?")
+    return f"{SQLITE}{file}{mark}{query}"
+
+
 def artifact_folder(database: Path) -> Path:
     return database.parent / "mlruns"
 
@@ -41,6 +58,7 @@ def prepared(database: Path) -> Iterator[None]:
     """Create the database or bring it up to date, and keep other commands out meanwhile."""
     from filelock import FileLock
 
+    uri_for_mlflow(database_uri(database))  # refuse before anything is created
     database.parent.mkdir(parents=True, exist_ok=True)
     # Commands that create the tables at the same time ruin each other's work.
     with FileLock(f"{database}.lock", timeout=_PATIENCE):
@@ -76,7 +94,7 @@ def _draft(path: Path) -> Path:
 
     event.listen(Engine, "connect", hurry)
     try:
-        MlflowClient(tracking_uri=database_uri(path)).search_experiments()
+        MlflowClient(tracking_uri=uri_for_mlflow(database_uri(path))).search_experiments()
     finally:
         event.remove(Engine, "connect", hurry)
     return path

@@ -87,7 +87,7 @@ def open_client(uri: str) -> "MlflowClient":
     from mlflow import MlflowClient
 
     _knock(uri)
-    return MlflowClient(tracking_uri=uri)
+    return MlflowClient(tracking_uri=database.uri_for_mlflow(uri))
 
 
 def _knock(uri: str) -> None:

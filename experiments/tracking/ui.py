@@ -44,7 +44,8 @@ def serve(options: TrackingOptions, port: int | None) -> int:
     sys.stdout.flush()
     # Job runners and further workers would only make the start four times slower.
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
-    os.environ["MLFLOW_BACKEND_STORE_URI"] = uri  # as a flag, `ps` would show its password
+    # As a flag, `ps` would show its password.
+    os.environ["MLFLOW_BACKEND_STORE_URI"] = database.uri_for_mlflow(uri)
     flags = ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
     return os.execv(sys.executable, [sys.executable, "-m", "mlflow", "server", *flags])
 

@@ -32,6 +32,8 @@ _STATUS = {
     _MODEL.kObjectiveTarget: Status.TIME_LIMIT,
     _MODEL.kInterrupt: Status.TIME_LIMIT,
 }
+# HiGHS 1.15 does not, so there a pool of threads of the wrong size shows only as a failed run.
+_TELLS_POOL_SIZE = hasattr(highspy.Highs, "getThreadSchedulerNumThreads")
 # The defaults suit hard MIPs. On easy ones, most of the time goes to what these turn off.
 # An older HiGHS ignores those that it does not have.
 _FIRST_TRY = {
@@ -116,23 +118,22 @@ class _Session(SolverSession):
             if "solver" in method:
                 highs.clearSolver()
             self._set(method)
-            self._run()
+            self._resize_thread_pool()
+            if highs.run() == highspy.HighsStatus.kError and not _TELLS_POOL_SIZE:
+                highs.resetGlobalScheduler(True)
+                highs.run()
             if highs.getModelStatus() != _MODEL.kIterationLimit:
                 break
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
         return self._solution()
 
-    def _run(self) -> None:
+    def _resize_thread_pool(self) -> None:
         """The pool of threads outlives a solve, and HiGHS refuses to run on one of another size."""
         highs = self._highs
-        if hasattr(highs, "getThreadSchedulerNumThreads"):
-            if highs.getThreadSchedulerNumThreads() != highs.getOptionValue("threads")[1]:
-                highs.resetThreadScheduler(True)
-            highs.run()
-        elif highs.run() == highspy.HighsStatus.kError:  # HiGHS 1.15 cannot tell the pool's size
-            highs.resetGlobalScheduler(True)
-            highs.run()
+        wanted = highs.getOptionValue("threads")[1]
+        if _TELLS_POOL_SIZE and highs.getThreadSchedulerNumThreads() != wanted:
+            highs.resetThreadScheduler(True)
 
     def _methods(self, request: Request) -> list[dict[str, Any]]:
         """Interior points cannot start from a basis, so the simplex method gets a short try."""

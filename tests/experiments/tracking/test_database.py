@@ -3,15 +3,19 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from importlib.metadata import version
 from pathlib import Path
-from urllib.parse import quote
 
 import pytest
 from command_line import copy_empty_store
 from toy_problem import TOY
 
 from hedgerow.experiments.cli import main
-from hedgerow.experiments.tracking.store import open_experiment
+from hedgerow.experiments.tracking.database import database_uri
+from hedgerow.experiments.tracking.store import open_client, open_experiment
+
+DECODES_PATHS = not version("sqlalchemy").startswith("2.0.")
+needs_decoding = pytest.mark.skipif(not DECODES_PATHS, reason="SQLAlchemy 2.0 ends a path at ?")
 
 
 def run_in(folder, monkeypatch, *words):
@@ -21,9 +25,8 @@ def run_in(folder, monkeypatch, *words):
 
 def artifacts(folder):
     """For each run of the store in `folder`, the files that MLflow finds."""
-    from mlflow import MlflowClient
-
-    client = MlflowClient(f"sqlite:///{quote(str(folder))}/mlflow.db")
+    assert (folder / "mlflow.db").is_file()
+    client = open_client(database_uri(folder / "mlflow.db"))
     runs = client.search_runs([client.get_experiment_by_name("hedgerow").experiment_id])
     return [{file.path for file in client.list_artifacts(run.info.run_id)} for run in runs]
 
@@ -54,7 +57,7 @@ def test_an_experiment_keeps_the_place_that_its_user_gave_it(tmp_path, monkeypat
     assert (reports_in(tmp_path / "shared"), reports_in(tmp_path)) == (1, 0)
 
 
-@pytest.mark.parametrize("name", ["My%20Project", "what if?"])
+@pytest.mark.parametrize("name", ["My%20Project", pytest.param("what if?", marks=needs_decoding)])
 def test_the_store_stays_inside_an_oddly_named_folder(name, tmp_path, monkeypatch):
     (folder := tmp_path / name).mkdir()
     run_in(folder, monkeypatch)
@@ -63,8 +66,21 @@ def test_the_store_stays_inside_an_oddly_named_folder(name, tmp_path, monkeypatc
     assert "report.html" in artifacts(folder)[0]
 
 
+@pytest.mark.skipif(DECODES_PATHS, reason="SQLAlchemy 2.1 can open such a path")
+def test_a_path_that_sqlalchemy_would_cut_is_not_used(tmp_path, monkeypatch, capsys):
+    (folder := tmp_path / "what if?").mkdir()
+    run_in(folder, monkeypatch)
+    assert list(tmp_path.iterdir()) == [folder]
+    assert (folder / "out" / "solution.csv").is_file()
+    assert "sqlalchemy>=2.1" in "".join(capsys.readouterr())
+
+
 @pytest.mark.parametrize(
-    ("name", "stray"), [("My%20Project", "My Project/mlflow.db"), ("what if?", "what if")]
+    ("name", "stray"),
+    [
+        ("My%20Project", "My Project/mlflow.db"),
+        pytest.param("what if?", "what if", marks=needs_decoding),
+    ],
 )
 def test_a_store_that_release_1_put_outside_is_taken_in(name, stray, tmp_path, monkeypatch):
     folder, stray = tmp_path / name, tmp_path / stray

@@ -70,7 +70,7 @@ def test_a_model_that_the_ellipsoid_leaves_unbounded(solver):
     assert solve(problem, Ellipsoid(), solver=solver(threads=1)).status == "unbounded"
 
 
-def test_gurobi_is_given_the_cone_itself(monkeypatch):
+def test_gurobi_is_given_the_cone_itself(monkeypatch, gurobi_licence):
     monkeypatch.delattr(persistent, "OuterSession")
     problem = one_row([1, 1, 1, 1], deviation=0.1)
     assert value(solve(problem, Ellipsoid(), solver=Gurobi())) == pytest.approx(1 / 1.1)

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
-from pyomo.contrib.solver.solvers.highs import Highs
 from scipy import stats
 
 from hedgerow.framework import DataError, OptionError
@@ -20,8 +19,8 @@ def has_a_plan(model, shares):
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
     for (_, technology), variable in model.open.items():
         variable.fix(int(technology != "refrigeration"))
-    outcome = Highs().solve(model, load_solutions=False, raise_exception_on_nonoptimal_result=False)
-    return outcome.solution_status.name == "optimal"
+    outcome = pyo.SolverFactory("appsi_highs").solve(model, load_solutions=False)
+    return pyo.check_optimal_termination(outcome)
 
 
 def test_the_shipped_tables_are_what_the_script_writes(tmp_path):
