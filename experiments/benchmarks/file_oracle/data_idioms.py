@@ -113,6 +113,23 @@ BINDINGS = {
     "summed before it is named": Step(
         MUTABLE, "$v = $literal\ntotal = sum($other for k in K)\nd = $v", "total"
     ),
+    "read where it is assigned": Step(
+        PLAIN, "$v = [d := $literal, sum($entry for k in K)]", "$v[1]"
+    ),
+    "assigned in a try": Step(
+        PLAIN, 'try:\n    d = {}["absent"]\nexcept KeyError:\n    d = $literal'
+    ),
+    "loop variable": Step(PLAIN, "for d in [$literal]:\n    $v = sum($entry for k in K)", "$v"),
+    "class attribute": Step(
+        MUTABLE,
+        "class Case:\n    data = $literal\nd = Case.data",
+        "[$other for $v in [Case.data]][0]",
+    ),
+    "returned by a cached function": Step(
+        MUTABLE,
+        "@cache\ndef load():\n    return $literal\nd = load()",
+        "[$other for $v in [load()]][0]",
+    ),
     "replaces None": Step(PLAIN, "d = None\nif d is None:\n    d = $literal"),
     "replaces other numbers": Step(PLAIN, "d = $unrelated\nd = $literal"),
     "replaces other numbers that were read": Step(
@@ -157,6 +174,22 @@ FILLINGS = {
     "inner dicts filled": _filling(
         "nested dict", f'd = defaultdict(dict)\n{_EACH}\n    d[k]["demand"] = x'
     ),
+    "inner dicts with names": _filling(
+        "nested dict",
+        '$v = [{"demand": x} for x in [$numbers]]\nd = dict(zip(K, $v))',
+        '$v[K.index(k)]["demand"]',
+    ),
+    "inner dicts read as they are made": _filling(
+        "records",
+        f'd, $v = [], 0\n{_EACH}\n    row = {{"demand": x}}\n'
+        '    $v += row["demand"]\n    d.append(row)',
+        "$v",
+    ),
+    "parsed from text": _filling(
+        "dict",
+        'd = {}\nfor line in "$csv".splitlines()[1:]:\n'
+        '    k, x, _ = line.split(",")\n    d[k] = float(x)',
+    ),
     "appended": _filling("list", f"d = []\n{_EACH}\n    d.append(x)"),
     "array filled": _filling("array", "d = np.zeros(len(K))\nd[:] = [$numbers]"),
     "array filled through a view": _filling(
@@ -168,6 +201,9 @@ FILLINGS = {
     "column added": _filling("frame", 'd = pd.DataFrame(index=K)\nd["demand"] = [$numbers]'),
     "cells filled": _filling(
         "frame", f'd = pd.DataFrame({{"demand": 0.0}}, index=K)\n{_EACH}\n    d.at[k, "demand"] = x'
+    ),
+    "column of a frame": _filling(
+        "series", '$v = pd.DataFrame({"demand": [$numbers]}, index=K)\nd = $v["demand"]'
     ),
     "Param": _filling("param", "m.d = pyo.Param(K, initialize={$pairs})"),
     "mutable Param": _filling("param", "m.d = pyo.Param(K, initialize={$pairs}, mutable=True)"),
@@ -197,6 +233,18 @@ DERIVED = {
         "$v.total",
     ),
     "printed": Step(ANY, "print([round($entry, 1) for k in K])"),
+    "through JSON": Step(
+        ("dict", "list", "nested dict"), "$v = json.loads(json.dumps(d))", "$other"
+    ),
+    "through eval": Step(PLAIN, '$v = eval("d")\n$v = sum($other for k in K)', "$v"),
+    "class body": Step(ANY, "class $v:\n    reserve = 0.1 * $first", "$v.reserve"),
+    "function with a side effect": Step(
+        ANY, "$v = []\ndef note_$v():\n    $v.append($first)\nnote_$v()", "$v[0]"
+    ),
+    "merged into another frame": Step(
+        ("table",), '$v = pd.DataFrame({"name": K, "lead": 2}).merge(d, on="name")', "2 * $other"
+    ),
+    "pivot_table": Step(("table",), '$v = d.pivot_table("$c", "name")', '$v.loc[k, "$c"]'),
     "asserted": Step(ANY, "assert all($entry > 0 for k in K)"),
     "values": Step(("dict",), "$v = sum(d.values()) / len(d)", "$v"),
     "items": Step(("dict", "series"), "$v = {k: x + 1 for k, x in d.items()}", "$v[k]"),
@@ -284,6 +332,15 @@ CHANGES = {
     "join": Step(("frame",), 'd = d.join(pd.Series(2, index=K, name="$v"))'),
     "fillna": Step((*FRAMES, "series"), "d = d.fillna(0)"),
     "dropna in place": Step((*FRAMES, "series"), "d.dropna(inplace=True)"),
+    "query": Step(FRAMES, 'd = d.query("$c > 0")'),
+    "columns selected": Step(FRAMES, "d = d[list(d.columns[::-1])]"),
+    "concat": Step((*FRAMES, "series"), "d = pd.concat([d.iloc[1:], d.iloc[:1]])"),
+    "column taken": Step(("frame",), 'd = d["$c"]', gives="series"),
+    "dict reordered": Step(("dict", "nested dict"), "d = dict(reversed(d.items()))"),
+    "scaled by a function": Step(
+        ASSIGNABLE, "def double_$v():\n    for k in K:\n        $entry *= 2\ndouble_$v()", scale=2
+    ),
+    "scaled through an alias": Step(ASSIGNABLE, "$v = d\nfor k in K:\n    $other *= 2", scale=2),
     "scaled": Step((*VECTORS, "number"), "d = d * 2", scale=2),
     "scaled in place": Step((*VECTORS, "number"), "d *= 2", scale=2),
     "scaled in a loop": Step(ASSIGNABLE, "for k in K:\n    $entry *= 2", scale=2),
@@ -302,6 +359,7 @@ NONLINEAR = {
     "max of a rare difference": _nonlinear("max($first - $last - $rare, 0)"),
     "absolute difference": _nonlinear("abs($first - $last)"),
     "largest entry": _nonlinear("max($entry for k in K)"),
+    "branch": Step(ANY, "$v = 10\nif $first - $last > $rare:\n    $v = 40", "$v", affine=False),
     "capped": _nonlinear("min($first, 100)"),
     "threshold": _nonlinear("40 if $first > 100 else 10"),
     "product": _nonlinear("$first * $last / 100"),

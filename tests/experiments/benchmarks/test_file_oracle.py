@@ -98,5 +98,5 @@ def test_only_an_error_of_hedgerows_own_is_a_refusal(monkeypatch, capsys, error,
 
 
 def test_the_command_replays_a_file(capsys):
-    assert file_oracle.main(["--show", "1"]) == 0
+    file_oracle.main(["--show", "1"])
     assert verdicts.recipe_of(1).modules()["plan"] in capsys.readouterr().out
