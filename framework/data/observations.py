@@ -69,8 +69,8 @@ def sample_values(
 
     An `optional` parameter that has no column gets NaN.
     """
-    extra = [Column(probability)] if probability else []
-    table = sample_table(source, parameters, label, options, optional=optional, extra=extra)
+    column = Column(probability) if probability else None
+    table = sample_table(source, parameters, label, options, optional=optional, probability=column)
     return parameter_values(table, parameters)
 
 
@@ -82,12 +82,14 @@ def sample_table(
     *,
     optional: Mask | None = None,
     extra: Sequence[Column] = (),
+    probability: Column | None = None,
     unobserved: bool = False,
 ) -> Table:
     """The samples with a row for each observation, and with any `extra` columns, such as dates.
 
     A parameter with a deviation of 0, as has one that the model never uses, needs no column.
-    `unobserved` allows rows that are blank for every parameter.
+    `unobserved` allows rows that are blank for every parameter. Those whose `probability` is 0
+    are left out.
     """
     if not parameters.names:
         raise ModelError(
@@ -100,7 +102,14 @@ def sample_table(
         wanted = zip(parameters.names, parameters.aliases, required.tolist(), strict=True)
         columns = [Column(name, required=need, aliases=aliases) for name, aliases, need in wanted]
         awaited = parameters.names if unobserved else ()
-        schema = Schema(label, [*columns, *extra], samples=True, awaited=awaited)
+        schema = Schema(
+            label,
+            [*columns, *extra, *([probability] if probability else [])],
+            samples=True,
+            awaited=awaited,
+            index_sets=parameters.index_sets,
+            probability=probability.name if probability else None,
+        )
         return read_table(source, schema, options)
 
     certain = parameters.deviation == 0
@@ -108,7 +117,22 @@ def sample_table(
     table = read(required)
     if not required.any() and set(parameters.names).isdisjoint(table.to_frame().columns):
         return read(~required)  # this fails, and says which columns would do
-    return table
+    return _possible(table, probability.name) if probability else table
+
+
+def _possible(table: Table, probability: str) -> Table:
+    """The table less its rows of probability 0, against which no plan needs to be protected."""
+    impossible = table.to_frame().reindex(columns=[probability])[probability].to_numpy() == 0
+    if impossible.all() or not impossible.any():
+        return table
+    rows = [str(row.label) for row in table.with_rows(np.flatnonzero(impossible).tolist())]
+    warnings.warn(
+        f"{table.place}: left out the observation{'s' * (len(rows) > 1)} of probability 0, in "
+        f"row{'s' * (len(rows) > 1)} {few(rows)}.",
+        HedgerowWarning,
+        stacklevel=3,
+    )
+    return table.with_rows(np.flatnonzero(~impossible).tolist())
 
 
 def parameter_values(table: Table, parameters: Parameters) -> Floats:

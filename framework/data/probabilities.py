@@ -7,9 +7,8 @@ from ..errors import DataError, OptionError
 from ..model.problem import Problem, Samples
 from ..model.uncertain_model import Parameters
 from ..tables import Column, ReadOptions
+from ..tables.samples import ROUNDED_PROBABILITY
 from .observations import sample_table
-
-_ROUNDED = 1.001e-3  # three samples may each say 0.333
 
 
 def read_probabilities(problem: Problem, parameters: Parameters) -> Floats | None:
@@ -38,11 +37,11 @@ def _read(
     source: Samples, parameters: Parameters, label: str, options: ReadOptions | None, column: Column
 ) -> Floats | None:
     optional = parameters.deviation > 0
-    table = sample_table(source, parameters, label, options, optional=optional, extra=[column])
+    table = sample_table(source, parameters, label, options, optional=optional, probability=column)
     values = table.to_frame().reindex(columns=[column.name]).to_numpy(dtype=float).ravel()
     if np.isnan(values).all():
         return None
-    if not abs(values.sum() - 1) <= _ROUNDED:
+    if not abs(values.sum() - 1) <= ROUNDED_PROBABILITY:
         raise DataError(
             f"{label}: the probabilities in the column {column.name!r} sum to {values.sum():.6g}. "
             "Make them sum to 1, or leave problem.probability out for equal ones."

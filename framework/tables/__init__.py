@@ -1,7 +1,7 @@
 """The one reader of tables and samples.
 
 sources ─▶ decoding, csv_file | workbook | parquet ─▶ layout ─▶ a Grid of raw cells
-Grid ─▶ long_table ─▶ header ─▶ samples ─▶ numbers, cells ─▶ a Table that fits its Schema
+Grid ─▶ long_table, index_columns ─▶ header ─▶ summaries, samples ─▶ numbers, cells ─▶ a Table
 """
 
 from ..spelling import fold_name

@@ -7,7 +7,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from numbers import Real
 
-from ..spelling import plain, quote
+from ..spelling import fold_name, plain, quote
 from .numbers import BadCell
 from .schema import Column
 
@@ -43,6 +43,15 @@ def to_text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).strip()
+
+
+def to_label(cell: object) -> str:
+    """A cell as it is compared: `North` is `north`, and `7.0` is `7`."""
+    text = "" if is_blank(cell) or cell is MERGED else to_text(cell)
+    whole, point, fraction = text.partition(".")
+    if point and whole.lstrip("-").isdigit() and not fraction.strip("0"):
+        return whole
+    return fold_name(text)
 
 
 def to_value(

@@ -50,6 +50,9 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)t?(\d\d)(\d\d)?(\d\d)?(z|[+-]
 _NUMBER = re.compile(r"\d{5}[.,]\d+|\d+(?:\.0+)?")
 _WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)(?:-(\d))?")
 _QUARTER = re.compile(r"(\d{4})[- /]?q([1-4])|q([1-4])[- /]?(\d{4})")
+_INTERVAL = re.compile(r"(.+?)(?:\s+(?:-|to|bis)\s+|\s*[–—]\s*)(.+?)(?:\s*\([\w/+]+\))?")
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?\s*(?:[ap]m)?")
+_MONTH_AND_NUMBER = re.compile(r"([a-z]{3,})[-/ .']+\d\d?|\d\d?[-/ .]+([a-z]{3,})\.?")
 _SEPARATORS = re.compile(r"[\s,./\-–年月日]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)")
 
 
@@ -63,6 +66,14 @@ def readings(text: str) -> dict[str, datetime]:
     with suppress(ValueError):
         found = _from_number(folded) if _NUMBER.fullmatch(folded) else _from_words(folded)
     if not found:
+        with suppress(ValueError):
+            found = _start_of_interval(folded)
+    if not found and _is_month_and_number(folded):
+        raise BadCell(
+            f"{quote(text.strip())} cannot be read as a date, as its number may be a day or a "
+            "year. Format the column with years of four digits, like Jan 2023 or 2023-01-31."
+        )
+    if not found:
         raise BadCell(
             f"{quote(text.strip())} cannot be read as a date. Write it like 2024-01-31, or with "
             "a time like 2024-01-31 14:30 or 2024-01-31 14:30+01:00."
@@ -73,6 +84,23 @@ def readings(text: str) -> dict[str, datetime]:
             "the date in the Gregorian calendar, like 2024-01-31."
         )
     return found
+
+
+def _start_of_interval(text: str) -> dict[str, datetime]:
+    """As in `31.01.2024 14:00 - 31.01.2024 15:00`, or `2024-01-31 14:00 - 15:00`."""
+    if not (ends := _INTERVAL.fullmatch(text)):
+        return {}
+    start = _from_words(ends[1])
+    if _CLOCK.fullmatch(ends[2]):
+        return start
+    return start if start.keys() & _from_words(ends[2]).keys() else {}
+
+
+def _is_month_and_number(text: str) -> bool:
+    if parts := _MONTH_AND_NUMBER.fullmatch(text):
+        with suppress(ValueError):
+            return bool(_month(parts[1] or parts[2]))
+    return False
 
 
 def _from_number(text: str) -> dict[str, datetime]:

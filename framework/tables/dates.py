@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from datetime import date, datetime, time, timezone
+from datetime import date, datetime, time, timedelta, timezone
 from itertools import pairwise
 from statistics import median
 
@@ -168,7 +168,19 @@ def _check_zones(
 ) -> None:
     zoned = [row for row, moment in dates.items() if moment.tzinfo]
     local = [row for row, moment in dates.items() if not moment.tzinfo]
-    if zoned and local:
+    # In 14:00-15:00, the end of an interval would pass for an offset from UTC.
+    offsets = {row: dates[row].utcoffset() or timedelta() for row in zoned}
+    lengths = {
+        (-offset.total_seconds() / 60 - 60 * dates[row].hour - dates[row].minute) % 1440
+        for row, offset in offsets.items()
+    }
+    if len(set(offsets.values())) > 2 and len(lengths) == 1:
+        fault(
+            zoned[0],
+            "the times look like intervals, but are written as offsets from UTC are. Put spaces "
+            "around the dash, like 14:00 - 15:00, or give only the start.",
+        )
+    elif zoned and local:
         fault(
             local[0],
             f"it has no time zone, and {cite(zoned[0])} has one. Give every date a zone, or none.",

@@ -1,4 +1,7 @@
-"""Collecting the faults of an input, so that the user can fix them all in one go."""
+"""Collecting the faults of an input, so that the user can fix them all in one go.
+
+They are shown in the order of finding, so record a cause before what may follow from it.
+"""
 
 import re
 from collections import Counter
@@ -8,7 +11,7 @@ from ..errors import DataError
 from ..spelling import listing, nearest, quote
 
 # Faults past these are only counted. The first keeps one column's flood from hiding the others.
-_OF_A_COLUMN, _IN_ALL = 20, 200
+_OF_A_COLUMN, _IN_ALL = 3, 8
 _ROW = re.compile(r", (row|observation) [^,]*")
 
 

@@ -22,6 +22,7 @@ class Grid:
         broken_rows: Why a row was left out, by its number.
         point_is_usual: Whether this kind of file has decimal points unless it shows otherwise.
         cell_rows: The label of each cell's row, by column, where a row was gathered from several.
+        label_columns: There, the cells that told the gathered rows apart.
     """
 
     place: str
@@ -31,6 +32,7 @@ class Grid:
     broken_rows: dict[int, str] = field(default_factory=dict)
     point_is_usual: bool = True
     cell_rows: Sequence[Sequence[object]] = ()
+    label_columns: Sequence[Sequence[object]] = ()
 
     def cell_place(self, row: int, position: int) -> str:
         """Where a cell is, for a message."""
@@ -46,7 +48,10 @@ class Grid:
         labels, *cell_rows = (
             [each[row] for row in kept] for each in (self.row_labels, *self.cell_rows)
         )
-        return replace(self, columns=columns, row_labels=labels, cell_rows=cell_rows)
+        names = [[each[row] for row in kept] for each in self.label_columns]
+        return replace(
+            self, columns=columns, row_labels=labels, cell_rows=cell_rows, label_columns=names
+        )
 
 
 def grid_from_frame(place: str, frame: pd.DataFrame) -> Grid:

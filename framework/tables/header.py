@@ -5,14 +5,15 @@ import warnings
 from ..errors import HedgerowWarning
 from ..spelling import fold_name, listing, nearest
 from .cells import is_blank
+from .entry_names import split_name
 from .faults import Faults
 from .grid import Grid
 from .numbers import is_number
-from .schema import Schema
+from .schema import Column, Schema
 
 # How alike a stray name and an optional one must be for the first to count as a misspelling.
 MISSPELT = 0.75
-_SUGGESTIONS = 30
+_SUGGESTIONS = 3
 
 
 def match_header(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, int], set[str]]:
@@ -21,19 +22,9 @@ def match_header(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, 
     absent = [column for column in schema.columns if column.name not in positions]
 
     required = [column for column in absent if column.required]
-    for count, column in enumerate(required):
-        guess = None
-        if count < _SUGGESTIONS:  # the search is quadratic, and later faults are only counted
-            guesses = (nearest(name, strays) for name in (column.name, *column.aliases))
-            guess = next(filter(None, guesses), None)
-        names = " or ".join(repr(name) for name in (column.name, *column.aliases))
-        if guess:
-            del strays[guess]
-            remedy = f"The nearest is {guess!r}: rename it if that is the one."
-        else:
-            remedy = f"Add it. The columns are {listing(filter(None, grid.header))}."
-        faults.add(grid.place, f"there is no column {names}. {remedy}")
-        doubtful.add(column.name)
+    if required:
+        faults.add(grid.place, _missing(required, grid, schema, strays))
+        doubtful |= {column.name for column in required}
 
     # An absent optional column counts as blank, so a misspelt one must not pass for notes.
     optional = [column.name for column in absent if not column.required]
@@ -53,6 +44,27 @@ def match_header(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, 
         message = f"{grid.place}: ignored the {noun} {listing(ignored)}."
         warnings.warn(message, HedgerowWarning, stacklevel=2)
     return positions, doubtful
+
+
+def _missing(required: list[Column], grid: Grid, schema: Schema, strays: dict[str, int]) -> str:
+    """One message for all the columns that are missing. What it suggests leaves the `strays`."""
+    guesses = []
+    for column in required[:_SUGGESTIONS]:
+        near = (nearest(name, strays) for name in (column.name, *column.aliases))
+        if guess := next(filter(None, near), None):
+            guesses.append(guess)
+            del strays[guess]
+    if len(required) == 1:
+        names = " or ".join(map(repr, dict.fromkeys([required[0].name, *required[0].aliases])))
+        remedy = f"The nearest is {guesses[0]!r}: rename it if that is the one." if guesses else ""
+    else:
+        names = listing((column.name for column in required), most=_SUGGESTIONS)
+        remedy = f"Add them, or rename {listing(guesses)}." if guesses else "Add them."
+        if schema.indexed and not grid.cell_rows:
+            data = split_name(next(iter(next(iter(schema.indexed.values())).values())))[0]
+            remedy += f" A long table needs a column {data!r} instead."
+    found = listing(filter(None, grid.header))
+    return f"there is no column {names}. {remedy or 'Add it.'} The columns are {found}."
 
 
 def _meant(heading: str, grid: Grid, position: int, absent: list[str]) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice, pairwise, zip_longest
 
 from ..errors import DataError, HedgerowWarning
-from ..spelling import quote
+from ..spelling import listing, quote
 from . import limits
 from .cells import MERGED, Unreadable, is_blank, to_text
 from .grid import Grid, to_heading
@@ -14,6 +14,7 @@ from .numbers import is_number
 from .schema import Schema
 
 TITLE_ROWS = 50  # the most that may stand above a header
+_INDEX_COLUMNS = 10  # how far to the right to look for a long table's indices
 
 Cells = Sequence[object]
 
@@ -36,7 +37,14 @@ def grid_from_rows(
     body = dict(chain(head[position + 1 :], filled))
     broken = _pass_titles(place, head[:position], header, schema) if matches else {}
     if not aligned:
-        broken |= _ragged(header, body)
+        ragged, lengths = _ragged(header, body), set(map(len, body.values()))
+        if len(ragged) > 1 and len(lengths) == 1:
+            raise DataError(
+                f"{place}, row {number}: the header has {len(header)} cells, and every row below "
+                f"it {min(lengths)}. Give the header one name for each column, and quote any text "
+                f"or number that has a comma. It has {listing(header)}."
+            )
+        broken |= ragged
     body = {number: row for number, row in body.items() if number not in broken}
     width = max([len(header), *map(len, body.values())])
     limits.check_size(place, cells=width * len(body))
@@ -53,6 +61,7 @@ def find_header(rows: Sequence[Cells], schema: Schema) -> tuple[int, int]:
             return position, 1
     best, most = 0, 0
     widest, width = 0, 0
+    indices = _listed_names(rows, schema) if schema.samples else set()
     for position, row in enumerate(rows):
         cells = [heading for heading in map(to_heading, row) if heading]
         wider = len(cells) > width
@@ -61,12 +70,25 @@ def find_header(rows: Sequence[Cells], schema: Schema) -> tuple[int, int]:
         # Samples may have the headers 1 and 2, and below a wrong header the values 1 and 2.
         if not wider:
             cells = [cell for cell in cells if not is_number(cell)]
+            if schema.samples:
+                cells = [cell for cell in cells if cell not in indices]
         matches = len({column.name for cell in cells for column in schema.columns_called(cell)})
         if matches > most:
             best, most = position, matches
         if most == len(schema.columns):
             break
     return (best, most) if most else (widest, 0)
+
+
+def _listed_names(rows: Sequence[Cells], schema: Schema) -> set[str]:
+    """Columns' names that stand one below another, as the indices of a long table do."""
+    listed: set[str] = set()
+    for column in islice(zip_longest(*rows[1:]), _INDEX_COLUMNS):
+        names = [name for name in map(to_heading, column) if schema.columns_called(name)]
+        names = [name for name in names if not is_number(name)]
+        if len(set(names)) > 1:
+            listed.update(names)
+    return listed
 
 
 def _pass_titles(

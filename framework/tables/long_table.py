@@ -1,26 +1,27 @@
 """Turning a long table of samples into one with a row for each observation.
 
 A long table has a column named as the data, a column for each of its indices, and other columns
-that tell the observations apart. The headers of the indices are free: their cells identify them.
+that tell the observations apart. `index_columns.py` says which columns hold the indices.
 """
 
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 from ..errors import DataError, HedgerowWarning
 from ..spelling import fold_name, listing
-from .cells import is_blank, to_text
+from .cells import is_blank, to_label, to_text
 from .grid import Grid, cell_place
+from .index_columns import index_columns
 from .numbers import is_number
 from .schema import Schema
+from .summaries import is_total_word
 
-Index = tuple[str, ...]
-
-_OBSERVATIONS = {"observation", "obs", "scenario", "sample", "draw", "run"}
+_PIVOT_BLANKS = 0.4  # the least share of blanks in a column whose repeated labels are left out
 
 
 def is_long_header(header: Sequence[str], below: Sequence[object], schema: Schema) -> bool:
@@ -46,14 +47,27 @@ def widened(grid: Grid, schema: Schema) -> Grid:
         for at, heading in enumerate(grid.header)
         if at not in values and not heading.startswith("#")
     }
-    indices = {at: _index_columns(grid, at, entries, texts) for at, entries in values.items()}
+    indices = {at: index_columns(grid, at, schema, texts) for at in values}
     keys = sorted({position for positions in indices.values() for position in positions})
     others = [at for at in texts if at not in keys]
-    identifying, observations = _observations(grid, texts, keys, others)
+    _check_left_out_labels(grid, texts, keys)
+    if totals := _totals_of_entries(grid, texts, values, indices):
+        where = listing(str(grid.row_labels[row]) for row in sorted(totals)).replace("'", "")
+        _note(f"{grid.place}: ignored the rows whose index is blank or names a total: {where}.")
+        kept = [row for row in range(len(grid.row_labels)) if row not in totals]
+        grid = grid.with_rows(kept)
+        texts = {at: [labels[row] for row in kept] for at, labels in texts.items()}
+    dates = [
+        at
+        for at in others
+        if any(c.kind is datetime for c in schema.columns_called(grid.header[at]))
+    ]
+    identifying, observations = _observations(grid, texts, keys, others, dates)
 
     sources: dict[str, tuple[int, list[int | None]]] = {}  # a column, and its row in each
     for at, entries in values.items():
-        wanted, strays = {tuple(map(_label, index)): name for index, name in entries.items()}, set()
+        wanted = {tuple(map(to_label, index)): name for index, name in entries.items()}
+        strays = set()
         for row, index in enumerate(zip(*(texts[part] for part in indices[at]), strict=True)):
             if index in wanted:
                 _put(grid, sources, wanted[index], at, row, observations)
@@ -72,8 +86,10 @@ def widened(grid: Grid, schema: Schema) -> Grid:
     if ignored:
         _note(f"{grid.place}: ignored the column{'s' * (len(ignored) > 1)} {listing(ignored)}.")
 
-    first_rows = dict(reversed(list(zip(observations, grid.row_labels, strict=True))))
-    labels = [first_rows[number] for number in range(len(first_rows))]
+    first_of = {number: row for row, number in reversed(list(enumerate(observations)))}
+    first_rows = [first_of[number] for number in range(len(first_of))]
+    labels = [grid.row_labels[row] for row in first_rows]
+    names = [[grid.columns[at][row] for row in first_rows] for at in identifying]
     columns: list[Any] = []
     cell_rows = []
     for at, rows in sources.values():
@@ -87,7 +103,12 @@ def widened(grid: Grid, schema: Schema) -> Grid:
             ]
         )
     return replace(
-        grid, header=list(sources), columns=columns, row_labels=labels, cell_rows=cell_rows
+        grid,
+        header=list(sources),
+        columns=columns,
+        row_labels=labels,
+        cell_rows=cell_rows,
+        label_columns=names,
     )
 
 
@@ -106,7 +127,7 @@ def _put(
     earlier = rows[observations[row]]
     if earlier is None or is_blank(cells[earlier]):
         rows[observations[row]] = row
-    elif not is_blank(cells[row]) and _label(cells[row]) != _label(cells[earlier]):
+    elif not is_blank(cells[row]) and to_label(cells[row]) != to_label(cells[earlier]):
         raise DataError(
             f"{cell_place(grid.place, grid.row_labels[row], grid.header[at])}: {name} is "
             f"{to_text(cells[row])}, but {to_text(cells[earlier])} in row "
@@ -114,72 +135,74 @@ def _put(
         )
 
 
-def _index_columns(
-    grid: Grid, position: int, entries: dict[Index, str], texts: dict[int, list[str]]
-) -> tuple[int, ...]:
-    """The columns whose cells are the entries' indices, in the order of the indices."""
-    name = grid.header[position]
-    wanted = {tuple(map(_label, index)) for index in entries}
-    if len(wanted) < len(entries) or len({len(index) for index in wanted}) > 1:
-        raise DataError(
-            f"{grid.place}: the indices of {name} differ in length, or only in case or spacing, so "
-            "a long table cannot tell them apart. Give a column for each entry."
-        )
-    parts = [set(part) for part in zip(*wanted, strict=True)]
-    cells = {at: set(labels) for at, labels in texts.items()}
-    candidates = []
-    for number, part in enumerate(parts, 1):
-        titles = {f"index{number}", "index" if len(parts) == 1 else ""} - {""}
-        stated = [at for at in texts if fold_name(grid.header[at]) in titles]
-        candidates.append([at for at in stated if part & cells[at]])
-        candidates[-1] = candidates[-1] or [at for at in texts if part & cells[at]]
+def _totals_of_entries(
+    grid: Grid,
+    texts: dict[int, list[str]],
+    values: dict[int, dict[tuple[str, ...], str]],
+    indices: dict[int, tuple[int, ...]],
+) -> set[int]:
+    """Rows with a number but no index, such as `May total,,6`, which are of no observation."""
+    totals, of_entries = set(), set()
+    for at, entries in values.items():
+        wanted = {tuple(map(to_label, index)) for index in entries}
+        for row, index in enumerate(zip(*(texts[part] for part in indices[at]), strict=True)):
+            if index in wanted:
+                of_entries.add(row)
+            elif not all(index) or any(map(is_total_word, index)):
+                totals |= set() if is_blank(grid.columns[at][row]) else {row}
+    return totals - of_entries
 
-    def merit(choice: tuple[int, ...]) -> tuple[int, int, int]:
-        found = wanted & set(zip(*(texts[at] for at in choice), strict=True))
-        counting = sum(fold_name(grid.header[at]) in _OBSERVATIONS for at in choice)
-        exact = sum(cells[at] == part for at, part in zip(choice, parts, strict=True))
-        return len(found), -counting, exact
 
-    merits = {each: merit(each) for each in product(*candidates) if len(set(each)) == len(each)}
-    if not merits or not (best := max(merits.values()))[0]:
-        raise DataError(
-            f"{grid.place}: it has a column {name!r}, as a long table does, but no columns that "
-            f"hold its indices, such as {', '.join(next(iter(entries)))}. Add one for each index."
-        )
-    tied = [choice for choice, own in merits.items() if own == best]
-    if len(set(map(frozenset, tied))) > 1:
-        both = listing(grid.header[at] for at in sorted({at for choice in tied for at in choice}))
-        remedy = "'index'" if len(parts) == 1 else "'index 1', 'index 2' and so on"
-        raise DataError(
-            f"{grid.place}: any of the columns {both} could hold an index of {name}. "
-            f"Call the right ones {remedy}."
-        )
-    if sum(own[:2] == best[:2] for own in merits.values()) > 1:
-        _note(
-            f"{grid.place}: read it as {name}[{', '.join(grid.header[at] for at in tied[0])}]. If "
-            "that is wrong, call the columns of its indices 'index 1', 'index 2' and so on."
-        )
-    return tied[0]
+def _check_left_out_labels(grid: Grid, texts: dict[int, list[str]], columns: list[int]) -> None:
+    """A pivot table writes a label only in the first of its rows."""
+    for at in columns:
+        labels = texts[at]
+        mostly_blank = labels[0] and labels.count("") >= _PIVOT_BLANKS * len(labels)
+        if mostly_blank and not any(one and one == other for one, other in pairwise(labels)):
+            raise DataError(
+                f"{grid.cell_place(labels.index(''), at)}: it is blank or merged, as where a pivot "
+                "table leaves out repeated labels. Fill in every row of that column. In Excel, "
+                "choose Repeat All Item Labels."
+            )
 
 
 def _observations(
-    grid: Grid, texts: dict[int, list[str]], keys: list[int], others: list[int]
+    grid: Grid, texts: dict[int, list[str]], keys: list[int], others: list[int], dates: list[int]
 ) -> tuple[list[int], list[int]]:
     """The first few columns that tell the observations apart, and each row's observation."""
     indices = list(zip(*(texts[at] for at in keys), strict=True))
-    most = max(Counter(indices).values())
+    rows_of = Counter(indices)
+    most = max(rows_of.values())
     # One with far more values than any entry has rows, such as a row number, would split them.
     limit = min(2 * most - 1, max(most, len(indices) - 1))
-    usable = [at for at in others if any(texts[at]) and len(set(texts[at])) <= limit]
-    used: list[int] = []
-    while True:
-        names = list(zip(*(texts[at] for at in used), strict=True)) or [()] * len(indices)
-        if len(set(zip(names, indices, strict=True))) == len(indices) and (used or not usable):
-            numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-            return used, [numbers[name] for name in names]
-        if not usable:
-            break
-        used.append(usable.pop(0))
+
+    def can_identify(at: int) -> bool:
+        distinct = len(set(texts[at]))
+        if not any(texts[at]) or distinct > limit:
+            return False
+        # Nor can one that describes the entry, as a category does its dishes.
+        return distinct == 1 or len(set(zip(indices, texts[at], strict=True))) > len(rows_of)
+
+    def names_by(columns: list[int]) -> list[tuple[str, ...]]:
+        return list(zip(*(texts[at] for at in columns), strict=True)) or [()] * len(indices)
+
+    def is_unique(names: list[tuple[str, ...]]) -> bool:
+        return len(set(zip(names, indices, strict=True))) == len(indices)
+
+    usable = [at for at in others if at not in dates and can_identify(at)]
+    used = list(dates) or usable[:1]
+    while not is_unique(names := names_by(used)) and (rest := [c for c in usable if c not in used]):
+        used.append(rest[0])
+    if not is_unique(names) or len(set(names)) > most:
+        # A column that varies within an observation, such as a promotion, may stand first.
+        alone = names_by(used[-1:])
+        if not dates and is_unique(alone) and len(set(alone)) == most:
+            used, names = used[-1:], alone
+        else:
+            _check_left_out_labels(grid, texts, used)
+    if is_unique(names):
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        return used, [numbers[name] for name in names]
     seen: dict[object, int] = {}
     pairs = enumerate(zip(names, indices, strict=True))
     row, earlier = next((at, seen[pair]) for at, pair in pairs if seen.setdefault(pair, at) != at)
@@ -193,20 +216,11 @@ def _observations(
 def _labels(cells: Any) -> list[str]:
     known: dict[object, str] = {}
     listed = cells.tolist() if hasattr(cells, "tolist") else list(map(_hashable, cells))
-    return [known[c] if c in known else known.setdefault(c, _label(c)) for c in listed]
+    return [known[c] if c in known else known.setdefault(c, to_label(c)) for c in listed]
 
 
 def _hashable(cell: object) -> object:
     return cell if getattr(cell, "__hash__", None) else str(cell)
-
-
-def _label(cell: object) -> str:
-    """A cell as it is compared: `North` is `north`, and `7.0` is `7`."""
-    text = "" if is_blank(cell) else to_text(cell)
-    whole, point, fraction = text.partition(".")
-    if point and whole.lstrip("-").isdigit() and not fraction.strip("0"):
-        return whole
-    return fold_name(text)
 
 
 def _note(text: str) -> None:

@@ -1,19 +1,21 @@
 """What holds only for tables of observations: they have rows, no gaps, and no totals."""
 
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from ..errors import HedgerowWarning
-from ..spelling import fold_name, quote
+from ..spelling import quote
 from .cells import is_gap, to_text
 from .faults import Faults
 from .grid import Grid, cell_place
+from .schema import Column, Schema
+from .summaries import summary_rows, to_floats
 
-_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median", "min"}
-_SUMMARIES |= {"max", "std", "stdev", "جمع", "جمعکل", "مجموع", "میانگین"}
-_FOOT = 10  # how many of the last rows may be summaries
+ROUNDED_PROBABILITY = 1.001e-3  # three samples may each say 0.333
 
 
 def unobserved_rows(grid: Grid, awaited: Collection[int]) -> set[int]:
@@ -35,7 +37,6 @@ def complete_rows(
 
     A gap is none where `excused(row, position)`.
     """
-    _check_summaries(grid, read, faults)
     gaps = sorted(
         (row, position)
         for position in read
@@ -69,13 +70,27 @@ def complete_rows(
     return grid
 
 
-def _check_summaries(grid: Grid, read: Collection[int], faults: Faults) -> None:
-    """A row of totals is labelled in a column that is not read, and would pass for a sample."""
-    for cells in grid.columns[: min(read, default=0)]:
-        for label, cell in zip(grid.row_labels[-_FOOT:], cells[-_FOOT:], strict=True):
-            if isinstance(cell, str) and fold_name(cell).rstrip(":") in _SUMMARIES:
-                faults.add(
-                    cell_place(grid.place, label),
-                    f"{cell.strip()!r} looks like a summary of the other rows. Delete the row, "
-                    "or rename it if it is an observation.",
-                )
+def without_summaries(
+    grid: Grid, present: Mapping[int, Column], schema: Schema, faults: Faults
+) -> Grid:
+    """Record each row of totals as an error, and leave it out so that it causes no others."""
+    summed, dates = [], []
+    for at, column in present.items():
+        if column.name == schema.probability:
+            totals = (to_floats(grid.columns[at], mark).sum() for mark in ".,")
+            if any(abs(total - 1) <= ROUNDED_PROBABILITY for total in totals):
+                return grid
+        elif column.kind is datetime:
+            dates.append(grid.columns[at])
+        elif column.kind is not str and (column.name in schema.awaited or not schema.awaited):
+            summed.append(at)
+    found = summary_rows(
+        replace(grid, label_columns=[*dates, *grid.label_columns]), present, summed
+    )
+    for row, cause in found.items():
+        faults.add(
+            cell_place(grid.place, grid.row_labels[row]),
+            f"{cause}. Delete the row, or label it like the others if it is an observation.",
+        )
+    kept = [row for row in range(len(grid.row_labels)) if row not in found]
+    return grid.with_rows(kept) if found and kept else grid

@@ -1,8 +1,8 @@
 """What a table should hold."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from functools import cached_property
 
@@ -48,6 +48,10 @@ class Schema:
             No two may have the same date.
         awaited: Columns of samples. A row that is blank in all of them is not observed yet, and
             needs nothing but its date.
+        index_sets: For indexed data, the name of the Set of each part of its index, or "". A long
+            table's column of that name holds that part.
+        probability: The column of each sample's probability. Where these sum to 1, no row is
+            taken for a summary of the others.
     """
 
     name: str
@@ -57,6 +61,8 @@ class Schema:
     ignored: Sequence[str] = ()
     samples: bool = False
     awaited: Sequence[str] = ()
+    index_sets: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
+    probability: str | None = None
 
     def columns_called(self, heading: str) -> list[Column]:
         """The column with exactly this header, or else those with one like it but for case."""

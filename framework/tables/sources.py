@@ -104,7 +104,7 @@ class _Files:
                 )
             return book.grid(sheets[0], schema)
         if data.startswith(_PARQUET):
-            return grid_from_parquet(place, data)
+            return grid_from_parquet(place, data, schema)
         check_text_size(place, data)
         encoding = unicode_encoding(data) or self._code_page or self._guess(path, data, schema)
         return grid_from_text(place, decode(place, data, encoding), schema)

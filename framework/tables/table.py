@@ -17,7 +17,7 @@ from .header import match_header
 from .long_table import widened
 from .numbers import BadCell, Numbers
 from .options import ReadOptions
-from .samples import complete_rows, unobserved_rows
+from .samples import complete_rows, unobserved_rows, without_summaries
 from .schema import Column, Schema
 
 _FAULTY = object()  # stands for a cell that could not be read
@@ -78,6 +78,11 @@ class Table:
                 del cells[name]
             yield Row(self.place, label, cells, frozenset(faulty) if faulty else _NONE)
 
+    def with_rows(self, kept: Sequence[int]) -> "Table":
+        """The table with only the rows at these positions."""
+        columns = {name: [values[at] for at in kept] for name, values in self._columns.items()}
+        return Table(self.place, [self._labels[at] for at in kept], columns, self.faulty)
+
     def to_frame(self) -> pd.DataFrame:
         """The schema's columns that the file has, in the schema's order. Faulty cells are blank."""
         columns = {
@@ -101,6 +106,7 @@ def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Fa
     present = {positions[c.name]: c for c in schema.columns if c.name in positions}
     awaited = [positions[name] for name in schema.awaited if name in positions]
     if schema.samples:
+        grid = without_summaries(grid, present, schema, faults)
         unobserved = unobserved_rows(grid, awaited)
 
         def excused(row: int, position: int) -> bool:
@@ -123,7 +129,7 @@ def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Fa
         for position, column in present.items():
             if is_gap(grid.columns[position][row]):
                 columns[column.name][row] = None
-    columns |= {name: [_FAULTY] * len(grid.row_labels) for name in sorted(doubtful)}
+    columns |= dict.fromkeys(sorted(doubtful), [_FAULTY] * len(grid.row_labels))
     faulty = {k for k, v in columns.items() if isinstance(v, list) and _FAULTY in v} | doubtful
     if grid.broken_rows:
         faulty = {column.name for column in schema.columns}

@@ -154,3 +154,39 @@ def test_an_option_that_does_not_fit(read):
 def test_a_column_that_a_spreadsheet_half_converted(read):
     with pytest.raises(DataError, match="swapped day and month"):
         read([datetime(2024, 11, 1), datetime(2024, 12, 1), "13/01/2024"], "xlsx")
+
+
+@pytest.mark.parametrize("kind", ["periods", "dates"])
+@pytest.mark.parametrize("place", ["column", "named index", "index"])
+def test_the_dates_that_pandas_writes_to_parquet(tmp_path, kind, place):
+    days = pd.date_range("2024-01-01", periods=3)
+    frame = pd.DataFrame({"date": days.to_period() if kind == "periods" else days, "a": 1})
+    if place != "column":
+        frame = frame.set_index("date").rename_axis(None if place == "index" else "date")
+    frame.to_parquet(path := tmp_path / "samples.parquet")
+    assert [row.cells["date"] for row in read_table(path, SCHEMA)] == days.tolist()
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "{0:%d.%m.%Y %H:%M} - {1:%d.%m.%Y %H:%M}",
+        "{0:%d.%m.%Y %H:%M} - {1:%d.%m.%Y %H:%M} (CET/CEST)",
+        "{0:%Y-%m-%d %H:%M} - {1:%H:%M}",
+        "{0:%Y-%m-%d %H:%M}–{1:%H:%M}",
+        "{0:%Y-%m-%dT%H:%M} to {1:%Y-%m-%dT%H:%M}",
+    ],
+)
+def test_an_interval_is_read_as_its_start(read, spelling):
+    hours = pd.date_range("2024-01-13", periods=30, freq="h")
+    assert read([spelling.format(at, at + timedelta(hours=1)) for at in hours]) == hours.tolist()
+
+
+def test_an_interval_is_not_taken_for_an_offset(read):
+    with pytest.raises(DataError, match="look like intervals"):
+        read([f"2024-01-01 {hour:02}:00-{hour + 1:02}:00" for hour in range(5)])
+
+
+def test_a_month_with_two_digits_is_refused_for_its_doubt(read):
+    with pytest.raises(DataError, match=r"'Jan-23' .* may be a day or a year"):
+        read(["Jan-23", "Feb-23"])

@@ -129,7 +129,7 @@ def test_all_faults_are_reported_at_once_and_a_flood_is_cut_short(write):
     with pytest.raises(DataError) as raised:
         read_samples(write("1,2\n" + "x,\n" * 50), WANTED)
     lines = str(raised.value).splitlines()
-    assert (lines[0], lines[-1]) == ("The input has 100 faults:", "  and 60 more.")
+    assert (lines[0], lines[-1]) == ("The input has 100 faults:", "  and 94 more.")
 
 
 @pytest.mark.parametrize("gap", ["", " ", "NA", "#N/A", "nan", "-"])
