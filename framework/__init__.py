@@ -4,8 +4,6 @@ The names in `__all__` are public. The modules behind them are not.
 """
 
 from . import registry
-from .algorithms.answers import Answer, Candidate
-from .algorithms.limits import Progress
 from .api import backtest, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
 from .data.forecast import Forecast
@@ -19,7 +17,6 @@ from .errors import (
     PluginError,
     SolverError,
 )
-from .evaluation.out_of_sample import Evaluation
 from .front.base import ObjectiveScalarizer
 from .front.gateway import Gateway
 from .front.payoff import PayoffTable
@@ -33,7 +30,10 @@ from .result.files import csv_bytes, write_atomically
 from .result.result import Point, Result
 from .result.rolling import RollingResult
 from .result.view import PlanView
+from .simulate.out_of_sample import Evaluation
 from .solver.base import Program, Request, Solution, Solver, SolverSession, Status
+from .subproblem.answers import Answer, Candidate
+from .subproblem.limits import Progress
 from .tables import (
     Column,
     Faults,

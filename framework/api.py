@@ -8,25 +8,20 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 from . import registry
-from .algorithms.limits import Limits, Progress
-from .algorithms.nominal import Cache
-from .algorithms.pilot import solve_pilots
-from .algorithms.scalar import Setup
-from .algorithms.two_stage import decomposition
 from .cancellation import LimitReached, checkpoint, listening
 from .data.forecast import Forecast
 from .data.next_period import next_period
 from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
-from .evaluation.backtest.walk import Walk
-from .evaluation.chosen_plan import judge, worst_outcomes
-from .evaluation.rebuild_check import confirm_plans, range_in_use
-from .evaluation.rolling.horizon import Horizon
 from .front.base import ObjectiveScalarizer
+from .front.nominal import Cache
 from .front.tracing import Front
+from .methods import decomposition
 from .model.compile import ModelReader
 from .model.problem import Problem, Samples
 from .options import check_choice
+from .planning.pilot import solve_pilots
+from .planning.rebuild_check import confirm_plans, range_in_use
 from .reformulate.chain import Chain
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
@@ -41,7 +36,12 @@ from .result.from_front import result_of, with_checked_range, with_evaluation, w
 from .result.from_walk import backtest_result
 from .result.result import Result
 from .result.rolling import RollingResult
+from .simulate.backtest.walk import Walk
+from .simulate.chosen_plan import judge, worst_outcomes
+from .simulate.rolling.horizon import Horizon
 from .solver.base import Solver
+from .subproblem.limits import Limits, Progress
+from .subproblem.scalar_solver import Setup
 from .uncertainty.base import UncertaintySet
 from .uncertainty.doubts import note_doubts
 from .uncertainty.fit import fewest_samples, fit, risk_of, with_probabilities

@@ -14,8 +14,8 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from hedgerow.framework.evaluation.rebuild_check import checked_model
 from hedgerow.framework.model.compile import ModelReader
+from hedgerow.framework.planning.rebuild_check import checked_model
 from hedgerow.framework.uncertainty.fit import fit
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ..algorithms.answers import Candidate
 from ..options import check_given, check_number, option
+from ..subproblem.answers import Candidate
 from .gateway import Gateway
 
 

@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algorithms.answers import Answer, Candidate, Scalarization
-from ..algorithms.limits import Limits
-from ..algorithms.parallel import deal
-from ..algorithms.scalar import ScalarSolver
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import PluginError
 from ..solver.base import Status
+from ..subproblem.answers import Answer, Candidate, Scalarization
+from ..subproblem.limits import Limits
+from ..subproblem.parallel import deal
+from ..subproblem.scalar_solver import ScalarSolver
 from .payoff import PayoffTable
 
 Item = TypeVar("Item")

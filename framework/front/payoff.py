@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algorithms.answers import Candidate
 from ..arrays import Floats
+from ..subproblem.answers import Candidate
 
 
 @dataclass(frozen=True)

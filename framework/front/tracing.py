@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from ..algorithms.answers import Candidate
-from ..algorithms.diagnosis import explain_infeasible, explain_unbounded
-from ..algorithms.nominal import Cache, nominal_optima
-from ..algorithms.parallel import cores_for
-from ..algorithms.scalar import Setup
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import OptionError
 from ..model.uncertain_model import UncertainModel
 from ..solver.base import Status
+from ..subproblem.answers import Candidate
+from ..subproblem.parallel import cores_for
+from ..subproblem.scalar_solver import Setup
 from ..uncertainty.fitted import FittedSet
 from .base import ObjectiveScalarizer
+from .diagnosis import explain_infeasible, explain_unbounded
 from .gateway import Gateway, NoFront, SharedFront
+from .nominal import Cache, nominal_optima
 from .payoff import PayoffTable, nondominated
 
 _MOST_WORKERS = 8  # each holds a copy of the program

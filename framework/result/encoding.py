@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse, matrix, stack
 from ..model.rows import AffineRows
 from ..model.uncertain_model import Parameters, UncertainModel, Variables
@@ -19,6 +18,7 @@ from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.ellipsoid import Ellipsoid
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.piecewise import PiecewiseSum
+from ..verify.verification import Residuals
 from .plans import Plans, Recourse
 from .view import PlanView
 

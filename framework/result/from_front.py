@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..algorithms.answers import Candidate
-from ..algorithms.verification import Residuals
 from ..arrays import Floats
-from ..evaluation.out_of_sample import Evaluation
-from ..evaluation.policy import recourse_weights
 from ..front.metrics import front_metrics
 from ..front.tracing import Front
 from ..model.compile import ModelReader
 from ..model.uncertain_model import Objective, Parameters, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
+from ..simulate.out_of_sample import Evaluation
+from ..simulate.policy import recourse_weights
+from ..subproblem.answers import Candidate
 from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import described
+from ..verify.verification import Residuals
 from .plans import Plans, Recourse
 from .result import Point, Result
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..algorithms.limits import Limits
-from ..evaluation.backtest.walk import Period, Walk
 from ..model.collector import is_auxiliary
+from ..simulate.backtest.walk import Period, Walk
+from ..subproblem.limits import Limits
 from ..tables.dates import date_text
 from .backtest import PLANNED, SERIES, BacktestResult, column_of, date_column
 

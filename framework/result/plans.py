@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..algorithms.verification import Residuals
 from ..arrays import Floats, Sparse
 from ..errors import DataError, HedgerowWarning
-from ..evaluation.out_of_sample import worst_scenarios
-from ..evaluation.policy import AffinePolicy, Policy, RecoursePolicy
 from ..model.uncertain_model import Objective, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
+from ..simulate.out_of_sample import worst_scenarios
+from ..simulate.policy import AffinePolicy, Policy, RecoursePolicy
 from ..spelling import did_you_mean
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import WORST_CASE
+from ..verify.verification import Residuals
 
 CONSTANT = "(constant)"
 _ROUND_OFF = 1e-9

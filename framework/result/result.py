@@ -14,12 +14,12 @@ from ..arrays import Floats
 from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
-from ..evaluation.out_of_sample import Evaluation, evaluate
-from ..evaluation.policy import Policy, RecoursePolicy
 from ..model.collector import is_auxiliary
 from ..model.names import BLOCKS, choices, entries, few, parsed_name
 from ..model.problem import Samples
 from ..model.uncertain_model import Objective
+from ..simulate.out_of_sample import Evaluation, evaluate
+from ..simulate.policy import Policy, RecoursePolicy
 from ..tables import ReadOptions
 from ..tables.entry_names import split_name
 from ..uncertainty.dependence import dependence

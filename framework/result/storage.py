@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from ..errors import DataError
-from ..evaluation.out_of_sample import Evaluation
 from ..model.uncertain_model import Objective
+from ..simulate.out_of_sample import Evaluation
 from . import encoding
 from .encoding import json_bytes, stored_fields
 from .files import csv_bytes, write_together

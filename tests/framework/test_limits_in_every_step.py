@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 import pytest
 
 from hedgerow.framework import Problem, Result, solve
-from hedgerow.framework.algorithms import limits
+from hedgerow.framework.subproblem import limits
 from hedgerow.plugins.forecasts import Ridge
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.uncertainty import Box

@@ -17,8 +17,8 @@ from hedgerow.framework import (
     Status,
     UncertaintySet,
 )
-from hedgerow.framework.algorithms.instance import Instance
 from hedgerow.framework.conformance import checks_for, conformance_tests
+from hedgerow.framework.subproblem.instance import Instance
 from hedgerow.framework.uncertainty.fitted import FittedSet
 from hedgerow.plugins.problems import PyomoModel
 from hedgerow.plugins.solvers import Highs

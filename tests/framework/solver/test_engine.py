@@ -5,9 +5,9 @@ import pytest
 from facility_location import facility_location, least_cost
 
 from hedgerow.framework import Problem, solve
-from hedgerow.framework.algorithms import scalar
 from hedgerow.framework.solver import engine
 from hedgerow.framework.solver.accelerators import lazy_rows
+from hedgerow.framework.subproblem import scalar_solver as scalar
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Nominal

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from hedgerow.experiments.benchmarks.speed.contenders.hedgerow_stores import least_cost, problem
 from hedgerow.framework import Program, Request, Status
-from hedgerow.framework.algorithms import scalar
+from hedgerow.framework.subproblem import scalar_solver as scalar
 from hedgerow.plugins.solvers import Highs
 
 

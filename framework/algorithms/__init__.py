@@ -1,1 +1,0 @@
-"""The scalar solver, its verification, and what is built directly on them."""

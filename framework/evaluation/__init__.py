@@ -1,1 +1,0 @@
-"""Checking plans against the set, and trying them on samples."""

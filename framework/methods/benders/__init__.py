@@ -1,0 +1,1 @@
+"""Benders' method: a master problem over the first stage, and cuts from the recourse."""

@@ -1,0 +1,1 @@
+"""Solving one single-objective subproblem of a deterministic or static model."""

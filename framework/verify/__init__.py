@@ -1,0 +1,1 @@
+"""Checking plans and bounds, apart from the code that produced them."""
