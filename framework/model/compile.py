@@ -78,8 +78,9 @@ class ModelReader:
         self._dependence: Dependence | None = None
         if origin := self._usable_origin():
             self._warn_of_doubtful_data(origin)
+            rebuilder = Rebuilder(origin, self._entries, objectives, self._form)
             self._dependence = dependence = Dependence(
-                Rebuilder(origin, self._entries, objectives, self._form),
+                rebuilder,
                 self._form,
                 self._entries,
                 self._parameters,
@@ -88,6 +89,8 @@ class ModelReader:
             )
             with self._rebuilding(dependence):
                 dependence.find()
+            for doubt in rebuilder.doubts():
+                _note(doubt)
             self._warn_of_namesakes(origin, objectives)
         self.model = self._assembled()
 
@@ -215,7 +218,7 @@ class ModelReader:
     def _warn_of_namesakes(self, origin: Origin, objectives: list[StatedObjective]) -> None:
         """A Param outranks plain data of its name. That is a trap only if rows read that data."""
         owners = {entry.owner for entry in self._entries if entry.component is not None}
-        for name in sorted(owners & set(origin.trace.sightings)) if self.rebuilds else ():
+        for name in sorted(owners & set(origin.trace.variables)) if self.rebuilds else ():
             plain = list(plain_entries(origin, name))
             values = [*self._parameters.values, *(1.01 * entry.value for entry in plain)]
             rebuilder = Rebuilder(origin, self._entries + plain, objectives, self._form)
@@ -234,11 +237,6 @@ class ModelReader:
                 _note(
                     f"{name} is defined outside {origin.builder.name}. A number that was computed "
                     "from it outside that function keeps its value, and is not protected."
-                )
-            elif origin.trace.read_earlier(name):
-                _note(
-                    f"{name} is read before it takes its last value, on line {final.line}. What "
-                    "was computed from an earlier value keeps it, and is not protected."
                 )
 
 

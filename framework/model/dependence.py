@@ -14,8 +14,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import ModelError
+from .building.builder import NotReplaced
 from .linear_form import LinearForm
-from .rebuild import Build, Rebuilder
+from .rebuild import SAME_MODEL, Build, Rebuilder
 from .selection import DataEntry
 from .terms import Terms
 from .uncertain_model import Parameters
@@ -25,7 +26,6 @@ MOST_BUILDS = 2_000  # for differences
 _STEP = 1 / 16  # of an entry's value, where no deviation says how far it strays
 _FEW_ENTRIES = 200
 _RANDOM_CORNERS = 2  # each with its opposite
-_SAME_MODEL = 1e-6  # allows for data that was stored in single precision
 
 
 class Unrepeatable(ModelError):
@@ -125,7 +125,7 @@ class Dependence:
         except ModelError as error:
             self._not_affine = error
             return False
-        if rows is None or self._rebuilder.mismatch(rows, self._first, _SAME_MODEL):
+        if rows is None or self._rebuilder.mismatch(rows, self._first, SAME_MODEL):
             return False
         self.rows = rows
         return only_arithmetic
@@ -165,9 +165,18 @@ class Dependence:
         return self._rebuilder.at(values)
 
     def _corners(self, lower: Floats, upper: Floats) -> Floats:
+        """Points at which every pair of entries meets at all four combinations of its ends.
+
+        All go up together, and down. The entries are also numbered, and each binary digit gives a
+        point and its opposite: two entries differ in some digit. A proof needs only the first two.
+        """
         shares = [np.ones(len(lower))]
         random = np.random.default_rng(1)
-        if self._by_differences or len(lower) <= _FEW_ENTRIES:
+        if not self.proven:
+            numbers = np.maximum(np.cumsum(upper > lower) - 1, 0)
+            digits = int(numbers.max(initial=0)).bit_length()
+            shares += [(numbers >> digit) & 1 for digit in range(digits)]
+        if len(lower) <= _FEW_ENTRIES:
             shares += list(random.integers(2, size=(_RANDOM_CORNERS, len(lower))))
         corners = [np.where(up == side, upper, lower) for up in shares for side in (1, 0)]
         if len(shares) > 1:
@@ -183,9 +192,11 @@ class Dependence:
         if self._repeated:
             return
         build = self._rebuilder.at(self._own)
+        if isinstance(build.error, NotReplaced):
+            raise build.error
         if build.error is not None:
             raise Unrepeatable(f"fails when it is run again. {build.fault}", "Fix that line")
-        fault = self._rebuilder.mismatch(self._as_built, build, _SAME_MODEL)
+        fault = self._rebuilder.mismatch(self._as_built, build, SAME_MODEL)
         if fault or build.surprised:
             raise Unrepeatable(
                 "builds a different model each time, as it would from random numbers with no "
@@ -196,6 +207,8 @@ class Dependence:
 
     def _refusal(self, failed: Build) -> ModelError:
         """Name an entry that spoils the reading, by bisection on how many are moved."""
+        if isinstance(failed.error, NotReplaced):
+            return failed.error
         if self._not_affine and failed.rows is not None:
             return self._not_affine
         start = self._own if failed.values is self._centre else self._centre

@@ -9,23 +9,25 @@ from typing import Any
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, NonNegativeIntegers, Param
-from pyomo.core.base.param import ParamData
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
 from ..errors import ModelError
 from .building.builder import BuildFailed, Origin
 from .building.patches import Label, Replacements
+from .building.placement import Placement, Source
 from .building.plain_data import Key
 from .building.watch import Substitution
 from .expressions import CONSTANT, NO_PARAMETER, Symbols
 from .linear_form import LinearForm, read_form
 from .names import described, look_up
 from .objectives import StatedObjective
+from .pyomo_internals import WatchedEntry
 from .selection import DataEntry
 from .terms import Terms
 
 ROUND_OFF = 1e-11  # of the size of an entry's terms
+SAME_MODEL = 1e-6  # allows for data that was stored in single precision
 _NOISE = 16 * np.finfo(float).eps
 
 
@@ -53,19 +55,6 @@ class Build:
         return None if self.rows is None else self.rows.at(self.values)
 
 
-class _Symbol(ParamData):  # type: ignore[misc]
-    """An entry of a mutable Param, which notices if its value is taken."""
-
-    def __init__(self, param: Any, index: int, number: float) -> None:
-        super().__init__(param)
-        self._index, self._value, self.was_read = index, number, False
-        param._data[index] = self
-
-    def __call__(self, exception: bool = True) -> float:
-        self.was_read = True
-        return self._value
-
-
 class Rebuilder:
     """Builds and reads the model of `origin`, whose first build was read as `first`."""
 
@@ -81,14 +70,39 @@ class Rebuilder:
         self._names = [entry.name for entry in entries]
         self._own = np.array([entry.value for entry in entries])
         # Where each entry lies in the user's data, with its position in `entries`.
-        self._plain: dict[str, dict[Key, int]] = defaultdict(dict)
+        plain: dict[str, dict[Key, int]] = defaultdict(dict)
         self._parts: dict[tuple[Label | None, Any], int] = {}
         self._kept_entries = {at: e for at, e in enumerate(entries) if e.symbol is not None}
         for at, entry in enumerate(entries):
             if entry.component is None:
-                self._plain[entry.owner][entry.key] = at
+                plain[entry.owner][entry.key] = at
             elif (label := origin.trace.labels.of(entry.component)) is not None:
                 self._parts[label, entry.own_index] = at
+        self._placement = Placement(origin, plain)
+
+    def doubts(self) -> list[str]:
+        """A note on each source of the named data that stays fixed, if the model reads it too.
+
+        Raises:
+            ModelError: If it reads a number that has become several entries of the named data.
+        """
+        read = [each for each in self._placement.sources if each.is_read or self._follows(each)]
+        for source in read:
+            if source.is_fault:
+                raise ModelError(source.message)
+        return list(dict.fromkeys(source.message for source in read))
+
+    def _follows(self, source: Source) -> bool:
+        """Whether the model changes with a source while the named data does not."""
+        watch = self._placement.moving(source)
+        try:
+            form = self._form(self._origin.builder.rebuild(watch), watch, {})
+        except ModelError:  # it is a count or a key, which only happens to be equal
+            return False
+        if self._first.difference(form):
+            return False
+        build = Build(np.nan_to_num(self._own), form.rows)
+        return bool(self.mismatch(self._first.rows, build, SAME_MODEL))
 
     def at(self, values: Floats) -> Build:
         """Build the model with these values of the data."""
@@ -133,7 +147,7 @@ class Rebuilder:
         holder = ConcreteModel()  # so that a clone of the user's model does not copy them
         holder.data = Param(NonNegativeIntegers, mutable=True)
         param = holder.data
-        symbols = {at: _Symbol(param, at, self._entries[at].value) for at in folded}
+        symbols = {at: WatchedEntry(param, at, self._entries[at].value) for at in folded}
         try:
             form, watch = self._read(symbols, symbolic=True)
         except BuildFailed:
@@ -199,14 +213,11 @@ class Rebuilder:
         self, new: dict[int, Any], *, symbolic: bool = False
     ) -> tuple[LinearForm, Substitution]:
         trace = self._origin.trace
-        plain = {
-            owner: {key: new[at] for key, at in keys.items()} for owner, keys in self._plain.items()
-        }
         parts = {
             key: (self._entries[at].value, new[at]) for key, at in self._parts.items() if at in new
         }
-        watch = Substitution(trace, plain, Replacements(trace.labels, parts, symbolic))
-        model = self._origin.builder.build(watch)
+        watch = self._placement.substitution(new, Replacements(trace.labels, parts, symbolic))
+        model = self._origin.builder.rebuild(watch)
         return self._form(model, watch, new if symbolic else {}), watch
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:

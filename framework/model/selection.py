@@ -76,7 +76,7 @@ def data_in(model: Any, origin: Origin | None) -> list[str]:
     """The names of all that could be uncertain, as far as it is known."""
     params = [param.name for param in components(model, Param)]
     fixed = [var.name for var in components(model, Var) if any(x.fixed for x in var.values())]
-    plain = list(origin.trace.sightings) if origin else []
+    plain = list(origin.trace.variables) if origin else []
     return list(dict.fromkeys([*params, *fixed, *plain]))
 
 
@@ -99,7 +99,7 @@ def _named(model: Any, origin: Origin | None, text: str, place: str) -> list[Dat
         whole = [entry for owner in matching for entry in _of_component(owner, place)]
     elif is_component(model, name):
         whole = _of_component(look_up(model, name), place)
-    elif origin and name in origin.trace.sightings:
+    elif origin and name in origin.trace.variables:
         whole = list(plain_entries(origin, name))
     else:
         whole = []
@@ -120,6 +120,13 @@ def _absence(model: Any, origin: Origin | None, text: str, place: str) -> ModelE
     cause = f"{place} names {text}, but the model has no such Param or other data."
     if kind is Var:
         cause = f"{place} names {text}, but the model has no such Param, and that Var is not fixed."
+    field = split_name(text)[0].rpartition(".")[2]
+    if origin and (owner := origin.trace.attributes.get(field)):
+        return ModelError(
+            f"{place} names {text}, but {field} is an attribute of the object {owner}, and only a "
+            f"variable can be named. Put its numbers in a variable, make {owner} from that, and "
+            "name the variable."
+        )
     known = data_in(model, origin)
     plain = "" if origin else " For plain data, give Problem a function that builds the model."
     return ModelError(cause + plain + choices(text, known))

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..errors import ModelError
 from .building.builder import Origin
-from .building.watch import TOP_LEVEL
+from .building.sites import TOP_LEVEL
 from .collector import is_auxiliary
 from .compile import built
 from .linear_form import LinearForm, read_form

@@ -14,9 +14,12 @@ from typing import Any, NoReturn
 from pyomo.core import Block
 from pyomo.core.kernel.block import IBlock
 
+from ...cancellation import checkpoint
 from ...errors import ModelError
 from . import patches
-from .watch import Trace, Watch
+from .plain_data import holds_data
+from .sites import Event, Site
+from .watch import CannotReplace, Trace, Watch
 
 OUTSIDE = "outside the function"
 FAILURES = Exception, SystemExit, patches.WaitsForInput
@@ -32,6 +35,14 @@ class Builder(ABC):
     @abstractmethod
     def build(self, watch: Watch) -> Any:
         """Run the user's code under `watch`. Any failure of that code is a `BuildFailed`."""
+
+    def rebuild(self, watch: Watch) -> Any:
+        """As `build`, for each run after the first. The user can stop it."""
+        checkpoint("building the model again")
+        try:
+            return self.build(watch)
+        except CannotReplace as cause:
+            raise NotReplaced(cause.event, cause.remedy) from None
 
     def origin(self, names: Collection[str] | None) -> "Origin":
         """Build the model as it stands, and record the plain data of these names."""
@@ -49,6 +60,7 @@ class Origin:
 
     def again(self, names: Collection[str] | None) -> "Origin":
         """The same, from a silent run that watches other names."""
+        checkpoint("building the model again")
         with patches.silenced():
             return self.builder.origin(names)
 
@@ -63,6 +75,10 @@ class BuildFailed(ModelError):
     @classmethod
     def of(cls, error: BaseException, place: str) -> "BuildFailed":
         if isinstance(error, SystemExit):
+            if error.code:
+                said = error.code if isinstance(error.code, str) else f"status {error.code}"
+                event = f"{place}: the file ends the program: {said.strip().rstrip('.')}"
+                return cls(event, "Remove the cause of that.", deliberate=True)
             remedy = 'Move what only a script should do under `if __name__ == "__main__":`.'
             return cls(f"{place}: the file ends the program", remedy, deliberate=True)
         if isinstance(error, patches.WaitsForInput):
@@ -72,6 +88,10 @@ class BuildFailed(ModelError):
         checks_data = is_users(last.filename) and (last.line or "").startswith(("raise", "assert"))
         event = f"{place}: {type(error).__name__}: {text.rstrip('.')}".removesuffix(": ")
         return cls(event, "Fix that line, or what it reads.", checks_data)
+
+
+class NotReplaced(BuildFailed):
+    """Some reader of the named data would not have seen its new values."""
 
 
 class SolverCalled(BaseException):
@@ -150,8 +170,19 @@ def call_watched(function: Callable[..., Any], watch: Watch) -> Any:
     bound.apply_defaults()
     shown = [name for name in bound.arguments if watch.names is None or name in watch.names]
     for name in shown:
-        bound.arguments[name] = watch.see("the arguments", 0, name, bound.arguments[name], True)
+        bound.arguments[name] = watch.see(_site(name, "the arguments"), bound.arguments[name])
     return given.func(*bound.args, **bound.kwargs) if shown else function()
+
+
+def _site(name: str, scope: str) -> Site:
+    return Site("", 0, 0, name, scope, Event.PASSED)
+
+
+def _holds(cell: Any, data: Any) -> bool:
+    try:
+        return cell.cell_contents is data
+    except ValueError:  # it is empty
+        return False
 
 
 def _unwrapped(function: Any) -> Any:
@@ -174,5 +205,13 @@ def _outer_names_shown(function: Any, watch: Watch) -> Iterator[None]:
                 else:
                     continue
                 restoring.callback(put, data)
-                put(watch.see(OUTSIDE, 0, name, data, True))
+                put(shown := watch.see(_site(name, OUTSIDE), data))
+                if shown is not data and holds_data(data):  # a copy, which its aliases need too
+                    for alias in [alias for alias, item in outer.items() if item is data]:
+                        restoring.callback(outer.__setitem__, alias, data)
+                        outer[alias] = shown
+                    for cell in cells.values():
+                        if _holds(cell, data):
+                            restoring.callback(setattr, cell, "cell_contents", data)
+                            cell.cell_contents = shown
         yield

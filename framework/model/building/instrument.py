@@ -1,91 +1,297 @@
-"""Compiling the user's source so that it shows its named data to a `Watch` as it runs.
+"""Compiling the user's source so that it shows its data to a `Watch` as it runs.
 
 After each statement that may have changed `demand`, the code gains, in effect,
-`demand = watch.see(..., demand)`. Only the syntax tree changes: the file and its lines do not.
+`demand = watch.see(site, demand)`. So it does for each variable that `demand` may come from, and
+for whatever is changed in place, which may be an alias. Only the syntax tree changes: the file and
+its lines do not.
 """
 
 import ast
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from types import CodeType
+from typing import Any
+
+from .flow import FUNCTIONS, Flow, arguments, parameters, spelt, walk
+from .sites import Event, Site
 
 SEE = "__hedgerow_see__"
 
-_FUNCTIONS = ast.FunctionDef, ast.AsyncFunctionDef
-_SCOPES = (*_FUNCTIONS, ast.ClassDef, ast.Lambda)
 _LOOPS = ast.For, ast.While
+_INDEXERS = {"loc", "iloc", "at", "iat", "flat"}
+# Methods that rearrange data. They compute no number from it, and keep no reference to it.
+_REARRANGING = {
+    *("set_index", "reset_index", "rename", "sort_values", "sort_index", "sort", "reverse"),
+    *("drop", "dropna", "fillna", "astype", "copy", "merge", "reshape", "to_dict", "tolist"),
+}
 _SHOW = """\
-try: {name}
-except NameError: pass
-else: {name} = {see}({scope!r}, {line}, {name!r}, {name}, {assigned})
+try: {path}
+except (NameError, AttributeError): pass
+else: {target}{see}({number}, {path})
 """
 
 
+@dataclass(frozen=True)
+class Instrumented:
+    """A module's code, which calls `SEE` with the position of one of `sites` and a value.
+
+    Attributes:
+        related: The names that its data may come from, here or in the modules that it imports.
+    """
+
+    code: CodeType
+    sites: list[Site]
+    related: frozenset[str]
+
+
 def instrumented(
-    source: bytes, file: str, scope: str, names: Collection[str] | None, *, asserts: bool
-) -> CodeType:
+    source: bytes,
+    file: str,
+    scope: str,
+    names: Collection[str] | None,
+    related: Collection[str],
+    *,
+    asserts: bool,
+) -> Instrumented:
     """The code of a module whose top level is called `scope`. `names` of None stands for all."""
-    optimize = -1 if asserts else 1
+    options: dict[str, Any] = {"dont_inherit": True, "optimize": -1 if asserts else 1}
     if names is not None and not names:
-        return compile(source, file, "exec", dont_inherit=True, optimize=optimize)
+        return Instrumented(compile(source, file, "exec", **options), [], frozenset())
     tree = ast.parse(source, file)
-    functions = list(_functions(tree.body))
-    changed_by_calls = {name for function in functions for name in _Uses(function.body).changed}
-    for function in functions:
-        _instrument_function(function, f"{function.name}()", names)
-    watched = set(_Uses(tree.body).assigned | changed_by_calls if names is None else names)
-    tree.body = _instrumented(tree.body, scope, watched, watched & changed_by_calls)
-    return compile(tree, file, "exec", dont_inherit=True, optimize=optimize)
+    flow = Flow(tree, None if names is None else {*names, *related})
+    writer = _Writer(file, scope, names, flow)
+    tree.body = writer.block(tree.body, _Scope(scope, _Uses(tree.body).assigned, is_module=True))
+    code = compile(tree, file, "exec", **options)
+    return Instrumented(code, writer.sites, frozenset(flow.related or ()))
 
 
 class _Uses:
-    """The names that some statements assign, change in place or read, in their own scope."""
+    """What some statements assign, change in place or read, in their own scope."""
 
     def __init__(self, statements: Iterable[ast.AST]) -> None:
         self.assigned: set[str] = set()
-        self.changed: set[str] = set()  # assigned, or changed in place
+        self.written: set[str] = set()  # changed in place; such as `demand` or `self.demand`
         self.read: set[str] = set()
+        self.called: set[str] = set()
         self.counters: set[str] = set()  # the targets of loops
-        self.calls = self.imports_all = False
-        pending = [(node, False) for node in statements]
+        self.declared: dict[str, type] = {}  # global or nonlocal
+        self.imports_all = False
+        pending = list(statements)
         while pending:
-            node, changes = pending.pop()
-            if not isinstance(node, ast.Constant):
-                pending += self._visit(node, changes)
-        self.changed |= self.assigned
+            if not isinstance(node := pending.pop(), ast.Constant):
+                pending += self._visit(node)
 
-    def _visit(self, node: ast.AST, changes: bool) -> list[tuple[ast.AST, bool]]:
+    def _visit(self, node: ast.AST) -> Iterable[ast.AST]:
         match node:
-            case ast.Name(id=name, ctx=ast.Store()):
-                self.assigned.add(name)
-            case ast.Name(id=name):
-                (self.changed if changes else self.read).add(name)
+            case ast.Name(id=name, ctx=context):
+                (self.assigned if isinstance(context, ast.Store) else self.read).add(name)
             case ast.alias(name=name, asname=alias):
                 self.assigned.add(alias or name)
                 self.imports_all |= name == "*"
-            case ast.Subscript(value=owner, slice=index, ctx=context):
-                return [(owner, changes or isinstance(context, ast.Store)), (index, False)]
-            case ast.Attribute(value=owner, ctx=context):
-                return [(owner, changes or isinstance(context, ast.Store))]
-            case ast.Expr(value=ast.Call(func=ast.Attribute(value=owner)) as call):
-                self.calls = True  # as in demand.append(5)
-                return [(owner, True), *((part, False) for part in (*call.args, *call.keywords))]
+            case ast.Global(names=names) | ast.Nonlocal(names=names):
+                self.declared |= dict.fromkeys(names, type(node))
+            case ast.Subscript(ctx=ast.Store() | ast.Del()):
+                return self._write(node)
+            case ast.Attribute(value=owner, ctx=ast.Store()):
+                return self._write(owner)
+            case ast.Expr(value=ast.Call(func=ast.Attribute(value=owner, attr=name)) as call):
+                self.called.add(name)  # as in demand.append(5)
+                return [*self._write(owner), *arguments(call)]
             case ast.For(target=target) | ast.comprehension(target=target):
                 self.counters |= _Uses([target]).assigned
-                return [(part, False) for part in ast.iter_child_nodes(node) if part is not target]
-            case _ if not isinstance(node, _SCOPES):
-                self.calls |= isinstance(node, ast.Call)
-                return [(part, False) for part in ast.iter_child_nodes(node)]
+                return [part for part in ast.iter_child_nodes(node) if part is not target]
+            case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)):
+                self.called.add(name)
+                return ast.iter_child_nodes(node)
+            case ast.Attribute(attr=name):
+                self.read.add(f".{name}")
+                return [node.value]
+            case _ if not isinstance(node, (*FUNCTIONS, ast.ClassDef)):
+                return ast.iter_child_nodes(node)
         return []
 
+    def _write(self, node: ast.expr) -> list[ast.expr]:
+        """Note the variable or attribute that a target lies in. Returns what the target reads."""
+        path: list[str] = []
+        read: list[ast.expr] = []
+        while not isinstance(node, ast.Name):
+            match node:
+                case ast.Attribute(value=owner, attr=name):
+                    path = [] if name in _INDEXERS else [name, *path]
+                case ast.Subscript(value=owner, slice=index):
+                    path, read = [], [*read, index]
+                case ast.Call(func=ast.Attribute(value=owner)):
+                    path, read = [], [*read, *arguments(node)]
+                case _:
+                    return [*read, node]
+            node = owner
+        self.written.add(".".join([node.id, *path]))
+        return read
 
-def _functions(body: list[ast.stmt]) -> Iterator[ast.FunctionDef | ast.AsyncFunctionDef]:
-    """Functions and methods. Those inside a function are nearly always Pyomo's rules."""
-    for statement in body:
-        if isinstance(statement, _FUNCTIONS):
-            yield statement
-        else:
-            for block in _blocks(statement):
-                yield from _functions(block)
+
+@dataclass(frozen=True)
+class _Scope:
+    """`label` is empty where variables cannot be named: in a class, or in an inner function."""
+
+    label: str
+    own: set[str]
+    is_module: bool = False
+    outer: dict[str, str] = field(default_factory=dict)  # the labels of global and nonlocal names
+    in_function: bool = False
+
+
+class _Writer:
+    """Adds the calls of `SEE` to a module."""
+
+    def __init__(self, file: str, top: str, names: Collection[str] | None, flow: Flow) -> None:
+        self.sites: list[Site] = []
+        self._file, self._top, self._names, self._flow = file, top, names, flow
+
+    def block(
+        self, body: list[ast.stmt], scope: _Scope, put_off: frozenset[str] | None = None
+    ) -> list[ast.stmt]:
+        """`put_off` is None outside loops. Inside, it has what is shown only after the loop."""
+        result: list[ast.stmt] = []
+        fused = [_is_rearranged_next(body, at) for at in range(len(body))]
+        for statement, passed_on in zip(body, fused, strict=True):
+            result.append(statement)
+            if isinstance(statement, FUNCTIONS):
+                self._function(statement, scope)
+            elif isinstance(statement, ast.ClassDef):
+                inner = _Scope("", _Uses(statement.body).assigned, in_function=scope.in_function)
+                statement.body = self.block(statement.body, inner)
+            elif getattr(statement, "module", "") != "__future__":
+                uses = _Uses([statement])
+                self._inside(statement, uses, scope, put_off)
+                if not passed_on:
+                    result += self._after(statement, uses, scope, put_off)
+        return result
+
+    def _function(self, function: ast.FunctionDef | ast.AsyncFunctionDef, around: _Scope) -> None:
+        uses, given = _Uses(function.body), parameters(function)
+        outer = {
+            name: self._top if kind is ast.Global else around.label
+            for name, kind in uses.declared.items()
+        }
+        label = "" if around.in_function else f"{function.name}()"
+        own = {*given, *uses.assigned, *uses.counters, *outer}
+        scope = _Scope(label, own, outer=outer, in_function=True)
+        entry = [
+            self._show(name, scope, function, Event.PASSED)
+            for name in given
+            if self._flow.relates([name])
+        ]
+        start = int(ast.get_docstring(function) is not None)
+        function.body[start:] = entry + self.block(function.body[start:], scope)
+
+    def _inside(
+        self, statement: ast.stmt, uses: _Uses, scope: _Scope, put_off: frozenset[str] | None
+    ) -> None:
+        if isinstance(statement, _LOOPS):
+            # Looking in every round is slow, and needed only if a round may read what it wrote.
+            unread = {
+                path
+                for path in uses.written
+                if uses.called.isdisjoint(self._flow.defined)
+                and uses.read.isdisjoint(self._flow.aliases([_last_part(path)]))
+            }
+            put_off = frozenset(unread | (put_off or set()))
+        for block in _blocks(statement):
+            block[:] = self.block(block, scope, put_off)
+        if isinstance(statement, ast.For) and self._names is not None:
+            counters = sorted(_Uses([statement.target]).assigned)
+            statement.body[:0] = [
+                self._show(name, _Scope("", scope.own), statement, Event.PASSED)
+                for name in counters
+                if self._flow.relates([name])
+            ]
+        if self._names is not None:
+            self._show_values(statement, scope)
+
+    def _show_values(self, statement: ast.stmt, scope: _Scope) -> None:
+        """Show the values that can be read or shared before the statement binds a variable."""
+        value = getattr(statement, "value", None) or getattr(statement, "test", None)
+        if value is None:
+            return
+        targets = getattr(statement, "targets", None) or [getattr(statement, "target", None)]
+        bound = {name for target in targets if target for name in _bound(target)}
+        related = self._flow.relates(bound) or (
+            isinstance(statement, ast.Return) and self._flow.relates([scope.label[:-2]])
+        )
+        for node in list(walk(value)):
+            if isinstance(node, ast.NamedExpr) and self._flow.relates([node.target.id]):
+                node.value = self._shown(node.value)
+            elif related and isinstance(node, ast.Call):
+                self._show_operands(node)
+        several = len(targets) > 1 or isinstance(targets[0], ast.Attribute)
+        if related and several and isinstance(statement, ast.Assign | ast.AnnAssign):
+            statement.value = self._shown(value)
+
+    def _show_operands(self, call: ast.Call) -> None:
+        function = call.func
+        if isinstance(function, ast.Name) and function.id in self._flow.defined:
+            made = ast.Dict, ast.List, ast.DictComp, ast.ListComp, ast.Call
+            call.args = [self._shown(a) if isinstance(a, made) else a for a in call.args]
+            for keyword in call.keywords:
+                if isinstance(keyword.value, made):
+                    keyword.value = self._shown(keyword.value)
+        elif isinstance(function, ast.Attribute) and function.attr not in _REARRANGING:
+            if isinstance(function.value, ast.Call):
+                function.value = self._shown(function.value)
+
+    def _after(
+        self, statement: ast.stmt, uses: _Uses, scope: _Scope, put_off: frozenset[str] | None
+    ) -> list[ast.stmt]:
+        if isinstance(statement, ast.Return | ast.Raise):
+            return []
+        events: dict[str, Event] = {}
+        if put_off is None:
+            is_call = isinstance(statement, ast.Expr)  # as in shuffle(demand)
+            for name in filter(self._is_named, uses.read & scope.own):
+                events[name] = Event.WRITTEN if is_call else Event.READ
+        if isinstance(statement, _LOOPS) or not _blocks(statement):
+            events |= dict.fromkeys(uses.written - (put_off or set()), Event.WRITTEN)
+        if not _blocks(statement):
+            assigned = set(self._names or ()) if uses.imports_all else uses.assigned
+            for name in assigned:
+                if self._flow.relates([name]):
+                    events[name] = Event.ASSIGNED
+        return [
+            self._show(path, scope, statement, events[path], path in uses.read)
+            for path in sorted(events)
+            if all(map(str.isidentifier, path.split(".")))
+            and (path not in uses.counters or events[path] is Event.WRITTEN)
+        ]
+
+    def _is_named(self, name: str) -> bool:
+        return self._names is None or name in self._names
+
+    def _show(
+        self, path: str, scope: _Scope, after: ast.stmt, event: Event, reads: bool = False
+    ) -> ast.stmt:
+        own = path in scope.own or (scope.is_module and "." not in path)
+        label = scope.outer.get(path, scope.label) if own and self._is_named(path) else ""
+        related = self._flow.relates([_last_part(path)])
+        discards = isinstance(after, ast.Delete | ast.Expr) and not reads
+        number = len(self.sites)
+        self.sites.append(
+            Site(self._file, number, after.lineno, path, label, event, related, reads, discards)
+        )
+        target = f"{path} = " if own else ""
+        (statement,) = ast.parse(
+            _SHOW.format(path=path, target=target, see=SEE, number=number)
+        ).body
+        for node in ast.walk(statement):
+            ast.copy_location(node, after)
+        return statement
+
+    def _shown(self, value: ast.expr) -> ast.expr:
+        number = ast.Constant(len(self.sites))
+        self.sites.append(Site(self._file, len(self.sites), value.lineno, "", "", Event.ASSIGNED))
+        call = ast.Call(ast.Name(SEE, ast.Load()), [number, value], [])
+        for node in (call, call.func, number):
+            ast.copy_location(node, value)
+        return call
 
 
 def _blocks(statement: ast.stmt) -> list[list[ast.stmt]]:
@@ -94,44 +300,49 @@ def _blocks(statement: ast.stmt) -> list[list[ast.stmt]]:
     return [block for block in (*own, *(part.body for part in parts)) if block]
 
 
-def _instrument_function(
-    function: ast.FunctionDef | ast.AsyncFunctionDef, scope: str, names: Collection[str] | None
-) -> None:
-    signature, uses = function.args, _Uses(function.body)
-    arguments = {each.arg for each in (*signature.posonlyargs, *signature.args)}
-    arguments |= {each.arg for each in signature.kwonlyargs}
-    watched = {name for name in (arguments | uses.assigned) - uses.counters if name.isidentifier()}
-    if watched := watched if names is None else watched & set(names):
-        start = int(ast.get_docstring(function) is not None)
-        entry = [_show(name, scope, function, True) for name in sorted(watched & arguments)]
-        function.body[start:] = entry + _instrumented(function.body[start:], scope, watched, set())
+def _last_part(path: str) -> str:
+    """`demand` for itself, and `.demand` for `self.demand`."""
+    return path[max(path.rfind("."), 0) :]
 
 
-def _instrumented(
-    body: list[ast.stmt], scope: str, watched: set[str], changed_by_calls: set[str]
-) -> list[ast.stmt]:
-    result: list[ast.stmt] = []
-    for statement in body:
-        result.append(statement)
-        if isinstance(statement, _SCOPES) or getattr(statement, "module", "") == "__future__":
-            continue
-        uses = _Uses([statement])
-        inner = watched - uses.counters
-        if isinstance(statement, _LOOPS):
-            # Looking in every round is slow, and needed only if a round reads what it wrote.
-            inner &= uses.changed & uses.read
-        for block in _blocks(statement) if inner else ():
-            block[:] = _instrumented(block, scope, inner, changed_by_calls & inner)
-        touched = watched if uses.imports_all else watched & (uses.changed | uses.read)
-        for name in sorted((touched | (changed_by_calls if uses.calls else set())) - uses.counters):
-            if name.isidentifier():
-                result.append(_show(name, scope, statement, name in uses.assigned))
-    return result
+def _bound(target: ast.expr) -> set[str]:
+    return {f".{target.attr}"} if isinstance(target, ast.Attribute) else spelt(target)
 
 
-def _show(name: str, scope: str, after: ast.stmt, assigned: bool) -> ast.stmt:
-    text = _SHOW.format(name=name, see=SEE, scope=scope, line=after.lineno, assigned=assigned)
-    (statement,) = ast.parse(text).body
-    for node in ast.walk(statement):
-        ast.copy_location(node, after)
-    return statement
+def _is_rearranged_next(body: list[ast.stmt], at: int) -> bool:
+    """Whether a statement sets one variable, which the next only rearranges. Nothing reads it."""
+    match body[at]:
+        case ast.Assign(targets=[ast.Name(id=name)]):
+            following = (each for each in body[at + 1 : at + 5] if not _is_print(each))
+            return _rearranges(next(following, None), name)
+    return False
+
+
+def _is_print(statement: ast.stmt) -> bool:
+    match statement:
+        case ast.Expr(value=ast.Call(func=ast.Name(id="print"))):
+            return True
+    return False
+
+
+def _rearranges(statement: ast.stmt | None, name: str) -> bool:
+    match statement:
+        case ast.Assign(targets=[ast.Name(id=target)], value=ast.Call() as step) if target == name:
+            pass
+        case ast.Expr(value=ast.Call() as step):
+            pass
+        case _:
+            return False
+    node: ast.expr = step
+    while isinstance(node, ast.Call):
+        match node:
+            case ast.Call(func=ast.Name(id="sorted"), args=[inner]):
+                node = inner
+            case ast.Call(func=ast.Attribute(value=inner, attr=method)) if method in _REARRANGING:
+                if any(name in spelt(argument) for argument in arguments(node)):
+                    return False
+                node = inner
+            case _:
+                return False
+    rebinds = isinstance(statement, ast.Assign) or isinstance(step.func, ast.Attribute)
+    return rebinds and isinstance(node, ast.Name) and node.id == name

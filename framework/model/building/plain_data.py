@@ -1,8 +1,14 @@
-"""The numbers in a dict, list, array, Series or DataFrame, and copies with other numbers."""
+"""The numbers in a dict, list, array, Series or DataFrame, and how to put others in their place."""
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+import dataclasses
+import sys
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import cache, partial
+from itertools import repeat
 from numbers import Real
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,60 +16,215 @@ import pandas as pd
 
 Key: TypeAlias = tuple[Any, ...]  # the keys that lead to a number; none for a bare number
 
+TABLES = pd.Series, pd.DataFrame
+_CONTAINERS = (dict, list, tuple, deque, np.ndarray, *TABLES)
 _DEEPEST = 8  # a container may hold itself
+_LARGEST = 1e300
 
 
-class Snapshot:
-    """The numbers that some data held at one moment."""
+@dataclasses.dataclass(frozen=True)
+class Attribute:
+    """The part of a key that leads into an object."""
+
+    name: str
+
+
+class Contents:
+    """Every finite number in some data, however it is nested.
+
+    Attributes:
+        numbers: The numbers, by key.
+        cells: Where each is stored. Two aliases of a container, or views of an array, agree on it.
+        containers: All that was searched, by identity. Holding them keeps the cells distinct.
+        tabular: The keys of the numbers that lie in a pandas table, or in a view of an array.
+        in_objects: The keys of those that lie in an object's attributes.
+    """
 
     def __init__(self, data: Any) -> None:
-        self.numbers = numbers_in(data)
-        self._flat = data.copy() if _is_flat(data) else None
+        self.numbers: dict[Key, float] = {}
+        self.cells: dict[Key, Hashable] = {}
+        self.containers: dict[int, Any] = {}
+        self.tabular: set[Key] = set()
+        self.in_objects: set[Key] = set()
+        if not is_number(data):
+            self._search(data, (), 0)
+        elif abs(data) < _LARGEST:
+            self.numbers[()], self.cells[()] = float(data), object()
 
-    def retaken(self, data: Any) -> "Snapshot":
-        """A snapshot of `data`: this one, where a quick look shows that nothing has changed."""
-        return self if _is_flat(data) and data == self._flat else Snapshot(data)
+    def _search(self, data: Any, prefix: Key, depth: int) -> None:
+        if depth == _DEEPEST or not holds_data(data):
+            return
+        self.containers[id(data)] = data
+        if not prefix and is_flat(data) and sum(map(abs, data.values())) < _LARGEST:
+            keys = list(_keys(data))
+            self.numbers = dict(zip(keys, map(float, data.values()), strict=True))
+            self.cells = dict(zip(keys, zip(repeat(id(data)), keys), strict=False))
+            return
+        is_table = isinstance(data, TABLES)
+        if is_table:
+            self.containers[id(data.index)] = data.index
+        tabular = is_table or (isinstance(data, np.ndarray) and data.base is not None)
+        in_object = not isinstance(data, _CONTAINERS) or Attribute in map(type, prefix)
+        owner = (id(data), id(data.index)) if is_table else id(data)
+        addresses = _addresses(data) if isinstance(data, np.ndarray) else None
+        for at, (key, item) in enumerate(_items(data)):
+            path = prefix + key
+            if not is_number(item):
+                self._search(item, path, depth + 1)
+            elif abs(item) < _LARGEST:
+                self.numbers[path] = float(item)
+                self.cells[path] = addresses[at] if addresses else (owner, key)
+                if tabular:
+                    self.tabular.add(path)
+                if in_object:
+                    self.in_objects.add(path)
 
 
-def numbers_in(data: Any, prefix: Key = (), depth: int = 0) -> dict[Key, float]:
-    """Every finite number in `data`, however it is nested."""
-    if _is_number(data):
-        return {prefix: float(data)} if abs(data) < 1e300 else {}
-    if not prefix and _is_flat(data) and sum(map(abs, data.values())) < 1e300:
-        return dict(zip(_keys(data), map(float, data.values()), strict=True))
-    found: dict[Key, float] = {}
-    if depth < _DEEPEST:
-        for key, item in _items(data):
-            if item.__class__ in (int, float) and abs(item) < 1e300:
-                found[prefix + key] = float(item)
-            else:
-                found |= numbers_in(item, prefix + key, depth + 1)
-    return found
+class Editor:
+    """Puts numbers or symbols into data, in place, so that every alias of the data sees them.
 
+    A number, a tuple, and an array whose type cannot hold the new values are copied instead.
 
-def with_numbers(data: Any, new: Mapping[Key, Any], prefix: Key = (), depth: int = 0) -> Any:
-    """A copy of `data` with the `new` numbers or symbols. What has none of them is not copied."""
-    if _is_number(data):
-        return new.get(prefix, data)
-    if depth == _DEEPEST:
+    Attributes:
+        copied_arrays: Those arrays, each beside its copy.
+        found: What the edited entries held before, by key.
+    """
+
+    def __init__(self, undo: list[Callable[[], Any]]) -> None:
+        self.copied_arrays: list[tuple[Any, Any]] = []
+        self.found: dict[Key, Any] = {}
+        self._undo = undo  # the data may outlive the run
+
+    def put(self, data: Any, new: Mapping[Key, Any], prefix: Key = (), depth: int = 0) -> Any:
+        """`data` with the `new` values, which is `data` itself where that is possible."""
+        if depth == _DEEPEST or not holds_data(data):
+            if prefix not in new:
+                return data
+            self.found[prefix] = data
+            return data if _is_same(data, new[prefix]) else new[prefix]
+        items, changed = [], []
+        for at, (key, item) in enumerate(_items(data)):
+            items.append(self.put(item, new, prefix + key, depth + 1))
+            if items[-1] is not item:
+                changed.append(at)
+        return self._stored(data, items, changed) if changed else data
+
+    def insert(self, data: Any, path: tuple[Any, ...], value: Any) -> Any:
+        """Add an entry to a dict, which may lie in other containers. Returns that dict."""
+        for part in path[:-1]:
+            data = getattr(data, part.name) if isinstance(part, Attribute) else data[part]
+        self._undo.append(partial(data.pop, path[-1], None))
+        data[path[-1]] = value
         return data
-    if not prefix and _is_flat(data):
-        return dict(zip(data, map(new.get, _keys(data), data.values()), strict=True))
-    items, changed = [], False
-    for key, item in _items(data):
-        path = prefix + key
-        items.append(new[path] if path in new else with_numbers(item, new, path, depth + 1))
-        changed = changed or items[-1] is not item
-    return _refilled(data, items) if changed else data
+
+    def separate(self, data: Any) -> Any:
+        """`data`, with a copy of its own in each place that shares a container with another."""
+        counts = Counter(map(id, _nested(data, 0)))
+
+        def separated(item: Any, depth: int) -> Any:
+            if depth == _DEEPEST or not holds_data(item):
+                return item
+            if depth and counts[id(item)] > 1:
+                return copy.deepcopy(item) if isinstance(item, TABLES) else _copied(item, depth)
+            old = [each for _, each in _items(item)]
+            items = [separated(each, depth + 1) for each in old]
+            changed = [at for at, each in enumerate(items) if each is not old[at]]
+            return self._stored(item, items, changed) if changed else item
+
+        def _copied(item: Any, depth: int) -> Any:
+            own = copy.copy(item)
+            counts[id(own)] = 1
+            return separated(own, depth)
+
+        return separated(data, 0)
+
+    def _stored(self, data: Any, items: list[Any], changed: list[int]) -> Any:
+        """`data` with `items`, which are in the order of `_items`."""
+        if isinstance(data, tuple):
+            return getattr(data, "_make", type(data))(items)
+        if isinstance(data, np.ndarray):
+            return self._stored_in_array(data, items)
+        if isinstance(data, pd.Series):
+            self._undo.append(partial(_refill_series, data, data.copy()))
+            _refill_series(data, pd.Series(_column(items), data.index, name=data.name))
+        elif isinstance(data, pd.DataFrame):
+            width = data.shape[1]
+            self._undo.append(partial(_restore_frame, data, data.copy()))
+            for column in {at % width for at in changed}:
+                data.isetitem(column, _column(items[column::width]))
+        else:
+            store = data if isinstance(data, _CONTAINERS) else vars(data)
+            keys = list(store) if isinstance(store, dict) else range(len(store))
+            self._undo.append(partial(_restore, store, copy.copy(store)))
+            for at in changed:
+                store[keys[at]] = items[at]
+        return data
+
+    def _stored_in_array(self, data: Any, items: list[Any]) -> Any:
+        cells = _column(items).reshape(data.shape)
+        if data.flags.writeable and data.dtype in (object, cells.dtype):
+            plain = np.asarray(data)
+            self._undo.append(partial(np.copyto, plain, plain.copy()))
+            plain[...] = cells
+            return data
+        if isinstance(data, np.ma.MaskedArray):
+            copied = np.ma.array(cells, mask=data.mask.copy())
+        else:
+            copied = cells.view(type(data))
+        self.copied_arrays.append((data, copied))
+        return copied
 
 
-def _is_number(item: Any) -> bool:
-    return isinstance(item, Real) and not isinstance(item, bool)
+def is_number(item: Any) -> bool:
+    return item.__class__ in (int, float) or (isinstance(item, Real) and not isinstance(item, bool))
 
 
-def _is_flat(data: Any) -> bool:
+def is_flat(data: Any) -> bool:
     """Whether it is a plain dict of numbers: the commonest data, which has a quick way."""
     return type(data) is dict and set(map(type, data.values())) <= {int, float}
+
+
+def holds_data(item: Any) -> bool:
+    """Whether it is a container, or an object of the user's that may hold some."""
+    return isinstance(item, _CONTAINERS) or (_is_record(type(item)) and hasattr(item, "__dict__"))
+
+
+def dict_paths(data: Any, prefix: Key = (), path: Key = ()) -> Iterator[tuple[Key, Key]]:
+    """The key of each number that lies in a dict, and the subscripts that lead to it."""
+    if len(path) < _DEEPEST and holds_data(data) and not isinstance(data, (np.ndarray, *TABLES)):
+        for at, (part, (key, item)) in enumerate(zip(_parts(data), _items(data), strict=True)):
+            if not is_number(item):
+                yield from dict_paths(item, prefix + key, (*path, at if part is ... else part))
+            elif isinstance(data, dict):
+                yield prefix + key, (*path, part)
+
+
+def _parts(data: Any) -> Iterable[Any]:
+    if isinstance(data, dict):
+        return data
+    return [...] * len(data) if isinstance(data, _CONTAINERS) else map(Attribute, vars(data))
+
+
+@cache
+def _is_record(kind: type) -> bool:
+    if kind is SimpleNamespace:
+        return True
+    if any(base.__module__.startswith(("pyomo.", "hedgerow.")) for base in kind.__mro__):
+        return False
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None) or ""
+    library = kind.__module__.partition(".")[0] in sys.stdlib_module_names or "-packages" in file
+    return kind.__module__ == "__main__" or not library
+
+
+def _is_same(old: Any, new: Any) -> bool:
+    return old is new or (is_number(old) and is_number(new) and float(old) == new)
+
+
+def _nested(data: Any, depth: int) -> Iterator[Any]:
+    if depth < _DEEPEST and holds_data(data):
+        yield data
+        for _, item in _items(data):
+            yield from _nested(item, depth + 1)
 
 
 def _keys(data: dict[Any, Any]) -> Iterable[Key]:
@@ -74,16 +235,30 @@ def _keys(data: dict[Any, Any]) -> Iterable[Key]:
 def _items(data: Any) -> Iterator[tuple[Key, Any]]:
     if isinstance(data, dict):
         return zip(_keys(data), data.values(), strict=True)
-    if isinstance(data, list | tuple):
+    if isinstance(data, list | tuple | deque):
         return zip(map(_key, getattr(data, "_fields", range(len(data)))), data, strict=True)
-    if isinstance(data, np.ndarray) and data.dtype.kind in "iufO":
-        return zip(np.ndindex(data.shape), np.asarray(data).ravel().tolist(), strict=True)
+    if isinstance(data, np.ndarray):
+        if data.dtype.kind not in "iufO":
+            return iter(())
+        items = np.asarray(data).ravel().tolist()
+        if isinstance(data, np.ma.MaskedArray):
+            for at in np.flatnonzero(np.ma.getmaskarray(data)).tolist():
+                items[at] = np.nan
+        return zip(np.ndindex(data.shape), items, strict=True)
     if isinstance(data, pd.Series):
         return zip(_labels(data.index), data.tolist(), strict=True)
     if isinstance(data, pd.DataFrame):
-        keys = [row + column for row in _labels(data.index) for column in _labels(data.columns)]
+        columns = list(_labels(data.columns))
+        keys = [row + column for row in _labels(data.index) for column in columns]
         return zip(keys, data.to_numpy(dtype=object).ravel().tolist(), strict=True)
-    return iter(())
+    return (((Attribute(name),), item) for name, item in list(vars(data).items()))
+
+
+def _addresses(array: Any) -> list[int]:
+    addresses = np.full(array.shape, array.__array_interface__["data"][0])
+    for positions, stride in zip(np.indices(array.shape, sparse=True), array.strides, strict=True):
+        addresses += positions * stride
+    return list(addresses.ravel().tolist())
 
 
 def _key(label: Any) -> Key:
@@ -99,19 +274,27 @@ def _labels(index: pd.Index) -> Iterable[Key]:
     return map(_key, index.tolist() if index.is_unique else range(len(index)))
 
 
-def _refilled(data: Any, items: list[Any]) -> Any:
-    """A container like `data`, with `items` in the order of `_items`."""
-    if isinstance(data, dict):
-        refilled = copy.copy(data)
-        for key, item in zip(data, items, strict=True):
-            refilled[key] = item
-        return refilled
-    if isinstance(data, list | tuple):
-        return getattr(data, "_make", type(data))(items)
-    cells = np.fromiter(items, dtype=object, count=len(items)).reshape(data.shape)
-    if isinstance(data, pd.Series):
-        return pd.Series(cells, data.index, name=data.name).infer_objects()
-    if isinstance(data, pd.DataFrame):
-        return pd.DataFrame(cells, data.index, data.columns).infer_objects()
-    numeric = data.dtype != object and all(map(_is_number, items))
-    return (cells.astype(float) if numeric else cells).view(type(data))
+def _column(items: list[Any]) -> Any:
+    kind = float if all(map(is_number, items)) else object
+    return np.fromiter(items, dtype=kind, count=len(items))
+
+
+def _refill_series(series: Any, content: Any) -> None:
+    pd.Series.__init__(series, content)  # the one public way to change its type in place
+
+
+def _restore_frame(frame: Any, earlier: Any) -> None:
+    if frame.index.equals(earlier.index) and frame.columns[: earlier.shape[1]].equals(
+        earlier.columns
+    ):
+        for column in range(earlier.shape[1]):
+            frame.isetitem(column, earlier.iloc[:, column])
+
+
+def _restore(store: Any, earlier: Any) -> None:
+    store.clear()
+    if isinstance(store, dict):
+        for key, item in earlier.items():
+            store[key] = item
+    else:
+        store.extend(earlier)

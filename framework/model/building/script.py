@@ -1,19 +1,22 @@
 """Running the user's Python file much as `python FILE` would, with the files beside it."""
 
+import io
 import os
 import re
 import sys
+import tokenize
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 from ...errors import ModelError
 from .builder import users_lines
-from .instrument import SEE, instrumented
-from .watch import TOP_LEVEL, Trace, Watch
+from .instrument import SEE, Instrumented, instrumented
+from .sites import TOP_LEVEL, Event
+from .watch import Trace, Watch
 
 _MODULE = "hedgerow_user_model"
 
@@ -32,11 +35,14 @@ class Script:
         self.file = path.absolute()
         self.folder = self.file.parent
         self.neighbours: list[Path] = []
-        self._codes: dict[tuple[str, frozenset[str] | None, bool], CodeType] = {}
+        self._codes: dict[tuple[str, frozenset[str] | None, bool], Instrumented] = {}
+        self._related: dict[frozenset[str] | None, set[str]] = {}  # for the modules it imports
+        self._given: dict[tuple[str, frozenset[str] | None], frozenset[str]] = {}
         try:
             self.source = self.file.read_bytes()
         except OSError as error:
             raise ModelError(f"{path}: {error.strerror}. Check problem.file.") from None
+        _require_text(path, self.source)
 
     def run(self, namespace: ModuleType, watch: Watch) -> None:
         """Run the file in `namespace`, within `surroundings`."""
@@ -61,18 +67,29 @@ class Script:
     def execute(
         self, file: str, source: bytes, scope: str, namespace: ModuleType, watch: Watch
     ) -> None:
-        def see(*arguments: Any) -> Any:
-            caller = sys._getframe(2).f_globals.get("__name__", "")
-            if caller.startswith("pyomo."):  # the arguments of a rule are indices, and not data
-                return arguments[3]
-            return watch.see(*arguments)
+        def see(number: int, data: Any) -> Any:
+            site = module.sites[number]
+            if site.scope or site.event is Event.PASSED:
+                caller = sys._getframe(2).f_globals.get("__name__", "")
+                if caller.startswith("pyomo."):  # the variables of a rule are not named data
+                    if site.event in (Event.PASSED, Event.READ):
+                        return data
+                    site = site._replace(scope="")
+            return watch.see(site, data, vars(namespace))
 
         # Other data need not meet the file's assertions, such as that supply equals demand.
         asserts = isinstance(watch, Trace) or b"assert" not in source
         if (key := (file, watch.names, asserts)) not in self._codes:
-            self._codes[key] = instrumented(source, file, scope, watch.names, asserts=asserts)
+            # Both versions of a file must have the same sites.
+            related = self._related.setdefault(watch.names, set())
+            given = self._given.setdefault(key[:2], frozenset(related))
+            self._codes[key] = instrumented(
+                source, file, scope, watch.names, given, asserts=asserts
+            )
+            related |= self._codes[key].related
+        module = self._codes[key]
         setattr(namespace, SEE, see)
-        exec(self._codes[key], vars(namespace))
+        exec(module.code, vars(namespace))
 
     @contextmanager
     def surroundings(self, watch: Watch) -> Iterator[None]:
@@ -112,6 +129,25 @@ class Script:
         return ""
 
 
+def _require_text(path: Path, source: bytes) -> None:
+    """Python's own errors for a file in another encoding vary, and some give no line."""
+    try:
+        encoding = tokenize.detect_encoding(io.BytesIO(source).readline)[0]
+    except SyntaxError:
+        encoding = "utf-8"
+    try:
+        text = source.decode(encoding)
+        at = source.index(0) if "\0" in text else None
+    except UnicodeDecodeError as error:
+        at = error.start
+    if at is not None:
+        line = source.count(b"\n", 0, at) + 1
+        raise ModelError(
+            f"{path}, line {line}: the file is not {encoding.upper()} text. Save it as UTF-8, or "
+            "state its encoding in its first line, as in `# coding: latin-1`."
+        )
+
+
 @contextmanager
 def _searched(name: str, at: int, entry: object) -> Iterator[None]:
     """Put an entry into a list of `sys` that imports search.
@@ -149,7 +185,9 @@ class _Neighbours:
 
         class Loader(SourceFileLoader):
             def exec_module(self, module: ModuleType) -> None:
-                script.execute(self.path, self.get_data(self.path), f"{name}.py", module, watch)
+                source = self.get_data(self.path)
+                _require_text(Path(self.path), source)
+                script.execute(self.path, source, f"{name}.py", module, watch)
 
         spec.loader = Loader(name, str(spec.origin))
         return spec

@@ -1,17 +1,37 @@
-"""Recording the data that a run of the user's code sees, and replacing it in later runs."""
+"""Recording where each number of the user's data arrives, and replacing it there in later runs."""
 
+import weakref
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from keyword import iskeyword
 from typing import Any
 
-from . import patches
-from .plain_data import Key, Snapshot, with_numbers
+import numpy as np
 
-TOP_LEVEL = "top level"
+from . import patches
+from .plain_data import (
+    TABLES,
+    Contents,
+    Editor,
+    Key,
+    dict_paths,
+    holds_data,
+    is_flat,
+    is_number,
+)
+from .sites import TOP_LEVEL, Arrival, Event, Moment, Site
+
+Edits = dict[Moment, dict[Key, Any]]
+
+
+class CannotReplace(BaseException):
+    """Ends a run in which some reader would miss the new data. No `except Exception` catches it."""
+
+    def __init__(self, event: str, remedy: str) -> None:
+        self.event, self.remedy = event, remedy
 
 
 class Watch(ABC):
@@ -19,16 +39,18 @@ class Watch(ABC):
 
     def __init__(self, names: Collection[str] | None) -> None:
         self.names = None if names is None else frozenset(names)
-        self._clock: Counter[str] = Counter()
+        self._visits: dict[Site, int] = {}
 
-    def see(self, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        """Take note of what a variable holds now, and return what it is to hold."""
-        self._clock[name] += 1
-        return self._see(self._clock[name], scope, line, name, data, assigned)
+    def see(self, site: Site, data: Any, variables: dict[str, Any] | None = None) -> Any:
+        """Take note of some data, and return what is to stand in its place.
+
+        `variables` are those of the module, which may hold the same data.
+        """
+        visit = self._visits[site] = self._visits.get(site, 0) + 1
+        return self._see((site, visit), data, variables or {})
 
     @abstractmethod
-    def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        """`time` counts the sightings of `name`, and so is the same in every run."""
+    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any: ...
 
     @abstractmethod
     def running(self) -> Any:
@@ -36,124 +58,275 @@ class Watch(ABC):
 
 
 @dataclass
-class Sighting:
-    """The numbers that a variable held from some line on, and whether they were read."""
+class Variable:
+    """What a watched name stands for in one scope: its last value.
 
-    time: int
-    scope: str
-    line: int
-    snapshot: Snapshot
-    read: bool = False
+    Attributes:
+        site: Where it last changed.
+        arrivals: Its numbers, by key. They include those that were taken out of it for use.
+        history: Every number that it has held, by key.
+        read: The numbers that were read under this name.
+    """
+
+    site: Site
+    data: Any = None
+    time: int = 0
+    arrivals: dict[Key, Arrival] = field(default_factory=dict)
+    history: dict[Key, list[Arrival]] = field(default_factory=lambda: defaultdict(list))
+    read: set[float] = field(default_factory=set)
+    held: dict[Key, Arrival] = field(default_factory=dict)
+    flat_copy: Any = None
+
+    @property
+    def scope(self) -> str:
+        return self.site.scope
 
     @property
     def numbers(self) -> dict[Key, float]:
-        return self.snapshot.numbers
+        return {key: arrival.value for key, arrival in self.arrivals.items()}
+
+    @property
+    def was_read_earlier(self) -> bool:
+        """Whether a statement read other numbers under this name before it took its last ones."""
+        return not self.read <= set(self.numbers.values())
 
 
 class Trace(Watch):
-    """Changes nothing. It records the plain data, and labels each Param and Var that is built."""
+    """Changes nothing. It records the plain data, and labels each Param and Var that is built.
+
+    A number belongs to the cell that stores it, and not to a name, so it has one arrival however
+    many aliases show it.
+
+    Attributes:
+        variables: The watched names that held numbers, by name and scope.
+        arrivals: Of every number that was seen, in order.
+        stores: For each site that stores data, its last visit and the numbers that it showed.
+        unseen: The numbers that a statement which only reads was the first to show. Each has the
+            moment before which it can be inserted and its subscripts there, or None.
+        sharing: The moments at which one container was in several places of the data.
+        attributes: A variable that holds an object, for each attribute with numbers.
+    """
 
     def __init__(self, names: Collection[str] | None) -> None:
         super().__init__(names)
         self.labels = patches.Labels()
-        self.sightings: dict[str, list[Sighting]] = {}
-        self._latest: dict[tuple[str, str], Sighting] = {}
+        self.variables: dict[str, dict[str, Variable]] = {}
+        self.arrivals: list[Arrival] = []
+        self.stores: dict[Site, tuple[Moment, dict[Key, Arrival]]] = {}
+        self.unseen: dict[Arrival, tuple[Moment, Key] | None] = {}
+        self.sharing: set[Moment] = set()
+        self.attributes: dict[str, str] = {}
+        self._variables: dict[tuple[str, str], Variable] = {}
+        self._cells: dict[Hashable, Arrival] = {}
+        self._containers: dict[int, Any] = {}
+        self._last_stored: dict[int, Moment] = {}
+        self._time = 0
 
     @contextmanager
     def running(self) -> Iterator[None]:
         with self.labels.given():
             yield
+        for variable in list(self._variables.values()):  # an alias may have changed it since
+            if holds_data(variable.data):
+                site = variable.site._replace(number=-1, event=Event.READ, reads=False)
+                self._see((site, 0), variable.data, {})
+        self._cells, self._containers = {}, {}
 
-    def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        latest = None if assigned else self._latest.get((scope, name))
-        snapshot = latest.snapshot.retaken(data) if latest else Snapshot(data)
-        if latest and snapshot.numbers == latest.numbers:
-            latest.read = True
-        elif snapshot.numbers:
-            self._latest[scope, name] = Sighting(time, scope, line, snapshot)
-            self.sightings.setdefault(name, []).append(self._latest[scope, name])
+    def final(self, name: str) -> Variable:
+        """What a name stands for: its last value, at the top level if it has one there."""
+        scopes = self.variables[name]
+        return scopes.get(TOP_LEVEL) or max(scopes.values(), key=lambda each: each.time)
+
+    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+        site = moment[0]
+        if not site.related:
+            base = data.base if isinstance(data, np.ndarray) else None
+            if id(data) not in self._containers and id(base) not in self._containers:
+                return data
+        if not (is_number(data) or holds_data(data)):
+            return data
+        variable = self._variables.get((site.variable, site.scope))
+        if variable and site.event > Event.ASSIGNED and _is_unchanged(variable, data):
+            held = variable.held
+        else:
+            held = self._arrivals_in(moment, data)
+        if site.event is not Event.READ:
+            self.stores[site] = moment, held
+            self._last_stored[id(data)] = moment
+        if site.scope:
+            variable = self._variables.setdefault((site.variable, site.scope), Variable(site))
+            self._update(variable, site, data, held)
         return data
 
-    def final(self, name: str) -> Sighting:
-        """What a name stands for: its last value, at the top level if it has one there."""
-        sightings = self.sightings[name]
-        return next((s for s in reversed(sightings) if s.scope == TOP_LEVEL), sightings[-1])
+    def _arrivals_in(self, moment: Moment, data: Any) -> dict[Key, Arrival]:
+        contents, site = Contents(data), moment[0]
+        self._time += 1
+        self._containers |= contents.containers
+        cells, held, new = contents.cells, {}, []
+        if len(set(cells.values())) < len(
+            cells
+        ):  # the entries are distinct, so their cells must be
+            self.sharing.add(moment)
+            counts = Counter(cells.values())
+            cells = {k: (c, id(data), k) if counts[c] > 1 else c for k, c in cells.items()}
+        for key, value in contents.numbers.items():
+            arrival = self._cells.get(cells[key])
+            if arrival is None or arrival.value != value:
+                added = arrival is None
+                arrival = Arrival(moment, self._time, key, value, key in contents.tabular)
+                self._cells[cells[key]] = arrival
+                new.append((arrival, added))
+            held[key] = arrival
+        self.arrivals += [arrival for arrival, _ in new]
+        if site.event is Event.READ and new and holds_data(data):
+            paths, before = dict(dict_paths(data)), self._last_stored.get(id(data))
+            for arrival, added in new:
+                insertable = added and arrival.key in paths
+                self.unseen[arrival] = (
+                    (before, paths[arrival.key]) if before and insertable else None
+                )
+        for key in contents.in_objects if site.scope else ():
+            if attribute := getattr(key[0], "name", None):
+                self.attributes[attribute] = site.variable
+            del held[key]
+        return held
 
-    def read_earlier(self, name: str) -> bool:
-        """Whether other numbers were read under this name before it took its final ones."""
-        final = self.final(name)
-        return any(
-            each.read and not each.numbers.items() <= final.numbers.items()
-            for each in self.sightings[name]
-            if each.scope == final.scope
-        )
+    def _update(self, variable: Variable, site: Site, data: Any, held: dict[Key, Arrival]) -> None:
+        before, same_object = variable.held, data is variable.data
+        changed = held is not before and held != before
+        if site.reads and (not changed or len(held) > len(before)):
+            variable.read.update(arrival.value for arrival in before.values())
+        if site.event <= Event.ASSIGNED and held:
+            variable.time = self._time
+        variable.data = data
+        if not changed:
+            return
+        variable.held, variable.flat_copy = held, data.copy() if is_flat(data) else None
+        for key, arrival in held.items():
+            if before.get(key) is not arrival:
+                variable.history[key].append(arrival)
+        # What `pop` takes out of the data is still its own.
+        used = same_object and (not site.discards or bool(variable.read))
+        if used and isinstance(data, dict):
+            moved = {arrival.value for key, arrival in held.items() if key not in before}
+            gone = {key for key in before.keys() - held.keys() if before[key].value in moved}
+            held = {key: a for key, a in variable.arrivals.items() if key not in gone} | held
+        elif used and _has_shrunk(before, held):
+            if not (site.discards and isinstance(data, TABLES)):
+                return
+        if held:
+            variable.site, variable.time, variable.arrivals = site, self._time, held
+            self.variables.setdefault(site.variable, {})[site.scope] = variable
 
-    def arrivals(self, name: str, keys: Collection[Key]) -> dict[int, list[Key]]:
-        """The times at which entries take their final values, from where they first do."""
-        final, arrivals = self.final(name), {}
-        for each in self.sightings[name]:
-            if each is final:
-                arrivals[each.time] = list(keys)
-            elif each.scope == final.scope or each.time < final.time:
-                arrivals[each.time] = [k for k in keys if each.numbers.get(k) == final.numbers[k]]
-        return arrivals
+
+def _has_shrunk(before: dict[Key, Arrival], after: dict[Key, Arrival]) -> bool:
+    """Whether numbers were only taken away."""
+    if len(after) >= len(before):
+        return False
+    return Counter(a.value for a in after.values()) <= Counter(a.value for a in before.values())
+
+
+def _is_unchanged(variable: Variable, data: Any) -> bool:
+    """A quick look, which may say no where nothing has changed."""
+    if is_number(data):
+        return data is variable.data
+    return data is variable.data and is_flat(data) and data == variable.flat_copy
 
 
 class Substitution(Watch):
-    """Puts other numbers, or symbols, in the place of some of the data that a `Trace` saw.
+    """Puts other numbers, or symbols, into the data that is shown at some moments.
+
+    Args:
+        edits: The new values at each moment, by key.
+        insertions: The same for entries that dicts do not have yet, by their subscripts.
+        expected: The values that some of the edited entries had in the trace.
 
     Attributes:
         components: The same for Params and fixed Vars.
-        surprised: Whether some plain data was not what it had been in the trace.
+        surprised: Whether some plain data was not as expected.
+        last: What each watched name last held, by name and scope.
     """
 
     def __init__(
         self,
         trace: Trace,
-        plain: Mapping[str, Mapping[Key, Any]],
         components: patches.Replacements,
+        edits: Edits,
+        insertions: Edits | None = None,
+        expected: Mapping[Moment, Mapping[Key, float]] | None = None,
     ) -> None:
         super().__init__(trace.names)
         self.components = components
         self.surprised = False
-        self._trace, self._plain = trace, plain
-        self._arrivals = {name: trace.arrivals(name, new) for name, new in plain.items()}
-        self._replaced: dict[str, set[Key]] = defaultdict(set)
-        self._undo: list[Callable[[], None]] = []
+        self.last: dict[tuple[str, str], Any] = {}
+        self._edits, self._insertions, self._expected = edits, insertions or {}, expected or {}
+        self._sharing = trace.sharing
+        self._undo: list[Callable[[], Any]] = []
+        self._inserted: list[tuple[Site, Any, Any, Any]] = []
+        self._left_behind: list[tuple[Site, weakref.ref[Any]]] = []
+        self.at_end: Callable[[], None] = lambda: None
 
     @contextmanager
     def running(self) -> Iterator[None]:
         try:
             with patches.silenced(), self.components.applied():
                 yield
+            self._require_no_alias_left()
+            self._require_insertions_kept()
+            self.at_end()
         finally:
             while self._undo:
                 self._undo.pop()()
 
-    def _see(self, time: int, scope: str, line: int, name: str, data: Any, assigned: bool) -> Any:
-        if not (keys := self._arrivals.get(name, {}).get(time)):
-            return data
-        if fresh := set(keys) - self._replaced[name]:
-            final = self._trace.final(name).snapshot
-            now, before = final.retaken(data).numbers, final.numbers
-            self.surprised |= now != before and any(now.get(key) != before[key] for key in fresh)
-            self._replaced[name] |= fresh
-        new = self._plain[name]
-        changed = with_numbers(data, new if len(keys) == len(new) else {k: new[k] for k in keys})
-        if changed is data or not isinstance(data, dict | list):
-            return changed
-        # In place, since other names may hold the same object. It may also outlive the run.
-        earlier = data.copy()
-        self._undo.append(lambda: _refill(data, earlier))
-        _refill(data, changed)
+    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+        site = moment[0]
+        if self._left_behind:
+            self._require_no_alias_left()
+        if moment in self._edits or moment in self._insertions:
+            data = self._edited(moment, data, variables)
+        if site.scope and holds_data(data):
+            self.last[site.variable, site.scope] = data
         return data
 
+    def _edited(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+        editor, site = Editor(self._undo), moment[0]
+        if moment in self._sharing:
+            data = editor.separate(data)
+        data = editor.put(data, self._edits.get(moment, {}))
+        for key, value in self._expected.get(moment, {}).items():
+            found = editor.found.get(key)
+            self.surprised |= not (is_number(found) and float(found) == value)  # type: ignore[arg-type]
+        for path, value in self._insertions.get(moment, {}).items():
+            self._inserted.append((site, editor.insert(data, path, value), path[-1], value))
+        for old, new in editor.copied_arrays:
+            for holder in (variables, self.last):
+                self._rebind(holder, old, new)
+            if site.event is not Event.PASSED:  # the caller holds an argument, and may not read it
+                self._left_behind.append((site, weakref.ref(old)))
+        return data
 
-def _refill(data: Any, content: Any) -> None:
-    if isinstance(data, list):
-        data[:] = content
-    else:
-        dict.update(data, content)  # a Counter's own method would add
+    @staticmethod
+    def _rebind(holder: dict[Any, Any], old: Any, new: Any) -> None:
+        holder.update({name: new for name, item in holder.items() if item is old})
+
+    def _require_no_alias_left(self) -> None:
+        left, self._left_behind = self._left_behind, []
+        for site, array in left:
+            if array() is not None:
+                raise CannotReplace(
+                    f"{site.place}: the array {site.variable or 'there'} cannot hold other "
+                    "numbers, and something else refers to it, which would not see a copy",
+                    "Create it with dtype=float.",
+                )
+
+    def _require_insertions_kept(self) -> None:
+        for site, store, key, value in self._inserted:
+            if store.get(key, value) is not value:
+                raise CannotReplace(
+                    f"{site.place}: {site.variable} is filled after this line by code that "
+                    "Hedgerow cannot follow",
+                    f"Give {site.variable} its numbers in a statement of their own.",
+                )
 
 
 def data_names(items: Collection[Any]) -> set[str]:

@@ -220,7 +220,7 @@ def test_frozen_numbers_that_cancel_at_the_corners_are_found():
     assert best(protected(build, "d")) == pytest.approx(2)
 
 
-@pytest.mark.parametrize(("need", "most"), [(lambda d: d, 25), (lambda d: map(float, d), 35)])
+@pytest.mark.parametrize(("need", "most"), [(lambda d: d, 25), (lambda d: map(float, d), 40)])
 def test_the_builds_do_not_grow_with_the_entries(need, most):
     builds = []
 

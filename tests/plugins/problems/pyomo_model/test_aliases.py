@@ -1,0 +1,209 @@
+"""Named data is replaced before it is read, and for every alias. Each file minimises x + y."""
+
+from pathlib import Path
+
+import pytest
+from small_models import best
+
+from hedgerow.framework import ModelError, solve
+from hedgerow.framework.cancellation import listening
+from hedgerow.framework.model.compile import ModelReader
+from hedgerow.plugins.problems.pyomo_model import PyomoModel
+from hedgerow.plugins.uncertainty import Box
+
+pytestmark = pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
+
+HEAD = """\
+import collections, dataclasses, types
+import numpy as np, pandas as pd, pyomo.environ as pyo
+def cover(*needs):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(len(needs)), bounds=(0, None))
+    m.meet = pyo.Constraint(range(len(needs)), rule=lambda m, i: m.x[i] >= needs[i])
+    m.goal = pyo.Objective(expr=sum(m.x.values()))
+    return m
+"""
+TABLE = "df = pd.DataFrame({'name': ['b', 'a'], 'id': [60, 40], 'demand': [40, 60]})\n"
+SAFETY = TABLE + "df['safety'] = 0.2 * df.demand\n"
+STEPS = [
+    "df = df.set_index('name')",
+    "df.set_index('name', inplace=True)",
+    "df = df.rename(columns={'demand': 'need'})\ndf = df.rename(columns={'need': 'demand'})",
+    "df = df.sort_values('name').reset_index(drop=True)",
+    "df = df.sort_values('demand', ascending=False).reset_index()",
+    "df.sort_values('name', inplace=True, ignore_index=True)",
+    "df = df.merge(pd.DataFrame({'id': [40, 60], 'cost': [1, 2]}), on='id')",
+    "raw = df\ndf = raw.set_index('id')",
+    "def tidy(t):\n    return t.set_index('name')\ndf = tidy(df)",
+]
+# Each leaves 100 in d['a'] or d[0], and in t.
+ALIASES = {
+    "another name": "d = {}\ne = d\ne['a'] = 100\nt = e['a']",
+    "an inner function": "d = {}\ndef outer():\n    def fill():\n        d['a'] = 100\n"
+    "    fill()\n    return d['a']\nt = outer()",
+    "a load that sums": "d = {}\ndef load():\n    d['a'] = 100\n    return sum(d.values())\n"
+    "t = load()",
+    "an argument": "def load(into):\n    into.update(a=100)\n    return into['a']\nd = {}\n"
+    "t = load(d)",
+    "returned with its sum": "def load():\n    e = {'a': 100}\n    return e, sum(e.values())\n"
+    "d, t = load()",
+    "a defaultdict": "d = collections.defaultdict(lambda: 100)\nt = d['a']",
+    "added up": "d = collections.defaultdict(float)\nfor v in (40, 60):\n    d['a'] += v\n"
+    "t = d['a']",
+    "setdefault": "d = {}\nt = d.setdefault('a', 100)",
+    "an array": "e = np.array([100.])\nd = e\nt = e[0]",
+    "an array of integers, read first": "e = np.array([100])\nt = e.sum()\nd = e",
+    "an array filled by a function": "d = np.zeros(1, int)\ndef load():\n    d[0] = 100\n"
+    "    return d[0]\nt = load()",
+    "a view": "e = np.array([[100, 5]])\nt = e[0, 0]\nd = e[:, 0]",
+    "a Series": "e = pd.Series({'a': 100})\nd = e\nt = e['a']",
+    "a column": "e = pd.DataFrame({'v': [100]})\nt = e.v.sum()\nd = e['v']",
+    "an attribute": "p = types.SimpleNamespace()\np.d = d = np.array([100])\nt = p.d[0]",
+    "a dataclass": "@dataclasses.dataclass\nclass C:\n    e: dict\n    def __post_init__(self):\n"
+    "        self.t = self.e['a']\nc = C({'a': 100})\nd, t = c.e, c.t",
+    "a class": "class C:\n    e = [100]\n    t = e[0]\nd = C.e\nt = C.t",
+    "a walrus": "t = sum((d := {'a': 100}).values())",
+    "a loop with an alias": "d = {}\ne, t = d, 0\nfor k in 'a':\n    e[k] = 100\n    t += d[k]",
+    "new keys": "d = {'A': 100}\nt = d['A']\nd = {k.lower(): v for k, v in d.items()}",
+    "stored twice": "d = {'a': 100}\nd['a'] = 100\nt = d['a']",
+    "a masked array": "d = np.ma.array([100, 7], mask=[0, 1])\nt = d.sum()",
+}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def problem(text, uncertain="d"):
+    Path("plan.py").write_text(HEAD + text)
+    return PyomoModel(file="plan.py", uncertain=uncertain, deviation=0.1).build()
+
+
+def run(text, uncertain="d"):
+    return solve(problem(text, uncertain), Box())
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_column_is_followed_across_a_step(step):
+    result = run(f"{SAFETY}{step}\nmodel = cover(*df.demand, *df.safety)", "df[*,demand]")
+    assert best(result) == pytest.approx(132)
+
+
+def test_equal_numbers_are_told_apart_across_a_step():
+    text = "df = pd.DataFrame({'name': ['b', 'a'], 'demand': [50, 50]})\nfirst = df.demand[0]\n"
+    text += "df = df.sort_values('name').reset_index()\nmodel = cover(df.demand[1], first)"
+    assert best(run(text, "df[1,demand]")) == pytest.approx(110)
+
+
+def test_a_column_is_followed_within_a_chain_of_methods():
+    text = TABLE.strip() + ".assign(safety=lambda t: 0.2 * t.demand).set_index('name')\n"
+    result = run(text + "model = cover(*df.demand, *df.safety)", "df[*,demand]")
+    assert best(result) == pytest.approx(132)
+
+
+def test_data_that_is_only_sorted_stands_for_its_sorted_value():
+    text = "df = pd.DataFrame({'demand': [51, 49]})\n"
+    text += "df = df.sort_values('demand').reset_index(drop=True)\nmodel = cover(*df.demand)"
+    assert best(run(text, "df")) == pytest.approx(110)
+
+
+@pytest.mark.parametrize("kind", ALIASES)
+def test_every_alias_sees_the_new_numbers(kind):
+    own = "d['a'] if 'a' in list(getattr(d, 'keys', list)()) else d[0]"
+    result = run(f"{ALIASES[kind]}\nmodel = cover({own}, t)")
+    assert best(result) == pytest.approx(220)
+    assert not [note for note in result.notes if "not protected" in note]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "d = {'a': 100, 'b': 100}\nt = d.pop('a')\nmodel = cover(t, d['b'])",
+        "d = [150, 50]\nt = d.pop(0)\nmodel = cover(t, d[0])",
+        "e = {'a': 100}\nd = {'n': e}\nmodel = cover(d['n']['a'], e['a'])",
+        "p = types.SimpleNamespace()\np.d = d = pd.DataFrame({'v': [100]})\n"
+        "model = cover(d.v[0], p.d.v[0])",
+        "d = dict.fromkeys('ab', [100])\nmodel = cover(d['a'][0], d['b'][0])",
+        "d = {'a': (100,), 'b': (100,)}\nmodel = cover(d['a'][0], d['b'][0])",
+        "d = collections.defaultdict(lambda: 100)\nmodel = cover(0, 0)\n"
+        "def rule(m, i):\n    return m.x[i] >= d['a']\nmodel.c = pyo.Constraint([0, 1], rule=rule)",
+    ],
+)
+def test_entries_that_are_taken_out_shared_or_made_on_demand(text):
+    assert best(run(text)) == pytest.approx(220)
+
+
+@pytest.mark.parametrize(("other", "noted"), [("e['a']", True), ("100", False)])
+def test_a_copy_is_data_of_its_own_with_a_note_if_its_source_is_read(other, noted):
+    result = run(f"e = {{'a': 100}}\nd = dict(e)\nmodel = cover(d['a'], {other})")
+    assert best(result) == pytest.approx(210)
+    assert any("d is copied from e (plan.py, line 9)" in n for n in result.notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        (
+            "d = [1]\nt = exec('d[0] = 100') or d[0]\nmodel = cover(t)",
+            "d",
+            "line 10: d is changed and read in this one statement",
+        ),
+        (
+            "d = np.zeros(1, int)\nkept = [d]\nd[0] = 100\nmodel = cover(d[0], kept[0][0])",
+            "d",
+            "line 11: the array d .* dtype=float",
+        ),
+        (
+            SAFETY + "df = df.merge(pd.DataFrame({'t': [1, 2]}), how='cross')\n"
+            "model = cover(*df.demand, *df.safety)",
+            "df[*,demand]",
+            "line 9: a number there becomes several entries of df",
+        ),
+        ("import sys\nsys.exit('no licence')", "d", "line 10: .* no licence"),
+        *[
+            (
+                "@dataclasses.dataclass\nclass C:\n    need: float = 1\nc = C()\n"
+                "model = cover(c.need)",
+                name,
+                "need is an attribute of the object c",
+            )
+            for name in ("need", "c.need")
+        ],
+    ],
+    ids=lambda value: "",
+)
+def test_what_cannot_be_followed_is_refused_with_its_cause(text, name, message):
+    with pytest.raises(ModelError, match=message):
+        run(text, name)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-16"])
+def test_a_file_that_is_not_utf_8(encoding):
+    Path("plan.py").write_bytes("d = 1\nname = 'Köln'\n".encode(encoding))
+    with pytest.raises(ModelError, match=r"plan\.py, line \d: the file is not UTF-8"):
+        PyomoModel(file="plan.py", uncertain="d", deviation=0.1).build()
+
+
+@pytest.mark.parametrize(("i", "j"), [(0, 1), (1, 0), (2, 6), (7, 3), (4, 5), (100, 228)])
+def test_every_pair_of_entries_meets_at_opposite_ends(i, j):
+    text = f"d = [100] * {max(i, j, 7) + 1}\nd[{i}], d[{j}] = 90, 104\n"
+    with pytest.raises(ModelError, match="not affine"):
+        ModelReader(
+            problem(f"{text}model = cover(max(d[{i}] - d[{j}], 0), sum(d))")
+        ).checked_nearby()
+
+
+@pytest.mark.parametrize(
+    ("need", "proven"),
+    [("2 * d", True), ("max(d, 5)", False)],
+)
+def test_only_arithmetic_proves_a_model_affine(need, proven):
+    assert ModelReader(problem(f"d = 100\nmodel = cover({need})")).is_proven_affine == proven
+
+
+def test_each_rebuild_passes_a_checkpoint():
+    stated, seen = problem("d = 100\nopen('runs', 'a').write('.')\nmodel = cover(d)"), []
+    with listening(seen.append):
+        ModelReader(stated).checked_nearby()
+    assert seen.count("building the model again") == len(Path("runs").read_text()) - 1 > 0
