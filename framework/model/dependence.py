@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import ModelError
-from .building.builder import NotReplaced
+from .building.builder import CHECKING, NotReplaced
 from .linear_form import LinearForm
 from .rebuild import SAME_MODEL, Build, Rebuilder
 from .selection import DataEntry
@@ -184,7 +184,7 @@ class Dependence:
         return np.array(list({corner.tobytes(): corner for corner in corners}.values()))
 
     def _first_failure(self, points: Floats) -> Build | None:
-        self._report("checking the model at other data")
+        self._report(CHECKING)
         builds = map(self._rebuilder.at, points)
         return next((build for build in builds if not self._predicts(self.rows, build)), None)
 

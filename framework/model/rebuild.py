@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
 from ..errors import ModelError
-from .building.builder import BuildFailed, Origin
+from .building.builder import CHECKING, BuildFailed, Origin
 from .building.patches import Label, Replacements
 from .building.placement import Placement, Source
 from .building.plain_data import Key
@@ -104,18 +104,18 @@ class Rebuilder:
         build = Build(np.nan_to_num(self._own), form.rows)
         return bool(self.mismatch(self._first.rows, build, SAME_MODEL))
 
-    def at(self, values: Floats) -> Build:
+    def at(self, values: Floats, activity: str | None = CHECKING) -> Build:
         """Build the model with these values of the data."""
         with PauseGC():  # until the model is dropped, so that one pass of the collector frees it
-            return self._at(values)
+            return self._at(values, activity)
 
-    def _at(self, values: Floats) -> Build:
+    def _at(self, values: Floats, activity: str | None) -> Build:
         new = dict(enumerate(values.tolist()))
         # A whole number that keeps its value stays an integer, since it may be a count.
         for at in np.flatnonzero((values == self._own) & (values == np.rint(values))).tolist():
             new[at] = int(new[at])
         try:
-            form, watch = self._read(new)
+            form, watch = self._read(new, activity)
         except ModelError as error:
             return Build(values, None, getattr(error, "event", str(error).rstrip(".")), error)
         surprised = watch.surprised or watch.components.surprised
@@ -191,7 +191,7 @@ class Rebuilder:
             report(done, len(moved))
             values = centre.values.copy()
             values[at] += steps[at]
-            if (rows := self.at(values).matrix) is None:
+            if (rows := self.at(values, activity=None).matrix) is None:
                 continue  # the check that follows says why, if this entry varies
             change, noise, row, column = _changes(rows, centre.matrix)
             terms.append((_quotients(change, noise, steps[at]), row, column, np.full(len(row), at)))
@@ -210,14 +210,14 @@ class Rebuilder:
         return f"{described(self._first.label(row))} has another {what}"
 
     def _read(
-        self, new: dict[int, Any], *, symbolic: bool = False
+        self, new: dict[int, Any], activity: str | None = CHECKING, *, symbolic: bool = False
     ) -> tuple[LinearForm, Substitution]:
         trace = self._origin.trace
         parts = {
             key: (self._entries[at].value, new[at]) for key, at in self._parts.items() if at in new
         }
         watch = self._placement.substitution(new, Replacements(trace.labels, parts, symbolic))
-        model = self._origin.builder.rebuild(watch)
+        model = self._origin.builder.rebuild(watch, activity)
         return self._form(model, watch, new if symbolic else {}), watch
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:

@@ -22,6 +22,7 @@ from .sites import Event, Site
 from .watch import CannotReplace, Trace, Watch
 
 OUTSIDE = "outside the function"
+CHECKING = "checking the model at other data"
 FAILURES = Exception, SystemExit, patches.WaitsForInput
 
 _LIBRARIES = Path(__file__).parents[2], Path(sysconfig.get_path("stdlib"))
@@ -36,9 +37,9 @@ class Builder(ABC):
     def build(self, watch: Watch) -> Any:
         """Run the user's code under `watch`. Any failure of that code is a `BuildFailed`."""
 
-    def rebuild(self, watch: Watch) -> Any:
-        """As `build`, for each run after the first. The user can stop it."""
-        checkpoint("building the model again")
+    def rebuild(self, watch: Watch, activity: str | None = CHECKING) -> Any:
+        """As `build`, for each run after the first. The user sees `activity`, and can stop it."""
+        checkpoint(activity)
         try:
             return self.build(watch)
         except CannotReplace as cause:
@@ -60,7 +61,7 @@ class Origin:
 
     def again(self, names: Collection[str] | None) -> "Origin":
         """The same, from a silent run that watches other names."""
-        checkpoint("building the model again")
+        checkpoint("building the model")
         with patches.silenced():
             return self.builder.origin(names)
 

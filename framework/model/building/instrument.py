@@ -235,9 +235,9 @@ class _Writer:
             for keyword in call.keywords:
                 if isinstance(keyword.value, made):
                     keyword.value = self._shown(keyword.value)
-        elif isinstance(function, ast.Attribute) and function.attr not in _REARRANGING:
-            if isinstance(function.value, ast.Call):
-                function.value = self._shown(function.value)
+        elif isinstance(function, ast.Attribute) and isinstance(function.value, ast.Call):
+            reads = function.attr not in _REARRANGING
+            function.value = self._shown(function.value) if reads else function.value
 
     def _after(
         self, statement: ast.stmt, uses: _Uses, scope: _Scope, put_off: frozenset[str] | None

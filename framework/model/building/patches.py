@@ -84,7 +84,7 @@ class Labels:
         original(component, data)
 
     def _set_value(self, original: Any, entry: Any, *arguments: Any, **named: Any) -> None:
-        if entry._value is not Param.NoValue:
+        if internals.has_value(entry):
             self.reassigned.add((self.of(entry.parent_component()), entry.index()))
         original(entry, *arguments, **named)
 
@@ -115,14 +115,16 @@ class Replacements:
     def applied(self) -> Iterator[None]:
         with ExitStack() as stack:
             patch = stack.enter_context
-            patch(_wrapped(Param, "_validate_value", lambda *_, **__: None))  # a set is continuous
+            patch(
+                _wrapped(Param, internals.VALIDATE_VALUE, lambda *_, **__: None)
+            )  # a set is continuous
             # Patching a class slows its next uses, so only what this run needs is patched.
             if self._new or self._symbolic:
-                patch(_wrapped(Param, "_setitem_when_not_present", self._first_value))
+                patch(_wrapped(Param, internals.SET_MISSING_ENTRY, self._first_value))
                 patch(_wrapped(ParamData, "set_value", self._set_value))
             if self._new:
                 patch(self._labels.given())
-                patch(_wrapped(Param, "_getitem_when_not_present", self._default))
+                patch(_wrapped(Param, internals.GET_MISSING_ENTRY, self._default))
                 patch(_wrapped(VarData, "fix", self._fix))
                 patch(self._defaults_replaced())
             yield
@@ -160,9 +162,9 @@ class Replacements:
         if not (self._symbolic and _is_symbolic(given)):
             return original(param, index, given, *rest)
         if param.is_indexed() and not param.mutable:
-            param._data[index] = given
+            internals.store_entry(param, index, given)
             return given
-        param._mutable = True
+        internals.make_mutable(param)
         self._defining = True
         try:
             entry = original(param, index, given, *rest)
@@ -185,7 +187,8 @@ class Replacements:
 
     def _fix(self, original: Any, entry: Any, *arguments: Any, **named: Any) -> None:
         original(entry, *arguments, **named)
-        entry._value = self._replaced(entry.parent_component(), entry.index(), entry._value)
+        given = internals.stored_value(entry)
+        internals.store_value(entry, self._replaced(entry.parent_component(), entry.index(), given))
 
 
 def _is_symbolic(item: Any) -> bool:
@@ -203,7 +206,7 @@ def solver_calls(on_solve: OnSolve, *, real: bool) -> Iterator[None]:
     def solve(original: Any, solver: Any, *arguments: Any, **named: Any) -> Any:
         if _called_by_pyomo():
             return original(solver, *arguments, **named)
-        held = getattr(solver, "_pyomo_model", None)  # a persistent solver has it already
+        held = internals.held_model(solver)  # a persistent solver has it already
         model = arguments[0] if arguments else named.get("model", held)
         usable = real and _is_installed(solver)
         return on_solve(model, (lambda: original(solver, *arguments, **named)) if usable else None)

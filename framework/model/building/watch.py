@@ -207,13 +207,13 @@ class Trace(Watch):
                 variable.history[key].append(arrival)
         # What `pop` takes out of the data is still its own.
         used = same_object and (not site.discards or bool(variable.read))
+        drops_rows = site.discards and isinstance(data, TABLES)
         if used and isinstance(data, dict):
             moved = {arrival.value for key, arrival in held.items() if key not in before}
             gone = {key for key in before.keys() - held.keys() if before[key].value in moved}
             held = {key: a for key, a in variable.arrivals.items() if key not in gone} | held
-        elif used and _has_shrunk(before, held):
-            if not (site.discards and isinstance(data, TABLES)):
-                return
+        elif used and not drops_rows and _has_shrunk(before, held):
+            return
         if held:
             variable.site, variable.time, variable.arrivals = site, self._time, held
             self.variables.setdefault(site.variable, {})[site.scope] = variable

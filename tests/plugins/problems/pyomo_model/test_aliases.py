@@ -206,4 +206,4 @@ def test_each_rebuild_passes_a_checkpoint():
     stated, seen = problem("d = 100\nopen('runs', 'a').write('.')\nmodel = cover(d)"), []
     with listening(seen.append):
         ModelReader(stated).checked_nearby()
-    assert seen.count("building the model again") == len(Path("runs").read_text()) - 1 > 0
+    assert seen.count("checking the model at other data") == len(Path("runs").read_text()) - 1 > 0
