@@ -4,8 +4,11 @@ from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats
+from ..arrays import Floats, Sparse
+from ..cancellation import checkpoint
+from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.decision_rules import with_decision_rules
 from ..reformulate.epigraph import in_epigraph_form
@@ -16,6 +19,7 @@ from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.evidence import PilotPlan, WorstScenarios
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.region import Region
+from ..uncertainty.support_function import batches
 
 _MOST_ROUNDS = 500
 _CLOSE_ENOUGH = 0.003  # of a row's protection; a pilot only has to show directions
@@ -69,21 +73,36 @@ def _solve(
     rows = rows.take(uncertain)
     centre, widths = placed.centre_values[placed.varying], placed.widths[placed.varying]
     solver.pool.points.clear()  # a plan from the pool would have no duals
+    scenarios = asked = None
     for _ in range(_MOST_ROUNDS):
+        checkpoint("solving a pilot plan")
         answer = solver.solve([Scalarization(weights)])
         if answer.status != Status.OPTIMAL or answer.point is None:
             return None
         point = answer.point
-        directions = rows.slopes(point.plan, len(widths)).toarray() * widths
-        if worst is None:
+        directions = rows.slopes(point.plan, len(widths)) @ sparse.diags_array(widths)
+        if worst is None or not len(rows):
             break
-        scenarios = worst(directions)
-        cuts = rows.weighted((centre + widths * scenarios)[rows.term_row, rows.term_parameter])
+        if scenarios is None or (directions != asked).nnz:
+            scenarios, asked = _at_terms(worst, directions, rows), directions
+        cuts = rows.weighted(centre[rows.term_parameter] + widths[rows.term_parameter] * scenarios)
         extended = np.append(1.0, point.plan)
-        allowed = _CLOSE_ENOUGH * np.abs((directions * scenarios).sum(axis=1))
+        rises = (rows.terms @ extended) * widths[rows.term_parameter] * scenarios
+        allowed = _CLOSE_ENOUGH * np.abs(np.bincount(rows.term_row, rises, len(rows)))
         allowed += 1e-6 * (abs(cuts) @ np.abs(extended)) + 1e-12
         if not len(violated := np.flatnonzero(cuts @ extended > allowed)):
             break
         solver.add_cuts(cuts[violated], uncertain[violated])
     duals = np.ones(len(uncertain)) if point.duals is None else np.abs(point.duals[uncertain])
     return PilotPlan(float(weights @ point.values), directions, duals)
+
+
+def _at_terms(worst: WorstScenarios, directions: Sparse, rows: AffineRows) -> Floats:
+    """For each term, its parameter's ξ in the worst scenario of its row."""
+    values, first = np.zeros(len(rows.term_row)), 0
+    for batch in batches(directions):
+        terms = np.flatnonzero((first <= rows.term_row) & (rows.term_row < first + batch.shape[0]))
+        scenarios = np.broadcast_to(worst(batch.toarray()), batch.shape)
+        values[terms] = scenarios[rows.term_row[terms] - first, rows.term_parameter[terms]]
+        first += batch.shape[0]
+    return values

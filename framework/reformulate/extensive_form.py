@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask, Sparse, row_of_entries, widen
+from ..cancellation import checkpoint
 from ..errors import ModelError
 from ..model.measure import Outcomes
 from ..model.rows import AffineRows
@@ -14,6 +15,9 @@ from ..model.uncertain_model import UncertainModel, Variables
 from ..uncertainty.fitted import FittedSet
 
 MOST_ENTRIES = 10_000_000
+# Measured with HiGHS: this share of the limit fits in 5 GB of address space, where a constraint
+# or a variable counts as two coefficients.
+_ADVISED_SHARE = 0.3
 _MOST_NAMED = 4  # parameters, in the name of a scenario
 
 
@@ -109,9 +113,12 @@ def check_size(model: UncertainModel, count: int, most: int | None = None) -> No
         each = each.followed_by(model.rows.take(np.flatnonzero(second_stage_rows(model))))
     entries, most = count * (each.base.nnz + each.terms.nnz), most or MOST_ENTRIES
     if entries > most:
+        recourse = 0 if model.first_stage is None else int((~model.first_stage).sum())
+        advised = int(_ADVISED_SHARE * most / (entries // count + 2 * (len(each) + recourse)))
         raise ModelError(
             f"The extensive form of {count:,} scenarios would have {entries:,} coefficients, and "
-            f"the limit is {most:,}. Give at most {most * count // entries:,} samples."
+            f"the limit is {most:,}. Give at most {max(advised, 1):,} samples, which fit in "
+            "about 5 GB of memory."
         )
 
 
@@ -129,6 +136,7 @@ def _outcome_rows(
 
 def _at_each(rows: AffineRows, scenarios: Floats, columns: Indices) -> Sparse:
     """The rows in each scenario in turn, with [1, x] moved to that scenario's `columns`."""
+    checkpoint()
     base, terms, count = rows.base.tocoo(), rows.terms.tocoo(), len(scenarios)
     values = np.hstack(
         [np.tile(base.data, (count, 1)), terms.data * scenarios[:, rows.term_parameter[terms.row]]]

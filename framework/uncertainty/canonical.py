@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Sparse
+from ..arrays import Floats, Mask, Sparse
 from .ellipsoid import Ellipsoid
 from .piecewise import PiecewiseSum
 from .region import Ball, Bounds, HalfSpaces, Piece, Points, Region
@@ -148,6 +148,24 @@ class CanonicalSet:
             offsets=np.concatenate(offsets),
             sums=(),
         )
+
+    def beside_planes(self) -> tuple["CanonicalSet", Mask]:
+        """The set without its half-spaces, and the coordinates that cannot tell the two apart.
+
+        They are those that no half-space uses, where each is met with the others left at 0.
+        """
+        free = np.ones(self.dimension, dtype=bool)
+        free[self.normals.indices] = False
+        tied = self.ellipsoids or self.sums or self.auxiliary.shape[1] or self.points is not None
+        if tied or (self.offsets < 0).any():
+            return self, np.zeros_like(free)
+        none = slice(0)
+        return replace(
+            self,
+            normals=self.normals[none],
+            auxiliary=self.auxiliary[none],
+            offsets=self.offsets[none],
+        ), free
 
     def within(self, lower: Floats, upper: Floats) -> "CanonicalSet":
         """The part inside further bounds, which must hold the origin."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
+from ..cancellation import checkpoint
 
 _THINNEST = 1e-3  # an axis's spread, as a share of the widest
 _FOLDS = 10
@@ -34,6 +35,7 @@ def principal_axes(samples: Floats, cross_validate: bool) -> tuple[Floats, Float
 
         variances = np.zeros(dimension)
         for fold in np.array_split(np.arange(count), min(_FOLDS, count)):
+            checkpoint()
             rest = np.delete(samples, fold, axis=0)
             centre = rest.mean(axis=0)
             axes = decompose(factor(rest - centre, len(rest) - 1))[1]

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Mask, Sparse
+from ..cancellation import checkpoint
 from ..errors import OptionError
 from .covariance import completed, principal_axes, tidy
 from .region import Region
@@ -19,14 +21,14 @@ WorstScenarios: TypeAlias = Callable[[Floats], Floats]
 """Takes directions y, a row each, and gives for each the ξ that is worst for it."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class PilotPlan:
     """The optimum of the LP relaxation for one objective, and its sensitivity to ξ.
 
     Attributes:
         value: That objective's value, turned to be minimised.
         directions: y(x) for each uncertain row, and for the objective if it is uncertain. A row
-            gets worse by y · ξ.
+            gets worse by y · ξ. For a large model, read `sparse_directions` instead.
         prices: The duals: how much `value` rises for each unit by which that row gets worse. A
             row that does not bind has 0.
     """
@@ -34,6 +36,23 @@ class PilotPlan:
     value: float
     directions: Floats
     prices: Floats
+
+    def __init__(self, value: float, directions: Floats | Sparse, prices: Floats) -> None:
+        vars(self).update(value=value, prices=prices, _directions=sparse.csr_array(directions))
+
+    @property
+    def sparse_directions(self) -> Sparse:
+        """`directions` as a `scipy.sparse.csr_array`."""
+        return vars(self)["_directions"]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            """The dense directions take much memory, so they are made only when they are read."""
+            if name != "directions":
+                raise AttributeError(f"A PilotPlan has no attribute {name!r}.")
+            vars(self)[name] = self.sparse_directions.toarray()
+            return vars(self)[name]
 
 
 @dataclass(frozen=True)
@@ -62,6 +81,10 @@ class Evidence:
     @property
     def dimension(self) -> int:
         return len(self.names)
+
+    def checkpoint(self) -> None:
+        """Call this in a long loop, so that Ctrl-C and the time limits can end it."""
+        checkpoint()
 
     def radius(self, norm: float, transform: Floats | None = None) -> float:
         """The least radius of a ball that holds every sample; √dimension if none varies."""

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import ROUND_OFF, Floats
+from ..cancellation import checkpoint
 from ..errors import (
     DataError,
     HedgerowError,
@@ -31,7 +32,7 @@ from .fitted import FittedSet
 from .gauge import contains, gauge
 from .partly_sampled import times_box
 from .region import Region
-from .support_function import support_function
+from .support_function import support_function, support_values
 
 Pilot = Callable[[FittedSet, Region | WorstScenarios | None], list[PilotPlan]]
 
@@ -116,7 +117,9 @@ def _fit(
     evidence = Evidence(
         names, placed.standardised(fitting), risk, varying, partial(pilot, placed), forecast
     )
+    checkpoint("fitting the set")
     shape = _shape(uncertainty, evidence)
+    checkpoint()
     if risk is not None and shape.points is not None:
         raise OptionError(
             f"The set {_label(uncertainty)} is finite, so leave uncertainty.risk out."
@@ -250,7 +253,7 @@ def _unbounded_coordinate(canonical: CanonicalSet) -> int | None:
     if not len(unlimited):
         return None
     axes = sparse.eye_array(canonical.dimension, format="csr")[unlimited]
-    reach = np.maximum(support_function(canonical, axes)[0], support_function(canonical, -axes)[0])
+    reach = np.maximum(support_values(canonical, axes), support_values(canonical, -axes))
     return next((int(at) for at in unlimited[np.isinf(reach)]), None)
 
 

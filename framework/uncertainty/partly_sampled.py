@@ -24,13 +24,13 @@ def times_box(fitted: FittedSet, stated: Mask, scale: float) -> FittedSet:
     shape, size = fitted.shape, fitted.scale
     if size == 0:
         shape, size = shape.scaled(0.0), 1.0
-    picks = np.eye(len(sampled))[sampled]
+    picks = sparse.eye_array(len(sampled), format="csr")[np.flatnonzero(sampled)]
     lower, upper = np.full(len(sampled), -scale / size), np.full(len(sampled), scale / size)
     lower[sampled], upper[sampled] = shape.lower, shape.upper
     sums = [replace(total, transform=total.transform @ picks) for total in shape.sums]
     if math.isfinite(shape.budget):  # it counts only the sampled ones
-        slopes = np.tile([-1.0, 1.0], (len(picks), 1))
-        sums.append(PiecewiseSum(picks, slopes, np.zeros_like(slopes), shape.budget))
+        slopes = np.tile([-1.0, 1.0], (picks.shape[0], 1))
+        sums.append(PiecewiseSum(picks.toarray(), slopes, np.zeros_like(slopes), shape.budget))
     product = CanonicalSet(
         lower,
         upper,

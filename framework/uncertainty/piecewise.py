@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse, matrix
+from ..cancellation import checkpoint
+from .ellipsoid import safe_inverse
 
 
 @dataclass(frozen=True)
@@ -22,9 +24,10 @@ class PiecewiseSum:
     def is_bounded(self) -> bool:
         """True where that is evident: every function rises both ways, and η determines z."""
         rising = (self.slopes.max(axis=1) > 0) & (self.slopes.min(axis=1) < 0)
-        return bool(
-            rising.all() and np.linalg.matrix_rank(self.transform) == self.transform.shape[1]
-        )
+        if not rising.all():
+            return False
+        invertible = safe_inverse(self.transform) is not None
+        return invertible or bool(np.linalg.matrix_rank(self.transform) == self.transform.shape[1])
 
     def scaled(self, factor: float) -> "PiecewiseSum":
         return replace(self, intercepts=factor * self.intercepts, limit=factor * self.limit)
@@ -43,6 +46,7 @@ class PiecewiseSum:
         heights = points @ self.transform.T
         gauges, moving = np.zeros(len(points)), np.arange(len(points))
         while len(moving):
+            checkpoint()
             rise, level = self._tangents(heights[moving], gauges[moving])
             with np.errstate(divide="ignore", invalid="ignore"):
                 better = np.where(rise > 0, rise / np.maximum(self.limit - level, 0.0), 0.0)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Mask, Sparse
+from ..arrays import Floats, Sparse
+from ..cancellation import checkpoint
 from .ellipsoid import safe_inverse
 from .piecewise import PiecewiseSum
 
@@ -14,17 +15,14 @@ _ROUND_OFF = 1e-11  # beside the largest entry of a normal
 
 @dataclass(frozen=True)
 class SeparableSum:
-    """The points z = inverse · η with Σⱼ fⱼ(ηⱼ) ≤ limit and lower ≤ η ≤ upper.
+    """The points z = inverse · η with Σⱼ fⱼ(ηⱼ) ≤ limit, within bounds on η.
 
-    The bounds come from those of a set's half-spaces that are `parallel` to a side in η.
+    The bounds come from those of a set's half-spaces that limit one ηⱼ alone.
     Each fⱼ is least at `start`, and from there it rises at `rates` over `lengths`: upwards in
     the first of their two blocks, and downwards in the second. `room` is what the limit leaves.
     """
 
     inverse: Floats
-    lower: Floats
-    upper: Floats
-    parallel: Mask
     start: Floats
     rates: Floats
     lengths: Floats
@@ -39,7 +37,7 @@ class SeparableSum:
             return None
         if (inverse := safe_inverse(total.transform)) is None:
             return None
-        lower, upper, parallel = _sides(normals, offsets, inverse)
+        lower, upper = _sides(normals, offsets, inverse)
         count, pieces = slopes.shape
         start, (rates, lengths) = np.zeros(count), np.zeros((2, 2, count, pieces))
         for j in range(count):
@@ -52,9 +50,7 @@ class SeparableSum:
             )
         room = max(total.limit - (slopes * start[:, None] + intercepts).max(axis=1).sum(), 0.0)
         affordable = np.divide(room, rates, out=np.full_like(rates, math.inf), where=rates > 0)
-        return cls(
-            inverse, lower, upper, parallel, start, rates, np.minimum(lengths, affordable), room
-        )
+        return cls(inverse, start, rates, np.minimum(lengths, affordable), room)
 
     def maximiser(self, direction: Floats) -> Floats:
         """The η that maximises direction · η.
@@ -77,20 +73,20 @@ class SeparableSum:
         return np.asarray(self.start + np.sign(direction) * steps)
 
 
-def _sides(normals: Sparse, offsets: Floats, inverse: Floats) -> tuple[Floats, Floats, Mask]:
-    """The bounds on η that the half-spaces give, and which half-spaces are such bounds."""
+def _sides(normals: Sparse, offsets: Floats, inverse: Floats) -> tuple[Floats, Floats]:
+    """The bounds on η that the half-spaces give."""
     lower, upper = np.full(len(inverse), -math.inf), np.full(len(inverse), math.inf)
-    parallel = np.zeros(len(offsets), dtype=bool)
     for first in range(0, len(offsets), 256):
+        checkpoint()
         for at, normal in enumerate(normals[first : first + 256].toarray() @ inverse, first):
             axes = np.flatnonzero(np.abs(normal) > _ROUND_OFF * np.abs(normal).max())
             if len(axes) == 1:
-                parallel[at], j = True, axes[0]
+                j = axes[0]
                 if normal[j] > 0:
                     lower[j] = max(lower[j], -offsets[at] / normal[j])
                 else:
                     upper[j] = min(upper[j], -offsets[at] / normal[j])
-    return lower, upper, parallel
+    return lower, upper
 
 
 def _envelope(slopes: Floats, intercepts: Floats) -> tuple[Floats, Floats]:

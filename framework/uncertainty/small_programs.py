@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse, stack
+from ..cancellation import checkpoint
 from ..errors import SolverError
 from .ellipsoid import Ellipsoid
 
@@ -43,6 +44,7 @@ class SmallLp:
 
         `cost` may cover only the first columns; the others then cost nothing.
         """
+        checkpoint()
         self._highs.changeColsCost(len(cost), self._columns[: len(cost)], -cost)
         for _ in range(2):
             self._highs.run()
@@ -90,6 +92,7 @@ class SmallSocp:
         settings.reduced_tol_feas = 1e-7
 
     def maximise(self, cost: Floats) -> tuple[float, Floats]:
+        checkpoint()
         padded = np.append(-cost, np.zeros(self._linear.shape[0] - len(cost)))
         found = clarabel.DefaultSolver(
             self._linear, padded, self._rows, self._limits, self._cones, self._settings

@@ -2,17 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Mask, Sparse, matrix, row_of_entries, stack, widen
+from ..cancellation import checkpoint
 from .canonical import CanonicalSet
 from .ellipsoid import Ellipsoid
 from .gauge import contains
 from .small_programs import SmallLp, SmallSocp
 
+_Maximiser: TypeAlias = Callable[[Floats], tuple[float, Floats]]
+
+_FEWEST_UNUSED = 100  # coordinates
 _BATCH = 1_000_000  # entries of a dense array of directions
+_MOST_REPEATED = 100_000  # coefficients
 _MOST_FOR_EXACT_REACH = 3_000_000  # programs times their coefficients
 
 
@@ -22,8 +29,9 @@ def support_values(canonical: CanonicalSet, directions: Sparse) -> Floats:
         return support_function(canonical, directions)[0]
     if canonical.is_ellipsoid and np.isinf(canonical.cutting_bounds).all():
         (ellipsoid,) = canonical.ellipsoids
-        images = (_images(ellipsoid, batch) for batch in _batches(directions))
-        return ellipsoid.radius * np.concatenate([np.linalg.norm(each, axis=1) for each in images])
+        images = (_images(ellipsoid, batch) for batch in batches(directions))
+        lengths = np.concatenate([np.linalg.norm(each, axis=1) for each in images])
+        return np.asarray(ellipsoid.radius * lengths)
     return np.concatenate([values for values, _ in _solved(canonical, directions)])
 
 
@@ -37,9 +45,15 @@ def support_function(canonical: CanonicalSet, directions: Sparse) -> tuple[Float
     return np.concatenate(values), stack(list(points))
 
 
+def worst_entries(canonical: CanonicalSet, directions: Sparse) -> Sparse:
+    """The points of `support_function`, but only where `directions` has an entry."""
+    parts = zip(_batches_for(canonical, directions), _solved(canonical, directions), strict=True)
+    return stack([points.multiply(batch != 0).tocsr() for batch, (_, points) in parts])
+
+
 def outer_values(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Mask]:
     """Upper bounds on the support function that need no solver, and which of them are exact."""
-    parts = (_outer(canonical, batch) for batch in _batches(directions))
+    parts = (_outer(canonical, batch) for batch in _batches_for(canonical, directions))
     values, exact = zip(*((values, exact) for values, _, exact in parts), strict=True)
     return np.concatenate(values), np.concatenate(exact)
 
@@ -61,13 +75,17 @@ def reach(canonical: CanonicalSet) -> tuple[Floats, Mask]:
     else:
         values, exact = outer_values(canonical, axes)
     values = np.minimum(values, room)
-    size = canonical.dimension + canonical.normals.nnz + canonical.auxiliary.nnz
-    size += sum(each.transform.size * each.slopes.shape[1] for each in canonical.sums)
-    size += sum(each.transform.size for each in canonical.ellipsoids)
-    affordable = (~exact).sum() * size <= _MOST_FOR_EXACT_REACH
+    affordable = (~exact).sum() * program_size(canonical) <= _MOST_FOR_EXACT_REACH
     if len(left := np.flatnonzero(~exact if affordable else np.isinf(values))):
         values[left], exact[left] = support_values(canonical, axes[left]), True
     return values.reshape(2, -1), exact.reshape(2, -1)
+
+
+def program_size(canonical: CanonicalSet) -> int:
+    """About how many coefficients the program has that finds one worst case."""
+    size = canonical.dimension + canonical.normals.nnz + canonical.auxiliary.nnz
+    size += sum(2 * (each.transform.size + each.slopes.size) for each in canonical.sums)
+    return int(size + sum(each.transform.size for each in canonical.ellipsoids))
 
 
 def _has_closed_form(canonical: CanonicalSet) -> bool:
@@ -75,20 +93,27 @@ def _has_closed_form(canonical: CanonicalSet) -> bool:
     return canonical.is_separable or (canonical.is_ellipsoid and canonical.ellipsoids[0].is_aligned)
 
 
-def _batches(directions: Sparse, width: int = 0) -> Iterator[Sparse]:
+def batches(directions: Sparse, width: int = 0) -> Iterator[Sparse]:
     """The rows, so few at a time that they may be made dense. There is always one batch."""
     size = max(1, _BATCH // max(directions.shape[1], width, 1))
     for first in range(0, max(directions.shape[0], 1), size):
+        checkpoint()
         yield directions if size >= directions.shape[0] else directions[first : first + size]
+
+
+def _batches_for(canonical: CanonicalSet, directions: Sparse) -> Iterator[Sparse]:
+    listed = canonical.offsets if canonical.points is None else canonical.points
+    return batches(directions, len(listed))
 
 
 def _solved(canonical: CanonicalSet, directions: Sparse) -> Iterator[tuple[Floats, Sparse]]:
     """Values and points, batch by batch. A program is solved only where `_outer` is not exact."""
-    maximise = None
-    for batch in _batches(directions, 0 if canonical.points is None else len(canonical.points)):
+    whole = None
+    for batch in _batches_for(canonical, directions):
         values, points, exact = _outer(canonical, batch)
         if len(left := np.flatnonzero(~exact)):
-            maximise = maximise or _maximiser(canonical)
+            if (maximise := _narrow_maximiser(canonical, batch[left])) is None:
+                maximise = whole = whole or _maximiser(canonical)
             dense, found = batch[left].toarray(), points.toarray()
             lengths = np.abs(dense).max(axis=1, initial=0.0)
             known: dict[bytes, tuple[float, Floats]] = {}
@@ -110,6 +135,8 @@ def _outer(canonical: CanonicalSet, directions: Sparse) -> tuple[Floats, Sparse,
         values = directions @ canonical.points.T
         points = canonical.points[values.argmax(axis=1)]
         return values.max(axis=1), sparse.csr_array(points), np.ones(count, dtype=bool)
+    if canonical.is_ellipsoid and canonical.ellipsoids[0].is_aligned:
+        return *_water_filling(canonical, directions), np.ones(count, dtype=bool)
     if canonical.ellipsoids and canonical.ellipsoids[0].is_bounded:
         points = _on_ellipsoid(canonical.ellipsoids[0], directions)
     elif (total := canonical.separable_sum) is not None:
@@ -149,8 +176,28 @@ def _images(ellipsoid: Ellipsoid, directions: Sparse | Floats) -> Floats:
     return np.asarray(np.linalg.lstsq(transform.T, wanted.T)[0].T)
 
 
-def _maximiser(canonical: CanonicalSet) -> Callable[[Floats], tuple[float, Floats]]:
-    linear = linear_part(canonical)
+def _narrow_maximiser(canonical: CanonicalSet, directions: Sparse) -> _Maximiser | None:
+    """A program without the coordinates that no half-space or direction uses, if they are many."""
+    unused = canonical.beside_planes()[1]
+    unused[directions.indices] = False
+    if unused.sum() < _FEWEST_UNUSED:
+        return None
+    used = np.flatnonzero(~unused)
+    lower, upper, normals = canonical.lower[used], canonical.upper[used], canonical.normals[:, used]
+    narrow = _maximiser(replace(canonical, lower=lower, upper=upper, normals=normals))
+
+    def maximise(direction: Floats) -> tuple[float, Floats]:
+        point = np.zeros(canonical.dimension)
+        value, point[used] = narrow(direction[used])
+        return value, point
+
+    return maximise
+
+
+def _maximiser(canonical: CanonicalSet) -> _Maximiser:
+    # `linear_part` repeats a sum's transform for each piece.
+    repeated = sum(each.transform.size * each.slopes.shape[1] for each in canonical.sums)
+    linear = linear_part(canonical.lifted() if repeated > _MOST_REPEATED else canonical)
     if not canonical.ellipsoids:
         return SmallLp(*linear).maximise
     return SmallSocp(*linear, canonical.ellipsoids).maximise

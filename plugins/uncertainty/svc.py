@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -42,7 +43,7 @@ class Svc(UncertaintySet):
         if not evidence.samples.any():
             return Region.ball(1.0, 1, whitening)
         points, most = evidence.samples @ whitening, 1 / (self.nu * len(evidence.samples))
-        weights = _cluster(points, most)
+        weights = _cluster(points, most, evidence.checkpoint)
         slopes, intercepts = _pieces(points[weights > 0], weights[weights > 0])
         inside = points[weights < most]  # the farthest of these is on the boundary
         if evidence.risk is not None:
@@ -52,7 +53,7 @@ class Svc(UncertaintySet):
         return Region.piecewise(whitening, slopes, intercepts, limit if abs(limit) > 1e-9 else 0.0)
 
 
-def _cluster(points: Floats, most: float) -> Floats:
+def _cluster(points: Floats, most: float, checkpoint: Callable[[], None] = lambda: None) -> Floats:
     """Maximise Σ αᵢαⱼ‖pᵢ − pⱼ‖₁ over 0 ≤ α ≤ most, Σα = 1; the kernel's constant drops out.
 
     Each step moves weight between the pair that gains most (Fan, Chen and Lin 2005), so the
@@ -61,6 +62,7 @@ def _cluster(points: Floats, most: float) -> Floats:
 
     @lru_cache(maxsize=512)
     def distances(at: int) -> Floats:
+        checkpoint()
         return np.asarray(np.abs(points - points[at]).sum(axis=1))
 
     weights = np.empty(len(points))
@@ -70,6 +72,7 @@ def _cluster(points: Floats, most: float) -> Floats:
     for at in np.flatnonzero(weights).tolist():
         sums += weights[at] * distances(at)
     for _ in range(_MOST_STEPS):
+        checkpoint()
         up = int(np.argmax(np.where(weights < most, sums, -np.inf)))
         leads = np.where(weights > 0, sums[up] - sums, 0.0).clip(min=0)
         if leads.max() <= 1e-9 * sums[up]:

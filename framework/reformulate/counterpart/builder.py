@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ...arrays import Floats, Indices, Sparse, matrix, stack, widen
+from ...cancellation import checkpoint
 from ...model.uncertain_model import UncertainModel
 from ...solver.base import Program
 from ..deterministic import DeterministicModel
@@ -46,6 +47,7 @@ class ProgramBuilder:
     def _add(
         self, expressions: Sparse, source_row: Indices, equality: ArrayLike, principal: bool
     ) -> None:
+        checkpoint()
         self._principal.append(np.full(len(source_row), principal))
         self._rows.append(expressions)
         self._source_row.append(source_row)

@@ -9,6 +9,7 @@ from ...errors import ModelError
 from ...model.names import few
 from ...model.uncertain_model import UncertainModel
 from ...tables.entry_names import split_name
+from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.fitted import FittedSet
 from ..chain import Reformulation
 from ..deterministic import DeterministicModel
@@ -16,8 +17,13 @@ from .box import add_box_rows
 from .builder import ProgramBuilder
 from .dual import add_dual_rows
 from .ellipsoid import add_ellipsoid_rows
+from .fixed_directions import add_worst_rows, fixed_directions
+from .size import CounterpartSize
 from .uncertain_rows import UncertainRows
-from .vertices import add_scenario_rows, add_vertex_rows
+from .vertices import add_scenario_rows, add_vertex_rows, may_list_vertices
+
+# Up to this size no row takes its worst case from the support function, which verifies the plan.
+_SMALL = 500_000
 
 
 class RobustCounterpart(Reformulation):
@@ -38,15 +44,48 @@ class RobustCounterpart(Reformulation):
             rows = rows.take(uncertain)
             centre, widths = fitted.centre_values[varying], fitted.widths[varying]
             robust = UncertainRows(rows, uncertain, builder.signs(rows.terms), centre, widths)
-            if canonical.points is not None:
-                add_scenario_rows(builder, robust, canonical.points)
-            elif canonical.is_separable and math.isinf(canonical.budget):
-                add_box_rows(builder, robust, canonical)
-            elif canonical.is_ellipsoid:
-                add_ellipsoid_rows(builder, robust, canonical)
-            elif len(left := add_vertex_rows(builder, robust, canonical)):
-                add_dual_rows(builder, robust.take(left), canonical.lifted())
+            _add_robust_rows(builder, robust, canonical)
         return builder.build()
+
+
+def _add_robust_rows(
+    builder: ProgramBuilder, robust: UncertainRows, canonical: CanonicalSet
+) -> None:
+    if canonical.is_separable:
+        add_rows = add_box_rows if math.isinf(canonical.budget) else _add_polytope_rows
+        add_rows(builder, robust, canonical)
+        return
+    size = CounterpartSize(robust, canonical)
+    if size.of_rows().sum() > _SMALL:
+        rows, (plain, free) = robust.rows, canonical.beside_planes()
+        touching = np.unique(rows.term_row[~free[rows.term_parameter]])
+        fixed = touching[fixed_directions(robust.take(touching), canonical)]
+        others = np.setdiff1d(touching, fixed)
+        if not may_list_vertices(canonical):
+            size.check(others)
+        if len(apart := np.setdiff1d(np.arange(len(rows)), touching)):
+            _add_robust_rows(builder, robust.take(apart), plain)
+        if len(fixed):
+            add_worst_rows(builder, robust.take(fixed), canonical)
+        if not len(others):
+            return
+        robust = robust.take(others)
+    if canonical.points is not None:
+        add_scenario_rows(builder, robust, canonical.points)
+    elif canonical.is_ellipsoid:
+        add_ellipsoid_rows(builder, robust, canonical)
+    else:
+        _add_polytope_rows(builder, robust, canonical)
+
+
+def _add_polytope_rows(
+    builder: ProgramBuilder, robust: UncertainRows, canonical: CanonicalSet
+) -> None:
+    if len(left := add_vertex_rows(builder, robust, canonical)):
+        robust = robust.take(left)
+        if not canonical.is_separable:
+            CounterpartSize(robust, canonical).check(np.arange(len(left)))
+        add_dual_rows(builder, robust, canonical.lifted())
 
 
 def _refuse_uncertain_equalities(model: UncertainModel, names: list[str]) -> None:

@@ -12,6 +12,7 @@ from .builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
 _LONGEST_TERM = 8  # a longer one is summed once, into a variable of its own
+_LONGEST_SLOPE = 16  # likewise, as a slope stands in two rows
 
 
 def add_dual_rows(builder: ProgramBuilder, robust: UncertainRows, canonical: CanonicalSet) -> None:
@@ -58,7 +59,19 @@ def add_dual_rows(builder: ProgramBuilder, robust: UncertainRows, canonical: Can
     slopes, totals = [stretch @ terms], [rows.at(robust.centre)]
     if len(canonical.offsets):
         prices = builder.add_columns(count * len(canonical.offsets)).reshape(count, -1)
-        slopes.append(tilt(canonical.normals, prices))
+        distinct, mixture = distinct_normals(canonical.normals)
+        if mixture is None:
+            slopes.append(tilt(canonical.normals, prices))
+        else:  # half-spaces that share a normal tilt the slopes once, by their net multiplier
+            height = distinct.shape[0]
+            net = builder.add_columns(count * height, -math.inf).reshape(count, height)
+            places = each * height + np.arange(height)
+            sums = builder.place(
+                mixture.data, places[:, mixture.col], prices[:, mixture.row], net.size
+            )
+            sums -= builder.place(1.0, places, net, net.size)
+            builder.define(sums, np.repeat(robust.source_row, height), equality=True)
+            slopes.append(tilt(distinct, net))
         totals.append(builder.place(canonical.offsets, each, prices, count))
         lifted, width = sparse.coo_array(canonical.auxiliary), canonical.auxiliary.shape[1]
         balance = builder.place(
@@ -76,6 +89,8 @@ def add_dual_rows(builder: ProgramBuilder, robust: UncertainRows, canonical: Can
             builder.add_cone(cone)
 
     tilted = builder.total(*slopes)
+    if np.diff(tilted.indptr).max(initial=0) > _LONGEST_SLOPE:
+        tilted = builder.named(tilted, robust.source_row[owner], _LONGEST_SLOPE)
     level = builder.add_columns(count if math.isfinite(canonical.budget) else 0)
     if len(level):
         totals.append(builder.place(canonical.budget, each[:, 0], level, count))
@@ -89,6 +104,25 @@ def add_dual_rows(builder: ProgramBuilder, robust: UncertainRows, canonical: Can
         )
         totals.append(costs)
     builder.add_rows(builder.total(*totals), robust.source_row)
+
+
+def distinct_normals(normals: Sparse) -> tuple[Sparse, Sparse | None]:
+    """D and a matrix M of ±1 with normals = M · D, or no M where that would save little."""
+    if np.diff(normals.indptr).max(initial=0) <= _LONGEST_SLOPE:
+        return normals, None
+    filled = np.flatnonzero(np.diff(normals.indptr))
+    signs = np.sign(normals.data[normals.indptr[filled]])
+    known: dict[bytes, int] = {}
+    same = []
+    for at, row in enumerate(filled.tolist()):
+        span = slice(normals.indptr[row], normals.indptr[row + 1])
+        key = normals.indices[span].tobytes() + (signs[at] * normals.data[span]).tobytes()
+        same.append(known.setdefault(key, at))
+    if len(known) == len(filled):
+        return normals, None
+    firsts, columns = np.unique(same, return_inverse=True)
+    mixture = matrix(signs * signs[same], filled, columns, (normals.shape[0], len(firsts)))
+    return normals[filled[firsts]], mixture.tocoo()
 
 
 def _cover(

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ...arrays import Floats, Indices, Sparse, matrix
+from ...cancellation import checkpoint
 from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.ellipsoid import Ellipsoid
 from .builder import ProgramBuilder
@@ -30,7 +31,7 @@ def add_ellipsoid_rows(
     own parameters, and for those cut ones that are tied to others.
     """
     ellipsoid, room = canonical.ellipsoids[0], canonical.cutting_bounds
-    shared = _tied(ellipsoid, np.flatnonzero(np.isfinite(room).any(axis=0))).tolist()
+    shared = shared_parameters(canonical).tolist()
     used = [set(shared) for _ in range(len(robust.rows))]
     for row, parameter in zip(robust.rows.term_row, robust.rows.term_parameter, strict=True):
         used[row].add(int(parameter))
@@ -44,9 +45,11 @@ def add_ellipsoid_rows(
         _add_cones(builder, robust.take(members), blocks, turned, room)
 
 
-def _tied(ellipsoid: Ellipsoid, parameters: Indices) -> Indices:
-    """Those of the parameters that are correlated with another."""
-    if ellipsoid.is_aligned:
+def shared_parameters(canonical: CanonicalSet) -> Indices:
+    """Those that every row needs: a bound cuts them, and they are correlated with another."""
+    ellipsoid = canonical.ellipsoids[0]
+    parameters = np.flatnonzero(np.isfinite(canonical.cutting_bounds).any(axis=0))
+    if ellipsoid.is_aligned or not len(parameters):
         return parameters[:0]
     root, reach = ellipsoid.root, ellipsoid.reach / ellipsoid.radius
     correlations = root[:, parameters].T @ root / np.outer(reach[parameters], reach)
@@ -55,6 +58,7 @@ def _tied(ellipsoid: Ellipsoid, parameters: Indices) -> Indices:
 
 def _factor(ellipsoid: Ellipsoid, block: Indices) -> _Entries:
     """R for a block of S."""
+    checkpoint()
     reach = ellipsoid.reach[block]
     if ellipsoid.is_aligned or len(block) == 1:
         return reach, np.arange(len(block)), np.arange(len(block))

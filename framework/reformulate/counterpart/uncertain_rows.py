@@ -24,7 +24,8 @@ class UncertainRows:
             self.rows.take(chosen), self.source_row[chosen], signs, self.centre, self.widths
         )
 
-    def values(self, points: Floats) -> Floats:
+    def values(self, points: Floats, parameters: Indices | slice = slice(None)) -> Floats:
         """Points z as values of u. One that the support stops at 0 is exactly 0."""
-        values = self.centre + self.widths * points
-        return np.where(np.abs(values) > 1e-12 * np.abs(self.centre), values, 0.0)
+        centre = self.centre[parameters]
+        values = centre + self.widths[parameters] * points
+        return np.where(np.abs(values) > 1e-12 * np.abs(centre), values, 0.0)

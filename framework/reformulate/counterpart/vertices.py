@@ -60,12 +60,18 @@ def add_scenario_rows(builder: ProgramBuilder, robust: UncertainRows, points: Fl
         builder.add_rows(rows.at(scenario), robust.source_row)
 
 
-def _vertices(canonical: CanonicalSet) -> Floats | None:
-    """The vertices, where the set is a small polytope with the origin well inside."""
+def may_list_vertices(canonical: CanonicalSet) -> bool:
+    """Whether the set is a polytope of few dimensions and few planes."""
     is_explicit = not canonical.ellipsoids and canonical.auxiliary.shape[1] == 0
     if not (is_explicit and 2 <= canonical.dimension <= _MOST_DIMENSIONS):
-        return None
-    if any(total.slopes.shape[1] ** len(total.slopes) > _MOST_PLANES for total in canonical.sums):
+        return False
+    planes = (total.slopes.shape[1] ** len(total.slopes) for total in canonical.sums)
+    return canonical.points is None and max(planes, default=0) <= _MOST_PLANES
+
+
+def _vertices(canonical: CanonicalSet) -> Floats | None:
+    """The vertices, where the set is a small polytope with the origin well inside."""
+    if not may_list_vertices(canonical):
         return None
     from scipy.spatial import HalfspaceIntersection, QhullError
 

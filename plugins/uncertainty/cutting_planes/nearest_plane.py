@@ -9,6 +9,8 @@ the least total distance from them. That total is N times the distance of their 
 so a vertex of W is the answer.
 """
 
+from collections.abc import Callable
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -21,12 +23,14 @@ _LEAST_GAIN = 1e-3
 _PRIMAL_SIMPLEX = 4  # new costs leave the last vertex feasible
 
 
-def nearest_normal(samples: Floats, guess: Floats, exact: bool) -> Floats | None:
+def nearest_normal(
+    samples: Floats, guess: Floats, exact: bool, checkpoint: Callable[[], None] = lambda: None
+) -> Floats | None:
     """The unit normal with the signs of `guess`, or None where W is unbounded."""
     used = guess != 0
     signs = np.sign(guess[used])
     rows = -samples[:, used] * signs  # now W = {w ≥ 0 : rows · w ≤ 1}
-    vertex = _climb(rows, np.abs(guess[used]))
+    vertex = _climb(rows, np.abs(guess[used]), checkpoint)
     if vertex is None:
         return None
     if exact and len(signs) > 1:
@@ -47,7 +51,7 @@ def _longest_vertex(rows: Floats) -> Floats:
     return np.asarray(vertices[np.argmax(np.linalg.norm(vertices, axis=1))])
 
 
-def _climb(rows: Floats, start: Floats) -> Floats | None:
+def _climb(rows: Floats, start: Floats, checkpoint: Callable[[], None]) -> Floats | None:
     """A locally longest vertex: move to the vertex farthest along the last, until it stays."""
     height, count = rows.shape
     columns, block = np.arange(count, dtype=np.int32), sparse.csr_array(rows)
@@ -59,6 +63,7 @@ def _climb(rows: Floats, start: Floats) -> Floats | None:
     program.addRows(height, *limits, block.nnz, block.indptr, block.indices, block.data)
     direction, length = start / np.linalg.norm(start), 0.0
     while True:
+        checkpoint()
         program.changeColsCost(count, columns, -direction)
         program.run()
         vertex = np.array(program.getSolution().col_value)

@@ -86,7 +86,7 @@ class CuttingPlanes(Polyhedral):
                 f"{'' if every_orthant else ', those that the rows face,'} by a local method. "
                 "Raise uncertainty.max_planes for more, or try uncertainty=decision_cuts."
             )
-        tried = (nearest_normal(samples, guess, exact) for guess in guesses)
+        tried = (nearest_normal(samples, guess, exact, evidence.checkpoint) for guess in guesses)
         found = [normal for normal in tried if normal is not None]
         normals = np.array(found).reshape(-1, dimension)
         if len(normals) < len(guesses):
@@ -107,11 +107,15 @@ class CuttingPlanes(Polyhedral):
         """One direction −y(x) in each orthant that a row faces, the largest duals first."""
         faced: dict[bytes, Floats] = {}
         for plan in evidence.pilot(None):
-            weight = plan.prices * np.linalg.norm(plan.directions, axis=1)
-            for direction in -plan.directions[np.argsort(-weight, kind="stable")]:
+            directions = plan.sparse_directions
+            weight = plan.prices * np.sqrt(directions.power(2).sum(axis=1))
+            for row in np.argsort(-weight, kind="stable").tolist():
+                if len(faced) == self.max_planes:
+                    break
+                direction = -directions[[row]].toarray()[0]
                 if direction.any():
                     faced.setdefault((np.sign(direction) + 0.0).tobytes(), direction)
-        return np.array(list(faced.values())[: self.max_planes]).reshape(-1, evidence.dimension)
+        return np.array(list(faced.values())).reshape(-1, evidence.dimension)
 
 
 def _warn(message: str) -> None:

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from hedgerow.framework import (
     Evidence,
@@ -54,7 +55,7 @@ class DecisionCuts(UncertaintySet):
         tails = Tails(samples, 2 * risk)
         plans = evidence.pilot(tails.scenarios) or evidence.pilot(None)
         normals, weights = _row_directions(plans, tails)
-        if not len(normals):
+        if not len(weights):
             return Region.box()
         lower, upper = _box(samples, normals, risk)
 
@@ -79,7 +80,9 @@ class DecisionCuts(UncertaintySet):
         trials = [(binding, correlation) for correlation in _CORRELATIONS]
         trials.append((np.ones_like(binding), _CORRELATIONS[1]))
         merged = [
-            _merged(normals[rows], weights[rows], tails, correlation, self.max_planes)
+            _merged(
+                normals[np.flatnonzero(rows)], weights[rows], tails, correlation, self.max_planes
+            )
             for rows, correlation in trials
         ]
         choices = list({planes.round(6).tobytes(): planes for planes in merged}.values())
@@ -90,37 +93,40 @@ class DecisionCuts(UncertaintySet):
         return cut(choices[best], quantile)
 
 
-def _row_directions(plans: list[PilotPlan], tails: Tails) -> tuple[Floats, Floats]:
+def _row_directions(plans: list[PilotPlan], tails: Tails) -> tuple[sparse.csr_array, Floats]:
     """Each row's direction, of standard deviation 1, and its share of the price of robustness."""
-    normals, weights = [np.zeros((0, len(tails.covariance)))], [np.zeros(0)]
+    normals, weights = [sparse.csr_array((0, tails.dimension))], [np.zeros(0)]
     for plan in plans:
-        spreads = tails.spreads(plan.directions)
+        spreads = tails.spreads(plan.sparse_directions)
         uncertain = spreads > max(1e-12 * spreads.max(initial=0.0), 1e-100)
         duals = (plan.prices * spreads)[uncertain]
         shares = duals / (duals.sum() or 1.0)
-        normals.append(plan.directions[uncertain] / spreads[uncertain, None])
+        directions = plan.sparse_directions[np.flatnonzero(uncertain)]
+        directions.data = directions.data / spreads[uncertain].repeat(np.diff(directions.indptr))
+        normals.append(directions)
         weights.append(np.where(shares > 1e-9, shares, 0.0))
-    return np.vstack(normals), np.concatenate(weights)
+    return sparse.vstack(normals, format="csr"), np.concatenate(weights)
 
 
-def _box(samples: Floats, normals: Floats, risk: float) -> tuple[Floats, Floats]:
+def _box(samples: Floats, normals: sparse.csr_array, risk: float) -> tuple[Floats, Floats]:
     """Sides that spend next to none of the risk, and lie far out where every row gains."""
     # A new sample exceeds the box about as far as the outermost one exceeds the next.
     sizes = np.sort(np.abs(samples), axis=0)
     overshoot = (np.abs(samples) / np.maximum(sizes[-2], 1 / _FAR)).max(axis=1)
     near = max(_NEAR, float(np.quantile(overshoot, 1 - risk / 10)))
-    rises, falls = (normals > 0).any(axis=0), (normals < 0).any(axis=0)
+    rises, falls = (normals > 0).sum(axis=0) > 0, (normals < 0).sum(axis=0) > 0
     return -np.where(rises & ~falls, _FAR, near), np.where(falls & ~rises, _FAR, near)
 
 
 def _merged(
-    normals: Floats, weights: Floats, tails: Tails, correlation: float, most: int
+    normals: sparse.csr_array, weights: Floats, tails: Tails, correlation: float, most: int
 ) -> Floats:
     """Merge the heaviest direction left with those that correlate with it, until none is left."""
     planes: list[Floats] = []
     left = np.argsort(-weights, kind="stable")
     while len(left) and len(planes) < most:
-        alike = normals[left] @ (tails.covariance @ normals[left[0]]) >= correlation
+        heaviest = normals[left[:1]].toarray()[0]
+        alike = (normals @ tails.covariances(heaviest))[left] >= correlation
         mean = (weights[left[alike]] + 1e-12) @ normals[left[alike]]
         planes.append(mean / np.linalg.norm(mean))
         left = left[~alike]

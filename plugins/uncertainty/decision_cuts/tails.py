@@ -2,10 +2,14 @@
 
 import math
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from hedgerow.framework import Floats
+
+_BATCH = 1_000_000  # entries of a dense array
 
 
 class Tails:
@@ -17,7 +21,10 @@ class Tails:
     """
 
     def __init__(self, samples: Floats, share: float) -> None:
-        self.covariance = _shrunk_covariance(samples)
+        # The covariance is common · SᵀS + diag(own), for the samples S. It is too large to form.
+        self._common, self._own = _shrunk_covariance(samples)
+        self.dimension = samples.shape[1]
+        self._columns = np.ascontiguousarray(samples.T)
         self._samples = samples
         self._count = min(max(1, round(share * len(samples))), max(1, len(samples) // 2))
         normal, share = NormalDist(), min(share, 0.5)
@@ -26,10 +33,17 @@ class Tails:
 
     def scenarios(self, directions: Floats) -> Floats:
         """The mean ξ of the worst share, for each row of `directions`."""
-        order = np.argpartition(-directions @ self._samples.T, self._count - 1, axis=1)
-        observed = self._samples[order[:, : self._count]].mean(axis=1)
-        modelled = self._depth * directions @ self.covariance / self.spreads(directions)[:, None]
-        return np.asarray((1 - self._smooth) * observed + self._smooth * modelled)
+        outcomes = sparse.csr_array(directions) @ self._columns
+        tail = np.argpartition(-outcomes, self._count - 1, axis=1)[:, : self._count]
+        depths = self._smooth * self._depth / self.spreads(directions)[:, None]
+        weights = depths * self._common * outcomes
+        weights[np.arange(len(tail))[:, None], tail] += (1 - self._smooth) / self._count
+        return np.asarray(weights @ self._samples + depths * directions * self._own)
+
+    def covariances(self, direction: Floats) -> Floats:
+        """The covariance of each parameter with y · ξ."""
+        common = self._common * (self._samples @ direction) @ self._samples
+        return np.asarray(common + self._own * direction)
 
     def heights(self, directions: Floats) -> Floats:
         """y · ξ at those scenarios. It is above 0, since the samples' mean is 0."""
@@ -39,9 +53,14 @@ class Tails:
         """The same under the normal tail alone."""
         return self._depth * self.spreads(directions)
 
-    def spreads(self, directions: Floats) -> Floats:
-        """The standard deviation of y · ξ; a tiny one for y = 0."""
-        variances = (directions @ self.covariance * directions).sum(axis=1)
+    def spreads(self, directions: Any) -> Floats:
+        """The standard deviation of y · ξ; a tiny one for y = 0. `directions` may be sparse."""
+        rows = sparse.csr_array(directions)
+        variances = rows.power(2) @ self._own
+        size = max(1, _BATCH // len(self._samples))
+        for first in range(0, len(variances), size):
+            outcomes = rows[first : first + size] @ self._columns
+            variances[first : first + size] += self._common * np.square(outcomes).sum(axis=1)
         return np.asarray(np.sqrt(np.maximum(variances, 1e-300)))
 
     def of_scores(self, scores: Floats) -> float:
@@ -49,14 +68,15 @@ class Tails:
         return float(np.sort(scores)[-self._count :].mean())
 
 
-def _shrunk_covariance(samples: Floats) -> Floats:
+def _shrunk_covariance(samples: Floats) -> tuple[float, Floats]:
     """Shrink the correlations towards 0 by the rule of Ledoit and Wolf (2004)."""
     count, dimension = samples.shape
     spread = np.where(samples.any(axis=0), samples.std(axis=0), 1 / math.sqrt(count))
     standard = samples / spread
-    correlation = standard.T @ standard / count
-    noise = (((standard**2).sum(axis=1) ** 2).mean() - (correlation**2).sum()) / count
-    distance = ((correlation - np.eye(dimension)) ** 2).sum()
+    # Either product has the sum of squares of the correlations, so the smaller one serves.
+    product = standard.T @ standard if dimension <= count else standard @ standard.T
+    squares, lengths = ((product / count) ** 2).sum(), (standard**2).sum(axis=1)
+    noise = ((lengths**2).mean() - squares) / count
+    distance = squares - 2 * lengths.mean() + dimension
     shrinkage = float(np.clip(noise / max(distance, 1e-300), 1e-3, 1.0))
-    shrunk = (1 - shrinkage) * correlation + shrinkage * np.eye(dimension)
-    return np.asarray(shrunk * np.outer(spread, spread))
+    return (1 - shrinkage) / count, shrinkage * spread**2
