@@ -1,6 +1,7 @@
 """Checks of a problem plugin. Pyomo itself verifies the plan, on the model as it was built."""
 
 import math
+from dataclasses import replace
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -9,10 +10,13 @@ from pyomo.repn import generate_standard_repn
 
 from .. import registry
 from ..api import solve
+from ..model.compile import built, with_first_objective
 from ..model.problem import Problem
 from ..problem_source import ProblemSource
 from ..result.result import Result
 from ..result.view import PlanView
+
+_GAP = 0.005
 
 
 def builds_the_same_problem_each_time(source: ProblemSource) -> None:
@@ -27,19 +31,28 @@ def names_the_files_that_it_reads(source: ProblemSource) -> None:
 
 
 def solves_without_protection(source: ProblemSource) -> None:
-    problem = _built(source)
+    problem = built(_built(source))
+    tolerance = 1e-6
+    if problem.first_stage is not None:
+        # The recourse is solved for again, which settles only one objective, and that to the gap.
+        problem, tolerance = with_first_objective(problem), _GAP
     result = _solved(problem, "nominal")
+    if not all(_is_settable(problem.model, name) for name in result.uncertainty.centre.index):
+        # Plain data cannot be set in a built model, so the plan is made for the model's own.
+        undated = replace(problem, date=None, covariates=(), probability=None)
+        result = _solved(replace(undated, samples=None, test_samples=None, deviation=0), "nominal")
     assert result.status == "optimal", f"The nominal model is {result.status}. {result.message}"
-    model = problem.model.clone()
-    result.load(model)
-    for name, value in result.uncertainty.centre.items():
-        model.find_component(name).set_value(value)
+    model, centre = problem.model.clone(), result.uncertainty.centre
+    result.load(model, at=None if problem.first_stage is None else centre.to_dict())
+    for name, value in centre.items():
+        if _is_settable(model, str(name)):
+            model.find_component(name).set_value(value)
     for row in model.component_data_objects(pyo.Constraint, active=True):
         size = max(1.0, _size(row.body), abs(row.lb or 0), abs(row.ub or 0))
         assert row.slack() >= -1e-5 * size, f"The plan breaks {row.name} by {-row.slack():g}."
     for name, reported in result.points[result.chosen or 0].objectives.items():
         value = pyo.value(model.find_component(name))
-        assert math.isclose(value, reported, rel_tol=1e-6, abs_tol=1e-6), (
+        assert math.isclose(value, reported, rel_tol=tolerance, abs_tol=1e-6), (
             f"{name} is reported as {reported}, and Pyomo gives {value}."
         )
 
@@ -81,8 +94,13 @@ def _solved(problem: Problem, uncertainty: str) -> Result:
         problem,
         registry.load("uncertainty", uncertainty)(),
         registry.load("scalarizer", "epsilon_constraint")(grid=0),
-        registry.load("solver", "highs")(gap=0.005, threads=1),
+        registry.load("solver", "highs")(gap=_GAP, threads=1),
     )
+
+
+def _is_settable(model: Any, name: str) -> bool:
+    component = model.find_component(name)
+    return hasattr(component, "set_value") and not component.is_constant()
 
 
 def _size(expression: Any) -> float:
