@@ -1,28 +1,43 @@
 """Keeping passwords and licence keys out of files, stores and messages.
 
-A secret is the password in a URL, or the value of a key that is named like one, such as
-`WLSSecret`. A config holds them only in memory. Whatever leaves the process is redacted here.
+A secret is the password or the token in a URL, or the value of a key that is named like one, such
+as `WLSSecret`, in a config or in a connection string. A config holds them only in memory. Whatever
+leaves the process is redacted here.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
+from urllib.parse import quote, unquote, unquote_plus
 
 MASK = "***"
 _LONG = 8  # characters
 
 _NAME = r"\w*(?:password|passwd|pwd|secret|token|access_?id|(?:api|access|secret|private)_?key)"
-_URL_PASSWORD = r"://[^/:@\s]*:(?!\d+/)(?P<secret>{}+)@"  # digits and a slash are a port
-_QUERY = rf"[?&;]{_NAME}=(?P<secret>[^&;'\"\s]+)"
 _QUOTED = r"'(?:\\.|[^'])*'|\"(?:\\.|[^\"])*\""
+
+# In http://host:5000/a@b, what looks like a password is a port and a path.
+_PORT = r":(?:80|443|\d{4,5})/"
+_HOST = r"(?:localhost|[\w-]+\.[\w.-]+)"
+_ADDRESS = rf"https?://(?:{_HOST}(?:/|{_PORT})|[\w-]+{_PORT}[^@\s]*@[\w-]*(?![^\s'\"]))"
+_BEFORE_PASSWORD = rf"(?<![\w+])(?!{_ADDRESS})[\w+]*://[^/:\s{{]*:"
+_URL_TOKEN = (
+    rf"(?!{_ADDRESS})https?://(?P<secret>[^/:@\s][^:@\s]*)(?::|:x-oauth-basic)?@(?![^/\s]*@)"
+)
+
+# A key in a query or in a connection string, which may itself be escaped within a URL
+_KEY = rf"(?:^|[?&;=\s'\"]|%3B|%26|%3F|%20)\+*(?:{_NAME}|sig|[\w-]*signature|account_?key)"
+_PLAIN = rf"{_KEY}(?: += *|=)(?P<secret>{_QUOTED}|\{{(?:\}}\}}|[^}}])*\}}|[^&;'\"\s]+)"
+_ESCAPED = rf"{_KEY}%3D(?P<secret>%7B(?:%7D%7D|[^&\s])*?%7D(?!%7D)|(?:(?!%3B)[^&;'\"\s])+)"
 
 
 def _patterns(*sources: str) -> list[re.Pattern[str]]:
     return [re.compile(source, re.IGNORECASE) for source in sources]
 
 
-_IN_VALUE = _patterns(_URL_PASSWORD.format("."), _QUERY)
-_IN_MESSAGE = _patterns(_URL_PASSWORD.format(r"\S"), _QUERY)
+_IN_URL = _patterns(_URL_TOKEN, rf"{_BEFORE_PASSWORD}(?P<secret>.+)@")
+_IN_VALUE = [*_IN_URL, *_patterns(_PLAIN, _ESCAPED)]
+_IN_MESSAGE = _patterns(_URL_TOKEN, rf"{_BEFORE_PASSWORD}(?P<secret>\S+)@", _PLAIN, _ESCAPED)
 _IN_OVERRIDE = [
     *_patterns(
         rf"^(?:[^=]*[.+~-])?{_NAME}=(?P<secret>.+)",
@@ -75,11 +90,18 @@ def secrets_in(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
 
 
 def remember_config(node: Any) -> None:
-    _seen.update(secret for _, secret in secrets_in(node))
+    _remember(secret for _, secret in secrets_in(node))
 
 
 def remember_override(line: str) -> None:
-    _seen.update(filter(None, (secret.strip("'\"") for secret in _found(line, _IN_OVERRIDE))))
+    _remember(secret.strip("'\"") for secret in _found(line, _IN_OVERRIDE))
+
+
+def with_escaped_secrets(url: str) -> str:
+    """A URL whose password or token cannot be taken for its host, and then be quoted in part."""
+    for secret in _found(url, _IN_URL):
+        url = url.replace(secret, quote(secret, safe="%:*"), 1)
+    return url
 
 
 def forget() -> None:
@@ -89,6 +111,13 @@ def forget() -> None:
 def holds_secret(text: str) -> bool:
     """Whether `text` quotes a secret that this command has seen."""
     return any(secret in text and _occurrence(secret).search(text) for secret in _seen)
+
+
+def _remember(secrets: Iterable[str]) -> None:
+    """A library may quote a secret with its escapes or without."""
+    for secret in secrets:
+        forms = secret, unquote(secret), unquote_plus(secret), quote(secret, safe="%")
+        _seen.update(form for form in forms if form.strip())
 
 
 def _occurrence(secret: str) -> re.Pattern[str]:

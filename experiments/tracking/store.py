@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
 
-from ..redaction import MASK, redact_config, remember_config
+from ..redaction import MASK, redact_config, remember_config, with_escaped_secrets
 from . import database
 from .database import database_file, database_uri
 
@@ -45,10 +45,14 @@ def store_uri(options: "TrackingOptions") -> str:
     if (file := database_file(uri)) is not None:
         _, mark, query = uri.partition("?")
         return database_uri(file.expanduser().absolute()) + mark + query
+    if is_server(uri):
+        return with_escaped_secrets(uri)
     if ":/" in uri or uri.startswith(("file:", "databricks")):
         return uri
     file = Path(uri).expanduser().absolute()
-    return database_uri(file / "mlflow.db" if file.is_dir() else file)
+    # A database called mlruns would take the place of its own artifacts.
+    is_new_folder = not file.exists() and (file.name == "mlruns" or uri.endswith(("/", os.sep)))
+    return database_uri(file / "mlflow.db" if file.is_dir() or is_new_folder else file)
 
 
 def is_server(uri: str) -> bool:
@@ -66,6 +70,8 @@ def _with_credentials(uri: str) -> str:
         return uri.replace(MASK, quote(password, safe=""))
     # Without one, MLflow or the database's driver looks in its own usual places.
     scheme, _, rest = uri.partition("://")
+    if rest.startswith(f"{MASK}@"):
+        return uri.replace(f"{MASK}@", "", 1)
     user, mask, address = rest.partition(f":{MASK}@")
     if not mask:
         return uri

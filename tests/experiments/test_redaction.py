@@ -11,7 +11,7 @@ from toy_problem import TOY, TOY_PATH
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.config.schema import TrackingOptions
-from hedgerow.experiments.redaction import redact_config, redact_override
+from hedgerow.experiments.redaction import redact_config, redact_message, redact_override
 from hedgerow.experiments.tracking.store import store_uri
 
 SECRET = "Zq7hunter"
@@ -133,6 +133,9 @@ def test_a_password_that_release_1_saved_is_not_uploaded(closed_server, tmp_path
         ("mysql://a:***@db/x", {"MLFLOW_TRACKING_URI": "mysql://a:p@db/x"}, "mysql://a:p@db/x"),
         ("mysql://a:***@db/x", {"MLFLOW_TRACKING_URI": "mysql://a:p@other/x"}, "mysql://a@db/x"),
         ("https://a:***@host", {}, "https://host"),
+        ("https://***@host", {"MLFLOW_TRACKING_URI": "https://t@host"}, "https://t@host"),
+        ("https://***@host", {}, "https://host"),
+        ("https://a:12/w@host:5000", {}, "https://a:12%2Fw@host:5000"),
     ],
 )
 def test_a_saved_uri_takes_its_password_from_the_environment(saved, environment, uri, monkeypatch):
@@ -157,6 +160,50 @@ def test_a_saved_uri_takes_its_password_from_the_environment(saved, environment,
 )
 def test_an_override_loses_its_secret_and_nothing_else(line, redacted):
     assert redact_override(line) == (redacted or line)
+
+
+@pytest.mark.parametrize(
+    ("value", "secret"),
+    [
+        ("https://{}@host", SECRET),
+        ("https://{}@host:5000/mlflow", "Zq7/hun.ter"),
+        ("https://{}:@host", SECRET),
+        ("git+https://{}@example.org/a.git", SECRET),
+        ("https://ann:{}@host", "Zq7/hunter"),
+        ("https://ann:{}@host", "12/hunter"),
+        ("https://ann:{}@example.org", "1234/hunter"),
+        ("https://ann.lee:{}@example.org", "12/hunter"),
+        ("postgresql://ann:{}@db/runs", "5432/hunter"),
+        ("postgresql://ann@site:{}@db/runs", SECRET),
+        ("mssql+pyodbc:///?odbc_connect=UID%3Dann%3BPWD%3D{}%3BServer%3Ddb", "Zq7%2Fhunter"),
+        ("mssql+pyodbc:///?odbc_connect=pwd%3d{}&timeout=5", SECRET),
+        ("mssql+pyodbc:///?odbc_connect=UID%3Dann%3B+PWD%3D{}%3BA%3D1", "%7BZq7%3Bhunter%7D"),
+        ("Server=db; Password={};UID=ann", "{Zq7;hunter}"),
+        ("PWD={};UID=ann", "Zq7/hunter"),
+        ("host=db password={} user=ann", SECRET),
+        ("https://example.org/a.csv?sv=1&sig={}", SECRET),
+    ],
+)
+def test_a_secret_is_found_in_any_part_of_an_address(value, secret):
+    given, masked = (value.replace("{}", text) for text in (secret, "***"))
+    assert redact_config({"uri": given}) == {"uri": masked}
+    assert redact_config(masked) == masked
+    assert redact_override(f"tracking.uri='{given}'") == f"tracking.uri='{masked}'"
+    assert redact_message(f"No answer from {given} today.") == f"No answer from {masked} today."
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "postgresql://ann@db:5432/runs",
+        "https://example.org/npm/pkg@1.2/a.csv",
+        "https://example.org:8443/pkg@1.2/a.csv",
+        "sqlite:///C:/ann@site/mlflow.db",
+        "data/token=3/a.csv",
+    ],
+)
+def test_an_address_without_a_secret_is_kept(value):
+    assert redact_config(value) == value
 
 
 def test_a_config_loses_its_secrets_and_nothing_else():
