@@ -132,12 +132,19 @@ def _solve(words: list[str]) -> int:
 
     from .config.composer import Composer
     from .config.study import plan_study
+    from .dependencies import begin_command
+    from .run_folder import saved_digests
 
+    begin_command()
     composer = Composer(args.config_name, first=args.config_path, last=args.config_dir)
     study = plan_study(composer, args.overrides, multirun=args.multirun)
     if args.cfg:
         print("---\n".join(job.yaml() for job in study.jobs), end="")
         return 0
+    if args.config_path:
+        earlier = saved_digests(args.config_path)
+        for job in study.jobs:
+            job.repeats = earlier
     if study.is_sweep:
         from .sweep.run import run_sweep
 

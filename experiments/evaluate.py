@@ -7,8 +7,7 @@ from hedgerow.framework import DataError, ReadOptions, Result, csv_bytes, write_
 from hedgerow.framework.errors import collected_notes
 
 from .formatting import compact, judged_by, point_label
-from .run_folder import BACKTEST, FRONT, writing
-from .sweep.record import COMPARISON
+from .run_folder import BACKTEST, COMPARISON, FRONT, writing
 from .terminal import evaluation as text
 from .terminal.table import paragraph
 

@@ -22,9 +22,10 @@ from hedgerow.framework import (
 )
 from hedgerow.framework.errors import collected_notes
 from hedgerow.framework.model.compile import with_first_objective
+from hedgerow.framework.model.names import as_list
 from hedgerow.framework.uncertainty.fit import risk_of
 
-from . import stopping
+from . import dependencies, stopping
 from .config.schema import (
     backtest_options,
     build_plugin,
@@ -32,8 +33,9 @@ from .config.schema import (
     run_options,
     with_absolute_paths,
 )
+from .dependencies import near
 from .job import Job, Outcome
-from .provenance import files_read, near, provenance
+from .provenance import file_digests, files_read, notes_on_changes, provenance
 from .redaction import redact_message, remember_config
 from .run_folder import AnyResult, add_report, save_run
 
@@ -53,6 +55,7 @@ def execute(
     """
     started, working_folder = time.time(), Path.cwd()
     remember_config(job.config)
+    dependencies.begin_job()
     with chdir(job.origin), collected_notes() as notes, ExitStack() as ending:
         has_moved = working_folder != Path.cwd()
         config = with_absolute_paths(job.config) if has_moved else job.config
@@ -77,12 +80,14 @@ def execute(
             if isinstance(result, Result) and result.chosen is not None:
                 result = _with_view(source, problem, result)
 
-        all_notes = dict.fromkeys(map(redact_message, [*result.notes, *notes]))
+        used = dependencies.end_job([source, *plugins.values()], list(map(Path, declared)))
+        changes = notes_on_changes(job.repeats, file_digests(record, used))
+        all_notes = dict.fromkeys(map(redact_message, [*changes, *result.notes, *notes]))
         result = replace(result, message=redact_message(result.message), notes=list(all_notes))
         guarantee = {}
         if risk is not None and isinstance(result, Result) and result.independent:
             guarantee = {"risk": risk, "confidence": uncertainty.confidence}
-        outcome = save_run(job, result, record, started, guarantee, outdated)
+        outcome = save_run(job, result, record, used, started, guarantee, outdated)
         add_report(outcome)
         return outcome
 
@@ -99,6 +104,7 @@ def _solve(
     if rolling.enabled and (plugins["measure"].pieces() or plugins["measure"].against):
         raise OptionError("A rolling horizon plans for the worst case. Leave measure out.")
     if rolling.enabled:
+        _check_choice(options.choose, problem, "rolling.enabled=true")
         return problem, roll(
             problem,
             plugins["uncertainty"],
@@ -109,7 +115,9 @@ def _solve(
         )
     choose = options.choose
     if not options.front:
-        problem, choose = with_first_objective(problem), "balanced"
+        problem = with_first_objective(problem)
+        if not plugins["measure"].against:  # which makes two objectives of the first
+            _check_choice(choose, problem, "front=false")
     if (walk := backtest_options(config)).enabled:
         return problem, backtest(
             problem,
@@ -120,6 +128,19 @@ def _solve(
             progress=progress,
         )
     return problem, solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
+
+
+def _check_choice(choose: str, problem: Problem, setting: str) -> None:
+    """Refuse to choose by an objective that is not solved for."""
+    if choose == "balanced":
+        return
+    first = as_list(with_first_objective(problem).objectives)[0].component.name
+    if choose != first:
+        raise OptionError(
+            f"choose={choose} cannot be met, because {setting} solves only for the first "
+            f"objective, {first}. Give choose=balanced, put the objective that you want first in "
+            f"problem.objectives, or leave out {setting}."
+        )
 
 
 def _with_view(source: ProblemSource, problem: Problem, result: Result) -> Result:

@@ -31,6 +31,7 @@ class Job:
     optional: bool = False  # skipped, and not failed, where its set needs samples and has none
     digest: str = ""  # of the config as it was asked for, less its tracking and its secrets
     origin: Path = field(default_factory=Path.cwd)  # where the config's relative paths start
+    repeats: dict[str, str] = field(default_factory=dict)  # the files of the run that it repeats
 
     def __post_init__(self) -> None:
         if not self.digest:
@@ -111,6 +112,7 @@ class Outcome:
     guarantee: dict[str, float] = field(default_factory=dict)  # risk and confidence, if calibrated
     summary: str = ""
     provenance: dict[str, Any] = field(default_factory=dict)
+    dependencies: dict[str, Any] = field(default_factory=dict)  # the code that ran, and its files
 
     def __post_init__(self) -> None:
         self.message = redact_message(self.message)

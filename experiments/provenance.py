@@ -1,7 +1,5 @@
 """What it takes to repeat a run, beside its config, and whether any of it has changed since."""
 
-import hashlib
-import os
 import platform
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,10 +13,10 @@ from typing import Any
 from hedgerow.framework import HedgerowError, registry
 
 from .config.schema import TARGET, build_plugin, plugin_class, rolling_options
-from .job import Job
+from .dependencies import are_unchanged, digest, file_read, is_users_file, near
+from .job import Job, Outcome
 
 _LIBRARIES = ("hedgerow", "pyomo", "highspy", "gurobipy", "clarabel", "numpy", "scipy", "pandas")
-_SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr", sys.prefix, sys.base_prefix)
 
 
 def provenance(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
@@ -32,18 +30,35 @@ def provenance(job: Job, inputs: Iterable[Path]) -> dict[str, Any]:
         "working_folder": str(Path.cwd()),
         "platform": f"{platform.system()} {platform.machine()}",
         "versions": dict(_versions(tuple(job.plugins.items()))),
-        "inputs": {str(path): _sha256(path) for path in files.values()},
+        "inputs": {str(path): digest(path) for path in files.values()},
     }
 
 
-def is_current(job: Job, earlier: Mapping[str, Any]) -> bool:
-    """Whether `job` would meet the versions and the inputs of an `earlier` provenance."""
+def is_current(job: Job, earlier: Outcome) -> bool:
+    """Whether `job` would meet the versions, the inputs and the code of an `earlier` outcome."""
     try:
         declared = build_plugin("problem", job.config["problem"]).inputs()
-        now = provenance(job, [*earlier["inputs"], *declared])
+        now = provenance(job, [*earlier.provenance["inputs"], *declared])
     except (HedgerowError, OSError):  # the job will say so itself
         return False
-    return all(now[key] == earlier[key] for key in ("versions", "inputs"))
+    same = all(now[key] == earlier.provenance[key] for key in ("versions", "inputs"))
+    return same and are_unchanged(earlier.dependencies)
+
+
+def file_digests(record: Mapping[str, Any], dependencies: Mapping[str, Any]) -> dict[str, str]:
+    """Each file that a job read or ran, by its absolute path."""
+    files = {**record["inputs"], **dependencies.get("files", {})}
+    return {str(Path(file).resolve()): content for file, content in files.items()}
+
+
+def notes_on_changes(earlier: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    """A note for each file that a job shares with the run that it repeats, and that differs."""
+    return [
+        f"{near(Path(file))} has changed since the run that this config comes from, so the "
+        "results may differ. Restore that file to repeat the run."
+        for file, content in now.items()
+        if earlier.get(file, content) != content
+    ]
 
 
 @contextmanager
@@ -58,32 +73,21 @@ def files_read() -> Iterator[list[Path]]:
         found[:] = [near(path) for path in sorted(set(found)) if _is_data(path)]
 
 
-def near(path: Path) -> Path:
-    """An absolute path, from the current folder if it lies below it."""
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
-
-
 @cache
 def _listeners() -> dict[int, list[Path]]:
     """An audit hook cannot be removed, so one serves the whole process."""
     listeners: dict[int, list[Path]] = {}
 
     def note_file(event: str, arguments: tuple[Any, ...]) -> None:
-        if event in ("open", "sqlite3.connect") and get_ident() in listeners:
-            writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            if not writes and isinstance(arguments[0], str | os.PathLike):
-                listeners[get_ident()].append(Path(os.fsdecode(arguments[0])).absolute())
+        if get_ident() in listeners and (path := file_read(event, arguments)):
+            listeners[get_ident()].append(path)
 
     sys.addaudithook(note_file)
     return listeners
 
 
 def _is_data(path: Path) -> bool:
-    if path.suffix in (".py", ".pyc") or "site-packages" in path.parts:
-        return False
-    if path.parent.suffix in (".dist-info", ".egg-info"):
-        return False
-    return near(path) != path or not any(map(path.is_relative_to, _SYSTEM))
+    return path.suffix != ".py" and is_users_file(path)
 
 
 def _own_plugins(job: Job) -> Iterator[Path]:
@@ -106,8 +110,3 @@ def _versions(plugins: tuple[tuple[str, str], ...]) -> dict[str, str]:
             package, _, number = registry.package(kind, name).partition(" ")
             versions[package] = number
     return versions
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -8,7 +8,7 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -27,6 +27,7 @@ from hedgerow.framework import (
 from hedgerow.framework.result import backtest, storage
 
 from .job import Job, Outcome
+from .provenance import file_digests
 from .redaction import redact_config, redact_override
 
 FORMAT = storage.FORMAT
@@ -43,6 +44,7 @@ RESULTS: dict[str, type[AnyResult]] = {
     FRONT: Result,
 }
 _ROLLING_TABLES = ("rolling.csv", "rolling_periods.csv", "rolling_paths.csv")
+SWEEP, COMPARISON = "sweep.json", "comparison.csv"
 _OWN_FILES = ("config.yaml", "provenance.json", "job.json")
 
 
@@ -50,6 +52,7 @@ def save_run(
     job: Job,
     result: AnyResult,
     provenance: dict[str, Any],
+    dependencies: dict[str, Any],
     started: float,
     guarantee: dict[str, float],
     outdated: Sequence[Path] = (),
@@ -59,16 +62,19 @@ def save_run(
     The files in `outdated` describe what the job's folder held before, and go if that is replaced.
     """
     folder = job.folder
-    details = {"id": uuid4().hex, "started": started, "ended": time.time(), "guarantee": guarantee}
+    details: dict[str, Any] = {
+        "id": uuid4().hex,
+        "started": started,
+        "ended": time.time(),
+        "guarantee": guarantee,
+    }
+    details["dependencies"] = dependencies
     no_plan = result.status not in ("optimal", "partial")
     if (result.interrupted or no_plan) and _holds_plan(folder):
         folder, outdated = folder / (_INTERRUPTED if result.interrupted else _NO_PLAN), ()
     record = {"format": FORMAT, "job": job.to_json(), "outcome": details}
     texts = job.yaml().encode(), json_bytes(provenance), json_bytes(record)
-    other_kinds = [name for name, kind in RESULTS.items() if not isinstance(result, kind)]
-    # A workbook of that name is ours only where a report came with it.
-    reported = [REPORT, WORKBOOK] if (folder / REPORT).exists() else []
-    outdated = [*(folder / name for name in (*reported, *other_kinds)), *outdated]
+    outdated = [*outdated, *_superseded(folder, type(result))]
     with writing(folder), _withdrawn(outdated):
         _clear_leftovers(folder, before=started)
         result.save(folder, dict(zip(_OWN_FILES, texts, strict=True)))
@@ -77,6 +83,23 @@ def save_run(
         kept = f"The earlier plan is kept, and this result is in {folder}."
         outcome.message = f"{outcome.message} {kept}".strip()
     return outcome
+
+
+def files_of_run(folder: Path) -> list[Path]:
+    """Every file of the single run in `folder`, if it holds one. Its reports come first."""
+    if not (folder / "job.json").exists():
+        return []
+    return [*_reports(folder), *_files_of(folder, RESULTS), *(folder / n for n in _OWN_FILES)]
+
+
+def saved_digests(folder: Path) -> dict[str, str]:
+    """The digest of each file that the run in `folder` read or ran. Any other folder has none."""
+    with suppress(DataError), reading(folder / "provenance.json") as provenance:
+        dependencies = {}
+        with suppress(DataError), reading(folder / "job.json") as record:
+            dependencies = record["outcome"].get("dependencies", {})
+        return file_digests(provenance, dependencies)
+    return {}
 
 
 def result_file(folder: Path) -> str:
@@ -98,7 +121,7 @@ def read_run(folder: Path, result: AnyResult | None = None) -> tuple[Job, Outcom
 def read_whole_run(folder: Path) -> tuple[Job, Outcome]:
     """As `read_run`, but a folder that has lost one of its tables is refused."""
     job, outcome = read_run(folder)
-    for name in _result_files(folder):
+    for name in _result_files(folder, result_file(folder)):
         if not (folder / name).is_file():
             raise DataError(f"{folder / name} does not exist. Restore it, or solve again.")
     return job, outcome
@@ -218,6 +241,7 @@ def _outcome(
         started=details["started"],
         ended=details["ended"],
         guarantee=dict(details["guarantee"]),
+        dependencies=dict(details.get("dependencies", {})),
     )
     if isinstance(result, Result):
         objectives, outcome.measures = result.objectives, result.measures
@@ -235,13 +259,39 @@ def _outcome(
 def _files(folder: Path) -> list[str]:
     """The run's own entries in its folder, which may hold other files of the user's."""
     reported = [name for name in (REPORT, WORKBOOK) if (folder / name).exists()]
-    return sorted({Path(name).parts[0] for name in _result_files(folder)}) + reported
+    names = _result_files(folder, result_file(folder))
+    return sorted({Path(name).parts[0] for name in names}) + reported
 
 
-def _result_files(folder: Path) -> list[str]:
-    if (folder / ROLLING).exists():
+def _superseded(folder: Path, kind: type[AnyResult]) -> list[Path]:
+    """The files of earlier results, which saving one of this kind would leave beside it."""
+    files = _reports(folder)
+    files += _files_of(folder, [name for name, other in RESULTS.items() if other is not kind])
+    if (folder / SWEEP).exists() and not any(folder.glob(".running-*")):
+        files += [folder / COMPARISON, folder / SWEEP]
+    return files + files_of_run(folder / _NO_PLAN) + files_of_run(folder / _INTERRUPTED)
+
+
+def _reports(folder: Path) -> list[Path]:
+    # A workbook of that name is ours only where a report came with it.
+    return [folder / REPORT, folder / WORKBOOK] if (folder / REPORT).exists() else []
+
+
+def _files_of(folder: Path, last_files: Iterable[str]) -> list[Path]:
+    """The files of those results that `folder` holds, less the ones that every run has."""
+    names = []
+    for last in last_files:
+        if (folder / last).exists():
+            names.append(last)
+            with suppress(DataError):
+                names += _result_files(folder, last)
+    return [folder / name for name in dict.fromkeys(names) if name not in _OWN_FILES]
+
+
+def _result_files(folder: Path, last: str) -> list[str]:
+    if last == ROLLING:
         return [ROLLING, *_ROLLING_TABLES, *_OWN_FILES]
-    if (folder / BACKTEST).exists():
+    if last == BACKTEST:
         return [BACKTEST, backtest.PLANS, *backtest.TABLES, *_OWN_FILES]
     with reading(folder / FRONT) as summary:
         names = [FRONT, *summary["sha256"], *summary["tables"], *_OWN_FILES]
@@ -271,6 +321,9 @@ def _withdrawn(paths: Sequence[Path]) -> Iterator[None]:
         raise
     for path in paths:
         path.with_name(f".outdated-{path.name}").unlink(missing_ok=True)
+    for folder in sorted({path.parent for path in hidden}, reverse=True):
+        with suppress(OSError):  # unless it is empty
+            folder.rmdir()
 
 
 def _clear_leftovers(folder: Path, before: float) -> None:

@@ -70,6 +70,8 @@ class Composer:
                     raise OptionError(f"There is no config folder {folder}. Check its path.")
                 anchor = SearchPathQuery(provider=before)
                 search_path.prepend("command-line", f"file://{folder.resolve()}", anchor)
+        if first is not None:
+            _check_main_config(first, name)
         self._name = name
         self._last_case: dict[tuple[str, ...], str] = {}
         self._broken = schema.store_schemas()
@@ -242,6 +244,19 @@ class Composer:
                 raise error
         _guard_secrets(config)
         return config
+
+
+def _check_main_config(folder: Path, name: str) -> None:
+    """Where the folder lacks it, Hydra would go on to our own config, and solve the Iran case."""
+    if name.removesuffix(".yaml") != "config" or (folder / "config.yaml").is_file():
+        return
+    remedy = "Give the folder of a run, or name another file with --config-name."
+    if below := sorted(folder.glob("*/config.yaml")):
+        remedy = f"Give the folder of one job, such as {below[0].parent}."
+    raise OptionError(
+        f"--config-path {folder} holds no config.yaml. {remedy} "
+        "For a folder of experiments or other config groups, use --config-dir."
+    )
 
 
 def _default_choices() -> dict[str, str]:

@@ -14,8 +14,7 @@ from ..config.composer import Composer, literal
 from ..config.study import Study
 from ..job import Job, Outcome
 from ..redaction import redact_override
-from ..run_folder import REPORT
-from .record import COMPARISON
+from ..run_folder import COMPARISON, REPORT, files_of_run
 from .shared_state import SharedState
 from .worker import Worker
 
@@ -91,6 +90,8 @@ class Launch:
         numbered = {job.number: job for job in jobs} if queued else dict(enumerate(jobs))
         overrides = {number: self._overrides(job) for number, job in numbered.items()}
         outdated = [folder / COMPARISON, folder / REPORT]
+        if all(job.folder != folder for job in self._study.jobs):
+            outdated += files_of_run(folder)
         worker = Worker(numbered, self.state, outdated, queued, pooled)
         launcher = self._composer.launcher(config, self._context, worker)
         try:

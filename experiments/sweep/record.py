@@ -15,10 +15,9 @@ from ..config.study import Study
 from ..job import Job, Outcome
 from ..provenance import is_current
 from ..redaction import redact_config
-from ..run_folder import FORMAT, json_bytes, reading, saved_jobs, saved_outcomes, writing
+from ..run_folder import FORMAT, SWEEP, json_bytes, reading, saved_jobs, saved_outcomes, writing
 
-RECORD = "sweep.json"
-COMPARISON = "comparison.csv"
+RECORD = SWEEP
 
 
 @dataclass
@@ -78,7 +77,7 @@ class Sweep:
 def resume(study: Study, composer: Composer) -> tuple[Sweep, dict[int, Outcome]]:
     """The sweep that `study` begins or continues, and the outcomes of the jobs that are done.
 
-    A job is done if it ran to its end with the same config, inputs and versions. A sweep continues
+    A job is done if it ran to its end with the same config, inputs and code. A sweep continues
     the folder's earlier one if it has the same jobs, and replaces no finished result of theirs.
     """
     try:
@@ -93,7 +92,7 @@ def resume(study: Study, composer: Composer) -> tuple[Sweep, dict[int, Outcome]]
                 job.digest = saved.digest
                 break
         finished = [outcome for outcome in saved_outcomes(job) if not outcome.interrupted]
-        if current := next((o for o in finished if is_current(job, o.provenance)), None):
+        if current := next((o for o in finished if is_current(job, o)), None):
             done[job.number] = replace(current, kept=True)
         elif finished:
             stale = True

@@ -13,7 +13,7 @@ from .. import stopping
 from ..config.composer import Composer
 from ..config.study import Study
 from ..job import Job, Outcome
-from ..run_folder import REPORT, add_report, check_writable, try_report, writing
+from ..run_folder import COMPARISON, REPORT, add_report, check_writable, try_report, writing
 from ..terminal import summary
 from ..terminal.paths import print_places
 from ..terminal.progress import PlainDisplay, progress_display
@@ -21,7 +21,7 @@ from ..terminal.table import paragraph
 from ..tracking.tracker import Tracker
 from .comparison import add_reductions, comparison_table
 from .launch import Launch, share_cores
-from .record import COMPARISON, Sweep, resume
+from .record import Sweep, resume
 from .shared_state import SharedState, open_shared_state
 
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..provenance import near
+from ..dependencies import near
 from ..redaction import redact_config
 from ..run_folder import REPORT
 from ..tracking.database import database_file

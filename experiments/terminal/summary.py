@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from hedgerow.framework import Result
 
 from ..config.study import Study
+from ..dependencies import near
 from ..formatting import compact, count, judged_by, point_label, with_unit
 from ..job import Job, Outcome
-from ..provenance import near
 from . import backtest, evaluation, rolling
 from .figures import side_by_side
 from .table import Row, paragraph, table

@@ -12,6 +12,7 @@ from hedgerow.experiments import provenance
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.config.composer import Composer
 from hedgerow.experiments.config.study import plan_study
+from hedgerow.experiments.dependencies import are_unchanged
 from hedgerow.framework import OptionError
 
 RELEASE_1 = ROOT / "tests/experiments/stored/release_1"
@@ -58,11 +59,16 @@ def test_a_sweep_of_release_1_is_resumed_as_its_own_jobs(tmp_path, monkeypatch, 
     sets = ",".join(entry["job"]["plugins"]["uncertainty"] for entry in earlier["jobs"])
     words = ["-m", *stored["overrides"], f"uncertainty={sets}", UNTRACKED]
     results = contents(Path("sweep/0"))
+    monkeypatch.setattr(provenance, "are_unchanged", lambda _: True)
     for _ in range(2):
         assert main(words) == 0
         assert "Kept from an earlier run: 2" in capsys.readouterr().out
     assert results.items() <= contents(Path("sweep/0")).items()
     assert json.loads(Path("sweep/sweep.json").read_text())["id"] == earlier["id"]
+
+    monkeypatch.setattr(provenance, "are_unchanged", are_unchanged)
+    assert main(words) == 0  # it has no record of its code, which was another release's
+    assert "Kept" not in capsys.readouterr().out
 
     assert main([*words, "solver.gap=0.01"]) == 0
     assert "Kept" not in capsys.readouterr().out
