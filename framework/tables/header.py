@@ -60,7 +60,7 @@ def _missing(required: list[Column], grid: Grid, schema: Schema, strays: dict[st
     else:
         names = listing((column.name for column in required), most=_SUGGESTIONS)
         remedy = f"Add them, or rename {listing(guesses)}." if guesses else "Add them."
-        if schema.indexed and not grid.cell_rows:
+        if schema.indexed and grid.row_labels and not grid.cell_rows:
             data = split_name(next(iter(next(iter(schema.indexed.values())).values())))[0]
             remedy += f" A long table needs a column {data!r} instead."
     found = listing(filter(None, grid.header))

@@ -53,7 +53,7 @@ def widened(grid: Grid, schema: Schema) -> Grid:
     _check_left_out_labels(grid, texts, keys)
     if totals := _totals_of_entries(grid, texts, values, indices):
         where = listing(str(grid.row_labels[row]) for row in sorted(totals)).replace("'", "")
-        _note(f"{grid.place}: ignored the rows whose index is blank or names a total: {where}.")
+        _note(f"{grid.place}: ignored the rows that have no index, or are totals: {where}.")
         kept = [row for row in range(len(grid.row_labels)) if row not in totals]
         grid = grid.with_rows(kept)
         texts = {at: [labels[row] for row in kept] for at, labels in texts.items()}
@@ -148,7 +148,7 @@ def _totals_of_entries(
         for row, index in enumerate(zip(*(texts[part] for part in indices[at]), strict=True)):
             if index in wanted:
                 of_entries.add(row)
-            elif not all(index) or any(map(is_total_word, index)):
+            elif not all(index) or any(is_total_word(each[row]) for each in texts.values()):
                 totals |= set() if is_blank(grid.columns[at][row]) else {row}
     return totals - of_entries
 

@@ -38,7 +38,8 @@ _END_ROWS, _END_SUSPECTS, _MOST_COLUMNS, _MOST_LABELS = 2_000, 25, 20, 4
 
 
 def is_total_word(cell: object) -> bool:
-    return _word(cell) in _TOTALS
+    """Whether it has a word for a total in it, which a name such as `Somme` has too."""
+    return _word(cell) in _TOTALS or bool(_LIKELY_TOTAL.search(_word(cell)))
 
 
 def summary_rows(grid: Grid, read: Collection[int], summed: Sequence[int]) -> dict[int, str]:
@@ -61,7 +62,7 @@ def summary_rows(grid: Grid, read: Collection[int], summed: Sequence[int]) -> di
 
 def _totals(cells: Any, rows: list[int], unlike: dict[int, str], sums: "_Sums") -> dict[int, int]:
     """The rows that one column's labels mark as totals, and how many rows each adds up."""
-    worded = {row for row in rows if _LIKELY_TOTAL.search(_word(cells[row]))}
+    worded = {row for row in rows if is_total_word(cells[row])}
     suspects = _ends(sorted({*unlike, *worded}), _END_SUSPECTS)
     added: dict[int, int] = {}
     for row in suspects:

@@ -103,6 +103,8 @@ def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Fa
     positions, doubtful = match_header(grid, schema, faults)
     for number, reason in grid.broken_rows.items():
         faults.add(cell_place(grid.place, number), reason)
+    if schema.indexed and not grid.cell_rows and doubtful and _lacks_entries(schema, positions):
+        return unread_table(grid.place, schema)  # it may be long, with dates that rightly repeat
     present = {positions[c.name]: c for c in schema.columns if c.name in positions}
     awaited = [positions[name] for name in schema.awaited if name in positions]
     if schema.samples:
@@ -134,6 +136,10 @@ def table_from_grid(grid: Grid, schema: Schema, options: ReadOptions, faults: Fa
     if grid.broken_rows:
         faulty = {column.name for column in schema.columns}
     return Table(grid.place, grid.row_labels, columns, faulty)
+
+
+def _lacks_entries(schema: Schema, found: Collection[str]) -> bool:
+    return not any(name in found for names in schema.indexed.values() for name in names.values())
 
 
 def _without_notes(grid: Grid, read: Collection[int]) -> Grid:

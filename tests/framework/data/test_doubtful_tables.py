@@ -146,11 +146,13 @@ def test_totals_over_the_observations_of_a_long_table(cover, label):
         cover(LONG + f"{label},a,60\n{label},b,6")
 
 
-@pytest.mark.parametrize("row", ["Total,,66", "Total,Total,66", "3,Total,33", "3,,33"])
+@pytest.mark.parametrize(
+    "row", ["Total,,66", "Total,Total,66", "3,Total,33", "3,,33", "Summe,9,66"]
+)
 def test_totals_over_its_entries_are_left_out(cover, row):
     result = cover(LONG + row)
     assert best(result) == pytest.approx(33)
-    assert any("names a total: 8." in note for note in result.notes)
+    assert any("are totals: 8." in note for note in result.notes)
 
 
 @pytest.mark.parametrize("names", [["Good", "Average", "Bad"], ["Good", "Bad", "Average"]])
@@ -190,6 +192,11 @@ def test_the_blank_labels_of_a_pivot_table(cover, text, date):
 def test_a_header_with_a_cell_too_many_is_one_fault(cover):
     with pytest.raises(DataError, match=r"^\S+, row 1: the header has 3 cells, and every row .* 2"):
         cover("day,a,b\n1,2\n3,4\n5,6")
+
+
+def test_a_long_table_with_a_misnamed_column_is_not_faulted_for_its_dates(cover):
+    with pytest.raises(DataError, match=r"^\S+: there is no column .* needs a column 'sales'"):
+        cover("date,store,qty\n2024-01-01,a,1\n2024-01-01,b,2", date="date")
 
 
 @pytest.mark.parametrize("members", [list(range(2000)), ["a", "b"]])
