@@ -14,7 +14,7 @@ from .uncertain_rows import UncertainRows
 MOST_SIZE = 10_000_000
 _MOST_GROWTH = 30  # a large model may pass that size, up to this many times its own
 LINE = 5  # a constraint or a variable takes about as much memory as this many coefficients
-_MARGIN = 0.8  # a set that is fitted to fewer parameters may have a few more pieces
+_ADVISED_SHARE = 0.15  # of the limit: near it, a counterpart fits in memory but is slow to solve
 
 
 class CounterpartSize:
@@ -62,10 +62,10 @@ class CounterpartSize:
             parameters = int(0.95 * parameters)
             constraints = math.ceil(count * parameters / dimension)
             largest = np.sort(self.of_rows(parameters / dimension))[-constraints:]
-            if largest.sum() <= _MARGIN * MOST_SIZE:
+            if largest.sum() <= _ADVISED_SHARE * MOST_SIZE:
                 break
         else:
-            constraints = int(_MARGIN * MOST_SIZE / self.of_rows(1 / dimension).max())
+            constraints = int(_ADVISED_SHARE * MOST_SIZE / self.of_rows(1 / dimension).max())
         advice = f"at most {parameters:,} uncertain parameters"
         advice += f" in at most {constraints:,} constraints"
         if self._canonical.points is not None:
