@@ -19,7 +19,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-_OWN_PACKAGES = ("hedgerow.framework", "hedgerow.plugins", "hedgerow.experiments")
+_OWN_PACKAGES = ("hedgerow.framework", "hedgerow.plugins", "hedgerow.conf", "hedgerow.experiments")
 _SITES = ("site-packages", "dist-packages")
 _SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr", sys.prefix, sys.base_prefix)
 _COMMAND, _JOB = f"{__package__}.", f"{__package__}.execute"
