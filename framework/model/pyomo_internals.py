@@ -63,6 +63,10 @@ class WatchedEntry(ParamData):  # type: ignore[misc]
         self.was_read = True
         return self._value
 
+    def __hash__(self) -> int:
+        self.was_read = True  # as a key, it finds nothing where its value would
+        return id(self)
+
 
 def initial_rule(param: Any) -> Any:
     """A Param's `initialize`, as a function of its block and an index; or None."""

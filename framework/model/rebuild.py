@@ -94,15 +94,17 @@ class Rebuilder:
 
     def _follows(self, source: Source) -> bool:
         """Whether the model changes with a source while the named data does not."""
-        watch = self._placement.moving(source)
-        try:
-            form = self._form(self._origin.builder.rebuild(watch), watch, {})
-        except ModelError:  # it is a count or a key, which only happens to be equal
-            return False
-        if self._first.difference(form):
-            return False
-        build = Build(np.nan_to_num(self._own), form.rows)
-        return bool(self.mismatch(self._first.rows, build, SAME_MODEL))
+        for watch in self._placement.moving(source):
+            try:
+                form = self._form(self._origin.builder.rebuild(watch), watch, {})
+            except ModelError:  # it may be a count or a key, which only happens to be equal
+                continue
+            build = Build(np.nan_to_num(self._own), form.rows)
+            if not self._first.difference(form) and self.mismatch(
+                self._first.rows, build, SAME_MODEL
+            ):
+                return True
+        return False
 
     def at(self, values: Floats, activity: str | None = CHECKING) -> Build:
         """Build the model with these values of the data."""
@@ -157,6 +159,7 @@ class Rebuilder:
             and np.isin(folded, form.rows.parameters).all()
             and not any(symbol.was_read for symbol in symbols.values())
             and not (watch.surprised or watch.components.surprised)
+            and not (watch.tests_types or watch.components.compared)
         )
         return None if self._first.difference(form) else form.rows, bool(only_arithmetic)
 

@@ -17,6 +17,11 @@ from pyomo.common.modeling import NOTSET
 from pyomo.core.base.param import Param, ParamData
 from pyomo.core.base.var import Var, VarData
 from pyomo.core.expr.numvalue import NumericValue
+from pyomo.core.expr.relational_expr import (
+    EqualityExpression,
+    InequalityExpression,
+    NotEqualExpression,
+)
 from pyomo.opt import SolverFactory, SolverManagerFactory
 
 from .. import pyomo_internals as internals
@@ -97,6 +102,7 @@ class Replacements:
 
     Attributes:
         definitions: Those expressions, by the identity of the Param's entry, beside that entry.
+        compared: Whether the code tried to compare a symbol, or to make a number of it.
         surprised: Whether an entry's own value was not the old one.
     """
 
@@ -107,8 +113,8 @@ class Replacements:
         symbolic: bool,
     ) -> None:
         self.definitions: dict[int, tuple[Any, Any]] = {}
-        self.surprised = False
-        self._earlier, self._new, self._symbolic = earlier, new, symbolic
+        self.surprised = self.compared = False
+        self._earlier, self._new, self.symbolic = earlier, new, symbolic
         self._labels, self._defining = Labels(), False
 
     @contextmanager
@@ -119,9 +125,14 @@ class Replacements:
                 _wrapped(Param, internals.VALIDATE_VALUE, lambda *_, **__: None)
             )  # a set is continuous
             # Patching a class slows its next uses, so only what this run needs is patched.
-            if self._new or self._symbolic:
+            if self._new or self.symbolic:
                 patch(_wrapped(Param, internals.SET_MISSING_ENTRY, self._first_value))
                 patch(_wrapped(ParamData, "set_value", self._set_value))
+            if self.symbolic:
+                for kind in (EqualityExpression, InequalityExpression, NotEqualExpression):
+                    patch(_wrapped(kind, "__bool__", self._truth))
+                for name in ("__float__", "__int__", "__bool__"):
+                    patch(_wrapped(NumericValue, name, self._truth))
             if self._new:
                 patch(self._labels.given())
                 patch(_wrapped(Param, internals.GET_MISSING_ENTRY, self._default))
@@ -145,6 +156,14 @@ class Replacements:
             if label in built and index in built[label].index_set():
                 built[label][index]  # this stores the default, which is then replaced
 
+    def _truth(self, original: Any, expression: Any) -> Any:
+        """Pyomo raises an error for a symbol, but the user's code may catch it and go on."""
+        try:
+            return original(expression)
+        except Exception:
+            self.compared = True
+            raise
+
     def _replaced(self, component: Any, index: Any, given: Any) -> Any:
         key = self._labels.of(component), index
         if key not in self._new:
@@ -159,7 +178,7 @@ class Replacements:
     def _first_value(self, original: Any, param: Any, index: Any, given: Any, *rest: Any) -> Any:
         if not param.mutable:  # a mutable entry goes on to `set_value`
             given = self._replaced(param, index, given)
-        if not (self._symbolic and _is_symbolic(given)):
+        if not (self.symbolic and is_symbolic(given)):
             return original(param, index, given, *rest)
         if param.is_indexed() and not param.mutable:
             internals.store_entry(param, index, given)
@@ -191,7 +210,7 @@ class Replacements:
         internals.store_value(entry, self._replaced(entry.parent_component(), entry.index(), given))
 
 
-def _is_symbolic(item: Any) -> bool:
+def is_symbolic(item: Any) -> bool:
     return isinstance(item, NumericValue) and not item.is_constant() and item.is_fixed()
 
 

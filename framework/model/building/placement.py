@@ -6,7 +6,7 @@ numbers that are equal to it, each by its own small amount, and sees which entry
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +21,7 @@ from .watch import Edits, Substitution, Variable
 
 _MOST_TRIALS = 25  # for one name
 _MARK = 2.0**-10  # the largest relative change that marks a number
-_MOVE = 1 / 32  # and the one that shows whether the model reads it
+_MOVE = 0.9  # and the one that shows whether the model reads it
 
 
 @dataclass(frozen=True)
@@ -101,12 +101,14 @@ class Placement:
         edits, insertions = _filled(self._edits, values), _filled(self._insertions, values)
         return Substitution(self._trace, components, edits, insertions, self._expected)
 
-    def moving(self, source: Source) -> Substitution:
-        """A watch that changes a source, and keeps the entries at their own values."""
-        edits = _filled(self._edits, self._own)
-        for arrival in source.arrivals:
-            edits.setdefault(arrival.moment, {})[arrival.key] = arrival.value * (1 + _MOVE)
-        return self._watch(edits, _filled(self._insertions, self._own))
+    def moving(self, source: Source) -> Iterator[Substitution]:
+        """Watches that move a source up and down, and keep the entries at their own values."""
+        shares = np.random.default_rng(0).uniform(0.3, 1.0, len(source.arrivals)) * _MOVE
+        for moves in (shares.tolist(), (-shares).tolist()):
+            edits = _filled(self._edits, self._own)
+            for arrival, move in zip(source.arrivals, moves, strict=True):
+                edits.setdefault(arrival.moment, {})[arrival.key] = arrival.value * (1 + move)
+            yield self._watch(edits, _filled(self._insertions, self._own))
 
     def _watch(self, edits: Edits, insertions: Edits | None = None) -> Substitution:
         components = Replacements(self._trace.labels, {}, symbolic=False)
@@ -240,8 +242,8 @@ class Placement:
             return None
         reached = defaultdict(list)
         for key, last in final.held.items():
-            if (arrival := marks.get(after[key])) and arrival.value == last.value:
-                reached[arrival].append(key)
+            if (marked := marks.get(after[key])) and marked.value == last.value:
+                reached[marked].append(key)
         return reached
 
     def _find_copies(self, name: str, wanted: Mapping[Key, int]) -> None:
@@ -260,11 +262,15 @@ class Placement:
         final = self._trace.final(name)
         kept = set(final.numbers.values())
         columns = {key[-1:] for key in wanted}
+        found = {a: a.value not in kept for held in final.history.values() for a in held}
+        for key in wanted:  # an alias may have held the cell's earlier numbers
+            arrival: Arrival | None = final.arrivals[key]
+            while arrival and (arrival := self._trace.overwritten.get(arrival)):
+                found[arrival] = True
         earlier = [
             arrival
-            for arrivals in final.history.values()
-            for arrival in arrivals
-            if arrival.value and arrival.value not in kept and arrival not in self._trace.unseen
+            for arrival, is_gone in found.items()
+            if is_gone and arrival.value and arrival not in self._placed
         ]
         # The other columns of a table may hold its labels, which cannot be moved.
         earlier = [arrival for arrival in earlier if arrival.key[-1:] in columns] or earlier

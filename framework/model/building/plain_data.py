@@ -5,7 +5,7 @@ import dataclasses
 import sys
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import repeat
 from numbers import Real
 from types import SimpleNamespace
@@ -153,7 +153,7 @@ class Editor:
             for column in {at % width for at in changed}:
                 data.isetitem(column, _column(items[column::width]))
         else:
-            store = data if isinstance(data, _CONTAINERS) else vars(data)
+            store: Any = data if isinstance(data, _CONTAINERS) else vars(data)
             keys = list(store) if isinstance(store, dict) else range(len(store))
             self._undo.append(partial(_restore, store, copy.copy(store)))
             for at in changed:
@@ -186,7 +186,9 @@ def is_flat(data: Any) -> bool:
 
 def holds_data(item: Any) -> bool:
     """Whether it is a container, or an object of the user's that may hold some."""
-    return isinstance(item, _CONTAINERS) or (_is_record(type(item)) and hasattr(item, "__dict__"))
+    return isinstance(item, _CONTAINERS) or (
+        _is_record(item.__class__) and hasattr(item, "__dict__")
+    )
 
 
 def dict_paths(data: Any, prefix: Key = (), path: Key = ()) -> Iterator[tuple[Key, Key]]:
@@ -205,8 +207,8 @@ def _parts(data: Any) -> Iterable[Any]:
     return [...] * len(data) if isinstance(data, _CONTAINERS) else map(Attribute, vars(data))
 
 
-@cache
-def _is_record(kind: type) -> bool:
+@lru_cache(maxsize=256)  # each run defines the user's classes anew
+def _is_record(kind: Any) -> bool:
     if kind is SimpleNamespace:
         return True
     if any(base.__module__.startswith(("pyomo.", "hedgerow.")) for base in kind.__mro__):

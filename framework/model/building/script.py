@@ -88,7 +88,7 @@ class Script:
             )
             related |= self._codes[key].related
         module = self._codes[key]
-        setattr(namespace, SEE, see)
+        vars(namespace).update(watch.builtins(), **{SEE: see})
         exec(module.code, vars(namespace))
 
     @contextmanager

@@ -49,6 +49,10 @@ class Watch(ABC):
         visit = self._visits[site] = self._visits.get(site, 0) + 1
         return self._see((site, visit), data, variables or {})
 
+    def builtins(self) -> dict[str, Any]:
+        """What stands in for some of Python's own functions, in the user's modules."""
+        return {}
+
     @abstractmethod
     def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any: ...
 
@@ -103,6 +107,7 @@ class Trace(Watch):
         stores: For each site that stores data, its last visit and the numbers that it showed.
         unseen: The numbers that a statement which only reads was the first to show. Each has the
             moment before which it can be inserted and its subscripts there, or None.
+        overwritten: For a number that took another's cell, that other.
         sharing: The moments at which one container was in several places of the data.
         attributes: A variable that holds an object, for each attribute with numbers.
     """
@@ -114,6 +119,7 @@ class Trace(Watch):
         self.arrivals: list[Arrival] = []
         self.stores: dict[Site, tuple[Moment, dict[Key, Arrival]]] = {}
         self.unseen: dict[Arrival, tuple[Moment, Key] | None] = {}
+        self.overwritten: dict[Arrival, Arrival] = {}
         self.sharing: set[Moment] = set()
         self.attributes: dict[str, str] = {}
         self._variables: dict[tuple[str, str], Variable] = {}
@@ -172,10 +178,12 @@ class Trace(Watch):
         for key, value in contents.numbers.items():
             arrival = self._cells.get(cells[key])
             if arrival is None or arrival.value != value:
-                added = arrival is None
+                earlier = arrival
                 arrival = Arrival(moment, self._time, key, value, key in contents.tabular)
                 self._cells[cells[key]] = arrival
-                new.append((arrival, added))
+                new.append((arrival, earlier is None))
+                if earlier:
+                    self.overwritten[arrival] = earlier
             held[key] = arrival
         self.arrivals += [arrival for arrival, _ in new]
         if site.event is Event.READ and new and holds_data(data):
@@ -244,6 +252,7 @@ class Substitution(Watch):
     Attributes:
         components: The same for Params and fixed Vars.
         surprised: Whether some plain data was not as expected.
+        tests_types: Whether the code asked for the type of a symbol, and so may have branched.
         last: What each watched name last held, by name and scope.
     """
 
@@ -257,7 +266,7 @@ class Substitution(Watch):
     ) -> None:
         super().__init__(trace.names)
         self.components = components
-        self.surprised = False
+        self.surprised = self.tests_types = False
         self.last: dict[tuple[str, str], Any] = {}
         self._edits, self._insertions, self._expected = edits, insertions or {}, expected or {}
         self._sharing = trace.sharing
@@ -287,6 +296,15 @@ class Substitution(Watch):
         if site.scope and holds_data(data):
             self.last[site.variable, site.scope] = data
         return data
+
+    def builtins(self) -> dict[str, Any]:
+        def is_instance(item: Any, kinds: Any) -> bool:
+            found = isinstance(item, kinds)
+            if patches.is_symbolic(item):
+                self.tests_types |= any(isinstance(each, kinds) != found for each in (0, 0.0))
+            return found
+
+        return {"isinstance": is_instance} if self.components.symbolic else {}
 
     def _edited(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
         editor, site = Editor(self._undo), moment[0]

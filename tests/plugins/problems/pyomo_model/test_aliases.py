@@ -196,10 +196,34 @@ def test_every_pair_of_entries_meets_at_opposite_ends(i, j):
 
 @pytest.mark.parametrize(
     ("need", "proven"),
-    [("2 * d", True), ("max(d, 5)", False)],
+    [
+        ("2 * d", True),
+        ("max(d, 5)", False),
+        ("{60: 5}.get(d, d)", False),
+        ("max(d, 80) if isinstance(d, int | float) else d", False),
+        ("safely(max, d, 80)", False),
+        ("safely(lambda e: max(float(e), 80), 2 * d)", False),
+    ],
 )
 def test_only_arithmetic_proves_a_model_affine(need, proven):
-    assert ModelReader(problem(f"d = 100\nmodel = cover({need})")).is_proven_affine == proven
+    text = "def safely(f, x, *rest):\n    try:\n        return f(x, *rest)\n    except Exception:\n"
+    text += f"        return x\nd = 100\nmodel = cover({need})"
+    assert ModelReader(problem(text)).is_proven_affine == proven
+
+
+@pytest.mark.parametrize(
+    ("text", "noted"),
+    [
+        ("d = [50]\nt = 50\nd = [2 * v for v in d]", False),
+        ("d = [50]\nt = d[0]\nd = [2 * v for v in d]", True),
+        ("e = [50]\nt = e[0]\ne[0] *= 2\nd = e", True),
+        ("d = [50]\ndef f():\n    return 50 + (d[0] > 52)\nt = f()\nd[0] *= 2", True),
+    ],
+)
+def test_new_numbers_stand_for_the_name_with_a_note_if_earlier_ones_were_read(text, noted):
+    result = run(text + "\nmodel = cover(d[0], t)")
+    assert best(result) == pytest.approx(160)
+    assert any("d is read before it takes its last" in note for note in result.notes) == noted
 
 
 def test_each_rebuild_passes_a_checkpoint():
