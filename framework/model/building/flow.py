@@ -26,6 +26,7 @@ class Flow:
         self._parameters: dict[str, list[list[str]]] = defaultdict(list)
         nodes = [node for node in walk(tree) if not isinstance(node, ast.Name)]
         self.defined = {n.name for n in nodes if isinstance(n, (*FUNCTIONS, ast.ClassDef))}
+        self._mentions: dict[str, set[str]] = defaultdict(set)
         for node in nodes:
             self._define(node)
         for node in nodes:
@@ -39,7 +40,16 @@ class Flow:
         """The names that may be bound to the same objects as these, or to parts of them."""
         return _reached(names, self._aliases)
 
+    def reachable(self, names: Iterable[str]) -> set[str]:
+        """These names, and all that the module's functions and classes among them may use."""
+        return _reached(names, self._mentions)
+
     def _define(self, node: ast.AST) -> None:
+        if isinstance(node, (*FUNCTIONS, ast.ClassDef)):
+            self._mentions[node.name] |= _mentioned(node)
+        elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Lambda):
+            for name in spelt(node.targets[0]):
+                self._mentions[name] |= _mentioned(node.value)
         if isinstance(node, ast.ClassDef):
             for method in node.body:
                 if isinstance(method, FUNCTIONS) and method.name == "__init__":
@@ -134,6 +144,12 @@ def parameters(function: ast.FunctionDef | ast.AsyncFunctionDef) -> list[str]:
 
 def arguments(call: ast.Call) -> list[ast.expr]:
     return [*call.args, *(keyword.value for keyword in call.keywords)]
+
+
+def _mentioned(node: ast.AST) -> set[str]:
+    parts = list(walk(node))
+    names = {part.id for part in parts if isinstance(part, ast.Name)}
+    return names | {f".{part.attr}" for part in parts if isinstance(part, ast.Attribute)}
 
 
 def _may_be_alias(value: ast.expr) -> bool:

@@ -18,6 +18,7 @@ from .sites import Event, Site
 SEE = "__hedgerow_see__"
 
 _LOOPS = ast.For, ast.While
+_HARMLESS = ast.Name, ast.Constant, ast.Tuple, ast.BinOp, ast.operator, ast.expr_context
 _INDEXERS = {"loc", "iloc", "at", "iat", "flat"}
 # Methods that rearrange data. They compute no number from it, and keep no reference to it.
 _REARRANGING = {
@@ -27,7 +28,7 @@ _REARRANGING = {
 _SHOW = """\
 try: {path}
 except (NameError, AttributeError): pass
-else: {target}{see}({number}, {path})
+else: {target}{see}({number}, {path}{index})
 """
 
 
@@ -189,11 +190,11 @@ class _Writer:
     ) -> None:
         if isinstance(statement, _LOOPS):
             # Looking in every round is slow, and needed only if a round may read what it wrote.
+            read = self._flow.reachable(uses.read | uses.called)
             unread = {
                 path
                 for path in uses.written
-                if uses.called.isdisjoint(self._flow.defined)
-                and uses.read.isdisjoint(self._flow.aliases([_last_part(path)]))
+                if read.isdisjoint(self._flow.aliases([_last_part(path)]))
             }
             put_off = frozenset(unread | (put_off or set()))
         for block in _blocks(statement):
@@ -256,8 +257,9 @@ class _Writer:
             for name in assigned:
                 if self._flow.relates([name]):
                     events[name] = Event.ASSIGNED
+        repeated = put_off is not None or scope.in_function
         return [
-            self._show(path, scope, statement, events[path], path in uses.read)
+            self._show(path, scope, statement, events[path], path in uses.read, repeated)
             for path in sorted(events)
             if all(map(str.isidentifier, path.split(".")))
             and (path not in uses.counters or events[path] is Event.WRITTEN)
@@ -267,7 +269,13 @@ class _Writer:
         return self._names is None or name in self._names
 
     def _show(
-        self, path: str, scope: _Scope, after: ast.stmt, event: Event, reads: bool = False
+        self,
+        path: str,
+        scope: _Scope,
+        after: ast.stmt,
+        event: Event,
+        reads: bool = False,
+        repeated: bool = False,
     ) -> ast.stmt:
         own = path in scope.own or (scope.is_module and "." not in path)
         label = scope.outer.get(path, scope.label) if own and self._is_named(path) else ""
@@ -278,8 +286,9 @@ class _Writer:
             Site(self._file, number, after.lineno, path, label, event, related, reads, discards)
         )
         target = f"{path} = " if own else ""
+        index = _stored_index(after, path) if repeated else ""
         (statement,) = ast.parse(
-            _SHOW.format(path=path, target=target, see=SEE, number=number)
+            _SHOW.format(path=path, target=target, see=SEE, number=number, index=index)
         ).body
         for node in ast.walk(statement):
             ast.copy_location(node, after)
@@ -298,6 +307,20 @@ def _blocks(statement: ast.stmt) -> list[list[ast.stmt]]:
     parts = [*getattr(statement, "handlers", ()), *getattr(statement, "cases", ())]
     own = [getattr(statement, field, None) for field in ("body", "orelse", "finalbody")]
     return [block for block in (*own, *(part.body for part in parts)) if block]
+
+
+def _stored_index(statement: ast.stmt, path: str) -> str:
+    """`, [i, j]` for `path[i][j] = ...`, if evaluating the subscripts again does no harm."""
+    match statement:
+        case ast.Assign(targets=[target]) | ast.AugAssign(target=target):
+            subscripts: list[ast.expr] = []
+            while isinstance(target, ast.Subscript):
+                subscripts.insert(0, target.slice)
+                target = target.value
+            harmless = all(isinstance(n, _HARMLESS) for each in subscripts for n in walk(each))
+            if subscripts and harmless and ast.unparse(target) == path:
+                return f", [{', '.join(map(ast.unparse, subscripts))}]"
+    return ""
 
 
 def _last_part(path: str) -> str:

@@ -20,6 +20,7 @@ from .sites import Arrival, Moment, Site
 from .watch import Edits, Substitution, Variable
 
 _MOST_TRIALS = 25  # for one name
+_MOST_COPIES = 3
 _MARK = 2.0**-10  # the largest relative change that marks a number
 _MOVE = 0.9  # and the one that shows whether the model reads it
 
@@ -255,7 +256,11 @@ class Placement:
             site = arrival.moment[0]
             if arrival not in self._placed and arrival not in split and site.variable != name:
                 groups[site, arrival.key[1:][-1:] if arrival.tabular else ()].append(arrival)
-        largest = sorted(groups.values(), key=len, reverse=True)[:3]  # each takes a run
+        # Each takes two runs. A later group with the same numbers is a copy that follows.
+        distinct: dict[frozenset[float], list[Arrival]] = {}
+        for group in groups.values():
+            distinct.setdefault(frozenset(arrival.value for arrival in group), group)
+        largest = sorted(distinct.values(), key=len, reverse=True)[:_MOST_COPIES]
         self.sources += [Source.copied(name, group) for group in largest]
 
     def _find_earlier_values(self, name: str, wanted: Mapping[Key, int]) -> None:

@@ -4,12 +4,14 @@ import copy
 import dataclasses
 import sys
 from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import repeat
 from numbers import Real
+from operator import mul
 from types import SimpleNamespace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -80,6 +82,39 @@ class Contents:
                     self.in_objects.add(path)
 
 
+class Entry(NamedTuple):
+    """One number in a dict, list or array, with the key and the cell that `Contents` gives it."""
+
+    container: Any
+    index: Any
+    key: Key
+    cell: Hashable
+
+    @classmethod
+    def at(cls, data: Any, subscripts: Sequence[Any]) -> "Entry | None":
+        """The entry `data[i][j]`, without a search; None unless it is a number in such data."""
+        key: Key = ()
+        for index in subscripts:
+            container, own = data, _key(index)
+            if isinstance(data, dict):
+                if index not in data:
+                    return None
+            elif type(data) not in (list, np.ndarray) or not all(map(_is_position, own)):
+                return None
+            data, key = data[index], key + own
+        if not (subscripts and is_number(data) and abs(data) < _LARGEST):
+            return None
+        if isinstance(container, np.ndarray):
+            offset = sum(map(mul, own, container.strides))
+            return cls(container, index, key, container.__array_interface__["data"][0] + offset)
+        return cls(container, index, key, (id(container), own))
+
+    def can_hold(self, value: Any) -> bool:
+        if not isinstance(self.container, np.ndarray):
+            return True
+        return bool(self.container.dtype in ((object, float) if is_number(value) else (object,)))
+
+
 class Editor:
     """Puts numbers or symbols into data, in place, so that every alias of the data sees them.
 
@@ -108,6 +143,11 @@ class Editor:
             if items[-1] is not item:
                 changed.append(at)
         return self._stored(data, items, changed) if changed else data
+
+    def put_entry(self, entry: Entry, value: Any) -> None:
+        self.found[entry.key] = old = entry.container[entry.index]
+        self._undo.append(partial(_restore_entry, entry, old))
+        entry.container[entry.index] = value
 
     def insert(self, data: Any, path: tuple[Any, ...], value: Any) -> Any:
         """Add an entry to a dict, which may lie in other containers. Returns that dict."""
@@ -189,6 +229,18 @@ def holds_data(item: Any) -> bool:
     return isinstance(item, _CONTAINERS) or (
         _is_record(item.__class__) and hasattr(item, "__dict__")
     )
+
+
+def numbers_among(table: Any, values: Collection[float]) -> dict[Key, float]:
+    """The numbers in a Series or a DataFrame that have one of these values."""
+    rows, found = list(_labels(table.index)), {}
+    is_frame = isinstance(table, pd.DataFrame)
+    for at, label in enumerate(_labels(table.columns) if is_frame else [()]):
+        column = table.iloc[:, at] if is_frame else table
+        for row in np.flatnonzero(column.isin(values)).tolist():
+            if is_number(item := column.array[row]):
+                found[rows[row] + label] = float(item)
+    return found
 
 
 def dict_paths(data: Any, prefix: Key = (), path: Key = ()) -> Iterator[tuple[Key, Key]]:
@@ -291,6 +343,15 @@ def _restore_frame(frame: Any, earlier: Any) -> None:
     ):
         for column in range(earlier.shape[1]):
             frame.isetitem(column, earlier.iloc[:, column])
+
+
+def _restore_entry(entry: Entry, value: Any) -> None:
+    with suppress(IndexError):  # the list has become shorter
+        entry.container[entry.index] = value
+
+
+def _is_position(index: Any) -> bool:
+    return isinstance(index, int | np.integer) and bool(index >= 0)
 
 
 def _restore(store: Any, earlier: Any) -> None:

@@ -67,7 +67,7 @@ class Script:
     def execute(
         self, file: str, source: bytes, scope: str, namespace: ModuleType, watch: Watch
     ) -> None:
-        def see(number: int, data: Any) -> Any:
+        def see(number: int, data: Any, subscripts: Sequence[Any] = ()) -> Any:
             site = module.sites[number]
             if site.scope or site.event is Event.PASSED:
                 caller = sys._getframe(2).f_globals.get("__name__", "")
@@ -75,7 +75,7 @@ class Script:
                     if site.event in (Event.PASSED, Event.READ):
                         return data
                     site = site._replace(scope="")
-            return watch.see(site, data, vars(namespace))
+            return watch.see(site, data, vars(namespace), subscripts)
 
         # Other data need not meet the file's assertions, such as that supply equals demand.
         asserts = isinstance(watch, Trace) or b"assert" not in source

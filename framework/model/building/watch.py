@@ -3,7 +3,7 @@
 import weakref
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from keyword import iskeyword
@@ -16,15 +16,19 @@ from .plain_data import (
     TABLES,
     Contents,
     Editor,
+    Entry,
     Key,
     dict_paths,
     holds_data,
     is_flat,
     is_number,
+    numbers_among,
 )
 from .sites import TOP_LEVEL, Arrival, Event, Moment, Site
 
 Edits = dict[Moment, dict[Key, Any]]
+
+_LARGE_TABLE = 2_000  # cells
 
 
 class CannotReplace(BaseException):
@@ -41,20 +45,29 @@ class Watch(ABC):
         self.names = None if names is None else frozenset(names)
         self._visits: dict[Site, int] = {}
 
-    def see(self, site: Site, data: Any, variables: dict[str, Any] | None = None) -> Any:
+    def see(
+        self,
+        site: Site,
+        data: Any,
+        variables: dict[str, Any] | None = None,
+        subscripts: Sequence[Any] = (),
+    ) -> Any:
         """Take note of some data, and return what is to stand in its place.
 
-        `variables` are those of the module, which may hold the same data.
+        `variables` are those of the module, which may hold the same data. `subscripts` lead to
+        the only entry that has changed, where the code shows that.
         """
         visit = self._visits[site] = self._visits.get(site, 0) + 1
-        return self._see((site, visit), data, variables or {})
+        return self._see((site, visit), data, variables or {}, subscripts)
 
     def builtins(self) -> dict[str, Any]:
         """What stands in for some of Python's own functions, in the user's modules."""
         return {}
 
     @abstractmethod
-    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any: ...
+    def _see(
+        self, moment: Moment, data: Any, variables: dict[str, Any], subscripts: Sequence[Any]
+    ) -> Any: ...
 
     @abstractmethod
     def running(self) -> Any:
@@ -126,6 +139,7 @@ class Trace(Watch):
         self._cells: dict[Hashable, Arrival] = {}
         self._containers: dict[int, Any] = {}
         self._last_stored: dict[int, Moment] = {}
+        self._large_tables: list[tuple[Moment, int, Any, Any]] = []
         self._time = 0
 
     @contextmanager
@@ -135,21 +149,31 @@ class Trace(Watch):
         for variable in list(self._variables.values()):  # an alias may have changed it since
             if holds_data(variable.data):
                 site = variable.site._replace(number=-1, event=Event.READ, reads=False)
-                self._see((site, 0), variable.data, {})
-        self._cells, self._containers = {}, {}
+                self._see((site, 0), variable.data, {}, ())
+        self._search_large_tables()
+        self._cells, self._containers, self._large_tables = {}, {}, []
 
     def final(self, name: str) -> Variable:
         """What a name stands for: its last value, at the top level if it has one there."""
         scopes = self.variables[name]
         return scopes.get(TOP_LEVEL) or max(scopes.values(), key=lambda each: each.time)
 
-    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+    def _see(
+        self, moment: Moment, data: Any, variables: dict[str, Any], subscripts: Sequence[Any]
+    ) -> Any:
         site = moment[0]
         if not site.related:
             base = data.base if isinstance(data, np.ndarray) else None
             if id(data) not in self._containers and id(base) not in self._containers:
                 return data
         if not (is_number(data) or holds_data(data)):
+            return data
+        if subscripts and (entry := Entry.at(data, subscripts)):
+            self._see_entry(moment, entry)
+            return data
+        if not site.scope and self._is_large_and_new(moment, data):
+            self._time += 1
+            self._large_tables.append((moment, self._time, data, data.copy()))
             return data
         variable = self._variables.get((site.variable, site.scope))
         if variable and site.event > Event.ASSIGNED and _is_unchanged(variable, data):
@@ -163,6 +187,35 @@ class Trace(Watch):
             variable = self._variables.setdefault((site.variable, site.scope), Variable(site))
             self._update(variable, site, data, held)
         return data
+
+    def _see_entry(self, moment: Moment, entry: Entry) -> None:
+        value, arrival = float(entry.container[entry.index]), self._cells.get(entry.cell)
+        if arrival is None or arrival.value != value:
+            self._time += 1
+            self._containers[id(entry.container)] = entry.container
+            earlier, arrival = arrival, Arrival(moment, self._time, entry.key, value, False)
+            self._cells[entry.cell] = arrival
+            self.arrivals.append(arrival)
+            if earlier:
+                self.overwritten[arrival] = earlier
+        self.stores[moment[0]] = moment, {entry.key: arrival}
+
+    def _is_large_and_new(self, moment: Moment, data: Any) -> bool:
+        is_large = isinstance(data, TABLES) and data.size > _LARGE_TABLE
+        return is_large and moment[1] == 1 and id(data) not in self._containers
+
+    def _search_large_tables(self) -> None:
+        """Record only those numbers of the large tables that named data may have taken."""
+        if not self._large_tables:
+            return
+        values = list({a.value for v in self._variables.values() for a in v.arrivals.values()})
+        seen = set[tuple[int, Key, float]]()
+        for moment, time, table, content in self._large_tables:
+            for key, value in numbers_among(content, values).items():
+                if (id(table), key, value) not in seen:
+                    seen.add((id(table), key, value))
+                    self.arrivals.append(Arrival(moment, time, key, value, True))
+        self.arrivals.sort(key=lambda arrival: arrival.time)
 
     def _arrivals_in(self, moment: Moment, data: Any) -> dict[Key, Arrival]:
         contents, site = Contents(data), moment[0]
@@ -287,12 +340,14 @@ class Substitution(Watch):
             while self._undo:
                 self._undo.pop()()
 
-    def _see(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+    def _see(
+        self, moment: Moment, data: Any, variables: dict[str, Any], subscripts: Sequence[Any]
+    ) -> Any:
         site = moment[0]
         if self._left_behind:
             self._require_no_alias_left()
         if moment in self._edits or moment in self._insertions:
-            data = self._edited(moment, data, variables)
+            data = self._edited(moment, data, variables, subscripts)
         if site.scope and holds_data(data):
             self.last[site.variable, site.scope] = data
         return data
@@ -306,11 +361,17 @@ class Substitution(Watch):
 
         return {"isinstance": is_instance} if self.components.symbolic else {}
 
-    def _edited(self, moment: Moment, data: Any, variables: dict[str, Any]) -> Any:
+    def _edited(
+        self, moment: Moment, data: Any, variables: dict[str, Any], subscripts: Sequence[Any]
+    ) -> Any:
         editor, site = Editor(self._undo), moment[0]
         if moment in self._sharing:
             data = editor.separate(data)
-        data = editor.put(data, self._edits.get(moment, {}))
+        new, entry = self._edits.get(moment, {}), Entry.at(data, subscripts)
+        if entry and new.keys() == {entry.key} and entry.can_hold(new[entry.key]):
+            editor.put_entry(entry, new[entry.key])
+        else:
+            data = editor.put(data, new)
         for key, value in self._expected.get(moment, {}).items():
             found = editor.found.get(key)
             self.surprised |= not (is_number(found) and float(found) == value)  # type: ignore[arg-type]

@@ -65,6 +65,9 @@ ALIASES = {
     "a walrus": "t = sum((d := {'a': 100}).values())",
     "a loop with an alias": "d = {}\ne, t = d, 0\nfor k in 'a':\n    e[k] = 100\n    t += d[k]",
     "new keys": "d = {'A': 100}\nt = d['A']\nd = {k.lower(): v for k, v in d.items()}",
+    "a large table": "e = pd.DataFrame({'v': [100] + [1] * 3000})\nt = e.v[0]\nd = e.v[:1]",
+    "a cell at a time": "d, t = np.zeros((1, 1), int)[0], 0\nfor i in [0]:\n    d[i] = 100\n"
+    "    t += d[i]",
     "stored twice": "d = {'a': 100}\nd['a'] = 100\nt = d['a']",
     "a masked array": "d = np.ma.array([100, 7], mask=[0, 1])\nt = d.sum()",
 }
