@@ -10,8 +10,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Container:
+    """How to read an entry, name the data as uncertain, and multiply each entry in place."""
+
     entry: str
     uncertain: str = "d"
+    multiply: str = "for k, factor in {$factors}.items():\n    $entry *= factor"
 
 
 CONTAINERS = {
@@ -26,7 +29,9 @@ CONTAINERS = {
     "matrix": Container("d[0, K.index(k)]", "d[0]"),
     "series": Container("d[k]"),
     "frame": Container('d.loc[k, "$c"]', "d[*,$c]"),
-    "table": Container('d.loc[d["name"] == k, "$c"].iloc[0]', "d[*,$c]"),
+    "table": Container(
+        'd.loc[d["name"] == k, "$c"].iloc[0]', "d[*,$c]", 'd["$c"] *= d["name"].map({$factors})'
+    ),
     "param": Container("pyo.value(m.d[k])"),
 }
 ANY = tuple(CONTAINERS)
@@ -60,6 +65,10 @@ class Step:
     scale: float = 1
     shift: float = 0
     affine: bool = True
+
+    @property
+    def gives_new_numbers(self) -> bool:
+        return (self.scale, self.shift) != (1, 0)
 
 
 # An expression for each container, which one of BINDINGS then gives the name `d`.
@@ -297,7 +306,7 @@ ALIASES = {
 CHANGES = {
     "pop and put back": Step(("dict",), "$v = d.pop(K[0])\nd[K[0]] = $v", "$v"),
     "pop from a list and put back": Step(("list",), "$v = d.pop()\nd.append($v)", "$v"),
-    "another key popped": Step(("dict",), 'd["spare"] = 7\n$v = d.pop("spare")', "$v"),
+    "another key popped": Step(("dict",), 'd["spare"] = 7\n$v = d.pop("spare")'),
     "rebound to a copy": Step(MUTABLE, "d = d.copy()"),
     "rebound through a function": Step(PLAIN, "def same_$v(x):\n    return x\nd = same_$v(d)"),
     "filtered": Step(("dict",), "d = {k: x for k, x in d.items() if k in K}"),

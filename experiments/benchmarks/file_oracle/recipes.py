@@ -33,6 +33,8 @@ class Recipe:
         source: One of `LITERALS`, with one of `BINDINGS` as `binding`; or one of `FILLINGS`.
         uses: How each term enters the model. They are taken in turn.
         pair: The positions of the two entries that some steps single out.
+        moved_after: For the reference alone. The numbers in the text stay as they are, and `d` is
+            multiplied by other ones after the step at this position.
     """
 
     numbers: tuple[float, ...]
@@ -42,6 +44,7 @@ class Recipe:
     uses: tuple[str, ...] = ("rule",)
     layout: str = "script"
     pair: tuple[int, int] = (0, -1)
+    moved_after: int | None = None
 
     def __str__(self) -> str:
         return "; ".join(filter(None, [self.source, self.binding, *self.steps, self.layout]))
@@ -57,6 +60,8 @@ class Recipe:
 
     def ranges(self) -> list[tuple[float, float]]:
         """The ends of each number in the text that take the last value of `d` over its box."""
+        if self.moved_after is not None:
+            return [(1 - DEVIATION, 1 + DEVIATION)] * len(self.numbers)
         scale, shift = 1.0, 0.0
         for step in map(STEPS.__getitem__, self.steps):
             scale, shift = step.scale * scale, step.scale * shift + step.shift
@@ -66,6 +71,14 @@ class Recipe:
     def modules(self, numbers: Sequence[float] | None = None) -> dict[str, str]:
         """The text of each module by its name, the model's last."""
         return _Writer(self, numbers or self.numbers).modules()
+
+    def later_readings(self) -> Iterator["Recipe"]:
+        """The same file, if `d` is uncertain only from a step that gives it its last numbers."""
+        for at, name in reversed(list(enumerate(self.steps))):
+            if name in CHANGES and self._container_after(at + 1) != "tuple":
+                yield replace(self, moved_after=at)
+            if STEPS[name].gives_new_numbers:
+                return
 
     def simpler(self) -> Iterator["Recipe"]:
         """The recipes that have one idiom fewer."""
@@ -78,12 +91,14 @@ class Recipe:
         return (each for each in candidates if each != self and each._steps_fit())
 
     def _steps_fit(self) -> bool:
+        steps = enumerate(self.steps)
+        return all(self._container_after(at) in STEPS[name].takes for at, name in steps)
+
+    def _container_after(self, count: int) -> str:
         container = _container_of(self.source)
-        for step in map(STEPS.__getitem__, self.steps):
-            if container not in step.takes:
-                return False
-            container = step.gives or container
-        return True
+        for name in self.steps[:count]:
+            container = STEPS[name].gives or container
+        return container
 
 
 def draw_recipe(draw: random.Random) -> Recipe:
@@ -137,14 +152,19 @@ class _Writer:
         self._terms: list[tuple[str, bool]] = []  # each with whether it is affine
         self._columns: list[str] = []
         self._spelt = self._spelling(numbers)
+        if recipe.moved_after is not None:
+            factors = self._spelt["pairs"]
+            self._spelt = self._spelling(list(map(float, recipe.numbers))) | {"factors": factors}
         if recipe.source in LITERALS:
             literal = Template(LITERALS[recipe.source][1])
             self._spelt["literal"] = literal.substitute(self._spelt)
             unrelated = self._spelling(range(40, 40 + len(numbers)))
             self._spelt["unrelated"] = literal.substitute(unrelated)
         self._add(BINDINGS[recipe.binding] if recipe.binding else FILLINGS[recipe.source])
-        for name in recipe.steps:
+        for at, name in enumerate(recipe.steps):
             self._add(STEPS[name])
+            if at == recipe.moved_after:
+                self._add(Step((), CONTAINERS[self._container].multiply))
 
     @property
     def uncertain(self) -> str:

@@ -13,10 +13,12 @@ from hedgerow.framework import HedgerowError, Result, solve
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box
 
+from .data_idioms import STEPS
 from .plain_runs import Truth, run_plainly
 from .recipes import DEVIATION, MODEL, Recipe, draw_recipe
 
-RIGHT, REFUSED, WRONG, CRASHED = VERDICTS = "right", "refused", "silently wrong", "crashed"
+VERDICTS = "right", "last value, with a note", "refused", "silently wrong", "crashed"
+RIGHT, LAST_VALUE, REFUSED, WRONG, CRASHED = VERDICTS
 TOLERANCE = 1e-6
 
 
@@ -61,7 +63,12 @@ def judge_file(recipe: Recipe) -> Judgement:
         except Exception as error:
             return Judgement(recipe, CRASHED, f"{type(error).__name__}: {error}")
     fault = _fault(result, Truth(recipe))
-    return Judgement(recipe, WRONG if fault else RIGHT, fault)
+    if not fault:
+        return Judgement(recipe, RIGHT)
+    note = _note_of_last_value(result, recipe)
+    if note and any(not _fault(result, Truth(later)) for later in recipe.later_readings()):
+        return Judgement(recipe, LAST_VALUE, note)
+    return Judgement(recipe, WRONG, " ".join([fault, *result.notes]))
 
 
 def shrunk(judgement: Judgement) -> Judgement:
@@ -72,6 +79,17 @@ def shrunk(judgement: Judgement) -> Judgement:
     return judgement
 
 
+def _note_of_last_value(result: Result, recipe: Recipe) -> str:
+    """The note that what read the earlier data stays fixed, where the file gives cause for one.
+
+    A name that is given new numbers, or a copy of other data, stands for its last value. A step
+    that changes only the keys or the order gives no such cause.
+    """
+    renumbered = any(STEPS[name].gives_new_numbers for name in recipe.steps)
+    notes = (note for note in result.notes if "not protected" in note)
+    return next((note for note in notes if renumbered or "is copied from" in note), "")
+
+
 def _solved(file: Path, uncertain: str) -> Result:
     source = PyomoModel(file=file, uncertain=[uncertain], deviation=DEVIATION)
     with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
@@ -79,7 +97,7 @@ def _solved(file: Path, uncertain: str) -> Result:
 
 
 def _fault(result: Result, truth: Truth) -> str:
-    """What is wrong with the result, if anything. A note does not excuse a wrong plan."""
+    """What is wrong with the result, if anything."""
     if result.status != "optimal":
         return f"The status is {result.status}, but the optimum is {truth.optimum:.8g}."
     plan, reported = dict(result.plan()), result.points[0].objectives["cost"]

@@ -69,6 +69,28 @@ def test_a_reader_that_keeps_a_derived_number_fixed_is_caught(monkeypatch):
     assert judgement.cause == "It reports 260, but the optimum is 264."
 
 
+def test_an_answer_for_the_last_value_needs_its_note_and_its_own_optimum(monkeypatch):
+    recipe = Recipe((100,), "array", "assigned", ("sum", "scaled"))
+    assert Truth(recipe).optimum == pytest.approx(220 + 110)
+    assert [Truth(each).optimum for each in recipe.later_readings()] == pytest.approx([220 + 100])
+    solve = verdicts.solve
+
+    def verdict(early, notes):
+        def answer(*arguments):
+            result = solve(*arguments)
+            result.notes[:] = notes
+            return result
+
+        with monkeypatch.context() as patch:
+            read_as(patch, lambda text: text.replace("sum(d[K.index(k)] for k in K)", str(early)))
+            patch.setattr(verdicts, "solve", answer)
+            return verdicts.judge_file(recipe).verdict
+
+    assert verdict(100, ["What read it is not protected."]) == "last value, with a note"
+    assert verdict(100, []) == "silently wrong"
+    assert verdict(90, ["What read it is not protected."]) == "silently wrong"
+
+
 def test_a_reader_that_loses_the_plan_is_caught(monkeypatch):
     read_as(monkeypatch, lambda text: text + "m.y0.setub(1)\n")
     assert "The status is infeasible" in verdicts.judge_file(DERIVED).cause
