@@ -44,7 +44,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports --no-cache
 
 bench: $(INSTALLED)
-	$(BIN)/python -m hedgerow.experiments.benchmarks speed $(ARGS)
+	$(BIN)/python -m benchmarks speed $(ARGS)
 
 docs: $(INSTALLED)
 	$(BIN)/hedgerow plugins --markdown > docs/reference/options.md

@@ -21,8 +21,8 @@ from hedgerow.framework import (
     solve,
 )
 from hedgerow.framework.errors import collected_notes
-from hedgerow.framework.model.compile import with_first_objective
-from hedgerow.framework.model.names import as_list
+from hedgerow.framework.io.pyomo.compile import with_first_objective
+from hedgerow.framework.io.pyomo.names import as_list
 from hedgerow.framework.uncertainty.fit import risk_of
 
 from . import dependencies, stopping

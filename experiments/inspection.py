@@ -5,8 +5,8 @@ import shlex
 from collections.abc import Sequence
 
 from hedgerow.framework import OptionError
-from hedgerow.framework.model.names import few
-from hedgerow.framework.model.survey import Reach, Survey, survey
+from hedgerow.framework.io.pyomo.names import few
+from hedgerow.framework.io.pyomo.survey import Reach, Survey, survey
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 
 from .formatting import count

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hedgerow.framework import OptionError, Schema, TableSet, write_atomically
-from hedgerow.framework.model.compile import ModelReader
+from hedgerow.framework.io.pyomo.compile import ModelReader
 from hedgerow.plugins.problems.vaccine import iran
 from hedgerow.plugins.problems.vaccine import schema as tables
 

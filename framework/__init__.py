@@ -17,24 +17,12 @@ from .errors import (
     PluginError,
     SolverError,
 )
-from .front.base import ObjectiveScalarizer
 from .front.gateway import Gateway
 from .front.payoff import PayoffTable
-from .model.building.model_file import ModelFile
-from .model.problem import Problem, Timeline
-from .model.uncertain_model import Objective
-from .options import check_choice, check_number, option
-from .problem_source import ProblemSource
-from .result.backtest import BacktestResult
-from .result.files import csv_bytes, write_atomically
-from .result.result import Point, Result
-from .result.rolling import RollingResult
-from .result.view import PlanView
-from .simulate.out_of_sample import Evaluation
-from .solver.base import Program, Request, Solution, Solver, SolverSession, Status
-from .subproblem.answers import Answer, Candidate
-from .subproblem.limits import Progress
-from .tables import (
+from .front.scalarizer import ObjectiveScalarizer
+from .io.pyomo.model_file import ModelFile
+from .io.pyomo.problem import Problem, Timeline
+from .io.tables import (
     Column,
     Faults,
     ReadOptions,
@@ -46,11 +34,23 @@ from .tables import (
     read_samples,
     read_table,
 )
-from .uncertainty.base import UncertaintySet
+from .model.uncertain_model import Objective
+from .options import check_choice, check_number, option
+from .problem_source import ProblemSource
+from .result.backtest import BacktestResult
+from .result.files import csv_bytes, write_atomically
+from .result.result import Point, Result
+from .result.rolling import RollingResult
+from .result.view import PlanView
+from .simulate.out_of_sample import Evaluation
+from .solver.interface import Program, Request, Solution, Solver, SolverSession, Status
+from .subproblem.answers import Answer, Candidate
+from .subproblem.limits import Progress
 from .uncertainty.evidence import Evidence, PilotPlan
 from .uncertainty.fitted import FittedSet
 from .uncertainty.region import Region
 from .uncertainty.risk_measure import RiskMeasure
+from .uncertainty.uncertainty_set import UncertaintySet
 
 __all__ = [
     "Answer",

@@ -13,12 +13,12 @@ from .data.forecast import Forecast
 from .data.next_period import next_period
 from .data.probabilities import read_probabilities
 from .errors import OptionError, collected_notes
-from .front.base import ObjectiveScalarizer
 from .front.nominal import Cache
+from .front.scalarizer import ObjectiveScalarizer
 from .front.tracing import Front
+from .io.pyomo.compile import ModelReader
+from .io.pyomo.problem import Problem, Samples
 from .methods import decomposition
-from .model.compile import ModelReader
-from .model.problem import Problem, Samples
 from .options import check_choice
 from .planning.pilot import solve_pilots
 from .planning.rebuild_check import confirm_plans, range_in_use
@@ -39,13 +39,13 @@ from .result.rolling import RollingResult
 from .simulate.backtest.walk import Walk
 from .simulate.chosen_plan import judge, worst_outcomes
 from .simulate.rolling.horizon import Horizon
-from .solver.base import Solver
+from .solver.interface import Solver
 from .subproblem.limits import Limits, Progress
 from .subproblem.scalar_solver import Setup
-from .uncertainty.base import UncertaintySet
-from .uncertainty.doubts import note_doubts
 from .uncertainty.fit import fewest_samples, fit, risk_of, with_probabilities
 from .uncertainty.risk_measure import RiskMeasure, with_measures
+from .uncertainty.set_warnings import note_doubts
+from .uncertainty.uncertainty_set import UncertaintySet
 
 Plugin = TypeVar("Plugin")
 

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .model.problem import Problem
+from .io.pyomo.problem import Problem
+from .io.tables import ReadOptions
 from .options import option
 from .result.result import Result
 from .result.view import PlanView
-from .tables import ReadOptions
 
 
 @dataclass(kw_only=True)

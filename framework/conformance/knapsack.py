@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from .. import registry
 from ..api import solve
 from ..arrays import Floats
-from ..model.problem import Problem
+from ..io.pyomo.problem import Problem
 from ..result.result import Result
 
 _ITEMS, _DEVIATION, _CAPACITY = 10, 0.25, 242.0

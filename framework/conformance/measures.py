@@ -10,7 +10,7 @@ import pytest
 from .. import registry
 from ..api import solve
 from ..arrays import Floats
-from ..model.problem import Problem
+from ..io.pyomo.problem import Problem
 from ..result.result import Result
 from ..uncertainty.risk_measure import RiskMeasure, checked_pieces
 

@@ -10,8 +10,8 @@ from pyomo.repn import generate_standard_repn
 
 from .. import registry
 from ..api import solve
-from ..model.compile import built, with_first_objective
-from ..model.problem import Problem
+from ..io.pyomo.compile import built, with_first_objective
+from ..io.pyomo.problem import Problem
 from ..problem_source import ProblemSource
 from ..result.result import Result
 from ..result.view import PlanView

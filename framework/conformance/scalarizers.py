@@ -9,9 +9,9 @@ import pytest
 
 from .. import registry
 from ..errors import OptionError
-from ..front.base import ObjectiveScalarizer
+from ..front.scalarizer import ObjectiveScalarizer
 from ..result.result import Result
-from ..solver.base import Program, Request, Solution, Solver, SolverSession, Status
+from ..solver.interface import Program, Request, Solution, Solver, SolverSession, Status
 from .knapsack import Knapsack
 
 _TIME_OUTS = 8  # how many of a run's solver calls are each made to time out

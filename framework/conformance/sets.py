@@ -12,10 +12,10 @@ from .. import registry
 from ..api import solve
 from ..arrays import Floats
 from ..errors import DataError, OptionError
-from ..model.problem import Problem
+from ..io.pyomo.problem import Problem
 from ..result.result import Result
-from ..uncertainty.base import UncertaintySet
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.uncertainty_set import UncertaintySet
 
 _MEANS, _PROFITS = np.array([10.0, 14.0, 8.0]), np.array([10.0, 13.5, 8.2])
 _CAPACITY, _LEAST, _MOST = 60.0, -2, 5  # amounts may be negative, so both sides of the set count

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ..arrays import Floats
-from ..solver.base import Program, Request, Solution, Solver, SolverSession, Status
+from ..solver.interface import Program, Request, Solution, Solver, SolverSession, Status
 from .knapsack import Knapsack, binary_plans
 
 _INF = math.inf

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Indices, Mask
-from ..tables.dates import date_text
+from ..io.tables.dates import date_text
 
 YEAR = 365.25
 _MONTH = YEAR / 12

@@ -11,11 +11,11 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import DataError, HedgerowWarning, ModelError, OptionError
-from ..model.names import as_list
-from ..model.problem import Problem, Samples
+from ..io.pyomo.names import as_list
+from ..io.pyomo.problem import Problem, Samples
+from ..io.tables import Column, Table
+from ..io.tables.dates import date_text
 from ..model.uncertain_model import Parameters
-from ..tables import Column, Table
-from ..tables.dates import date_text
 from .calendar import Calendar
 from .observations import parameter_values, sample_table
 

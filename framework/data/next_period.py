@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import HedgerowWarning
-from ..model.problem import Problem
+from ..io.pyomo.problem import Problem
+from ..io.tables.dates import date_text
 from ..model.uncertain_model import Parameters
-from ..tables.dates import date_text
 from .forecast import Forecast
 from .history import read_history
 from .observations import read_observations, unseen_values

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..arrays import Floats, Mask
 from ..errors import DataError, HedgerowWarning, ModelError, in_full
-from ..model.names import few
-from ..model.problem import Problem, Samples
+from ..io.pyomo.names import few
+from ..io.pyomo.problem import Problem, Samples
+from ..io.tables import Column, Faults, ReadOptions, Schema, Table, read_table
 from ..model.uncertain_model import Parameters
-from ..tables import Column, Faults, ReadOptions, Schema, Table, read_table
 
 
 def read_observations(

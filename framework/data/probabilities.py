@@ -4,10 +4,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import DataError, OptionError
-from ..model.problem import Problem, Samples
+from ..io.pyomo.problem import Problem, Samples
+from ..io.tables import Column, ReadOptions
+from ..io.tables.samples import ROUNDED_PROBABILITY
 from ..model.uncertain_model import Parameters
-from ..tables import Column, ReadOptions
-from ..tables.samples import ROUNDED_PROBABILITY
 from .observations import sample_table
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Indices
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.elastic import elastic
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..subproblem.answers import Scalarization
 from ..subproblem.scalar_solver import Setup
 from ..uncertainty.fitted import FittedSet

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import PluginError
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..subproblem.answers import Answer, Candidate, Scalarization
 from ..subproblem.limits import Limits
 from ..subproblem.parallel import deal

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..model.uncertain_model import UncertainModel
-from ..solver.base import Solver, Status
+from ..solver.interface import Solver, Status
 from ..subproblem.parallel import deal, share_of_cores
 from ..subproblem.scalar_solver import Setup
 from ..uncertainty.fitted import FittedSet

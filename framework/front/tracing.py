@@ -6,16 +6,16 @@ from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import OptionError
 from ..model.uncertain_model import UncertainModel
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..subproblem.answers import Candidate
 from ..subproblem.parallel import cores_for
 from ..subproblem.scalar_solver import Setup
 from ..uncertainty.fitted import FittedSet
-from .base import ObjectiveScalarizer
 from .diagnosis import explain_infeasible, explain_unbounded
 from .gateway import Gateway, NoFront, SharedFront
 from .nominal import Cache, nominal_optima
 from .payoff import PayoffTable, nondominated
+from .scalarizer import ObjectiveScalarizer
 
 _MOST_WORKERS = 8  # each holds a copy of the program
 _MOST_STEPS = 1e7

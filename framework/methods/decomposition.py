@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..model.uncertain_model import UncertainModel
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..subproblem.answers import Answer, Candidate, Scalarization
 from ..subproblem.scalar_solver import ScalarSolver, Setup
 from ..uncertainty.fitted import FittedSet

@@ -1,1 +1,1 @@
-"""What the user states, and the reader that turns a Pyomo model into sparse rows."""
+"""The model as arrays, with its stages and measures. Nothing here knows Pyomo."""

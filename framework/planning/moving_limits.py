@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..errors import SolverError
 from ..model.uncertain_model import UncertainModel
 from ..solver import tolerances
-from ..solver.base import Program, Request, Status
+from ..solver.interface import Program, Request, Status
 from ..solver.persistent import PersistentModel
 from ..subproblem.answers import Candidate
 from ..subproblem.scalar_solver import Setup

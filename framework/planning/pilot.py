@@ -12,7 +12,7 @@ from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.decision_rules import with_decision_rules
 from ..reformulate.epigraph import in_epigraph_form
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..subproblem.answers import Scalarization
 from ..subproblem.scalar_solver import ScalarSolver, Setup
 from ..uncertainty.canonical import CanonicalSet

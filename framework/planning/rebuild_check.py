@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
 from ..cancellation import checkpoint
-from ..model.compile import ModelReader
+from ..io.pyomo.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..subproblem.answers import Candidate
 from ..uncertainty.fitted import FittedSet

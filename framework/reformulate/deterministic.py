@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask, Sparse, stack, widen
 from ..model.uncertain_model import UncertainModel
-from ..solver.base import Program
+from ..solver.interface import Program
 
 
 @dataclass(frozen=True)

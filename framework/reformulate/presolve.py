@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..arrays import ROUND_OFF, Floats, Mask, Sparse, row_of_entries, stack
 from ..solver import tolerances
-from ..solver.base import Program
+from ..solver.interface import Program
 from ..uncertainty.fitted import FittedSet
 from .chain import Reformulation
 from .deterministic import DeterministicModel

@@ -11,7 +11,7 @@ from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel, Variables
 from ..uncertainty.fitted import FittedSet
 from .chain import Reformulation
-from .counterpart.builder import ProgramBuilder
+from .counterpart.program_builder import ProgramBuilder
 
 
 class RiskMeasures(Reformulation):

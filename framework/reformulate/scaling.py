@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, row_extremes, row_of_entries
 from ..errors import ModelError
-from ..solver.base import Program
+from ..solver.interface import Program
 from ..solver.tolerances import LARGEST_ENTRY, SMALLEST_ENTRY
 from ..uncertainty.fitted import FittedSet
 from .chain import Reformulation

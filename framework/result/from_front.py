@@ -10,7 +10,7 @@ from scipy import sparse
 from ..arrays import Floats
 from ..front.metrics import front_metrics
 from ..front.tracing import Front
-from ..model.compile import ModelReader
+from ..io.pyomo.compile import ModelReader
 from ..model.uncertain_model import Objective, Parameters, UncertainModel
 from ..reformulate.decision_rules import DecisionRules
 from ..simulate.out_of_sample import Evaluation

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..model.collector import is_auxiliary
+from ..io.pyomo.expansion.collector import is_auxiliary
+from ..io.tables.dates import date_text
 from ..simulate.backtest.walk import Period, Walk
 from ..subproblem.limits import Limits
-from ..tables.dates import date_text
 from .backtest import PLANNED, SERIES, BacktestResult, column_of, date_column
 
 _MOST_LISTED = 8

@@ -14,16 +14,16 @@ from ..arrays import Floats
 from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
-from ..model.collector import is_auxiliary
-from ..model.names import BLOCKS, choices, entries, few, parsed_name
-from ..model.problem import Samples
+from ..io.pyomo.expansion.collector import is_auxiliary
+from ..io.pyomo.names import BLOCKS, choices, entries, few, parsed_name
+from ..io.pyomo.problem import Samples
+from ..io.tables import ReadOptions
+from ..io.tables.entry_names import split_name
 from ..model.uncertain_model import Objective
 from ..simulate.out_of_sample import Evaluation, evaluate
 from ..simulate.policy import Policy, RecoursePolicy
-from ..tables import ReadOptions
-from ..tables.entry_names import split_name
-from ..uncertainty.dependence import dependence
 from ..uncertainty.fitted import FittedSet
+from ..uncertainty.independence_tests import dependence
 from ..uncertainty.risk_measure import WORST_CASE
 from .plans import Plans, shifts_from_centre
 from .view import PlanView

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowWarning, SolverError
 from ..front.tracing import Front
-from ..model.problem import Problem
+from ..io.pyomo.problem import Problem
 from ..model.uncertain_model import UncertainModel
 from ..subproblem.answers import Candidate
 from ..subproblem.recourse import best_recourse, values_of

@@ -9,7 +9,7 @@ import numpy as np
 from .. import registry
 from ..arrays import Floats, Mask, matrix
 from ..model.uncertain_model import Objective, UncertainModel
-from ..solver.base import Solver
+from ..solver.interface import Solver
 from ..solver.tolerances import FEASIBILITY, SAME_VALUE
 from ..subproblem.answers import Candidate
 from ..subproblem.limits import Limits

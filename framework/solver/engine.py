@@ -11,7 +11,7 @@ from .accelerators import enumeration
 from .accelerators.branch_and_bound import BranchAndBound, Pseudocosts
 from .accelerators.lazy_rows import LazyRows, is_large
 from .accelerators.reduced_cost_fixing import ReducedCostFixing
-from .base import ACCELERATORS, Program, Solution, Solver, Status
+from .interface import ACCELERATORS, Program, Solution, Solver, Status
 from .persistent import PersistentModel
 from .search import Search
 from .tolerances import FAR, ZERO

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from .base import Program
+from .interface import Program
 
 
 def one_opt(program: Program, costs: Floats, solution: Floats) -> Floats:

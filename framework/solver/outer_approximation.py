@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Sparse, stack, widen
-from .base import Program, Request, Solution, Solver, SolverSession, Status
 from .cones import Cones, Tangents
+from .interface import Program, Request, Solution, Solver, SolverSession, Status
 from .search import SearchRequest, known_plan
 
 _TIGHT, _ABSOLUTE = 1e-8, 3e-9  # how far outside a cone a solution may lie

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import SolverError
-from .base import Program, Request, Solution, Solver, SolverSession, Status
+from .interface import Program, Request, Solution, Solver, SolverSession, Status
 from .outer_approximation import OuterSession
 from .search import known_plan, within_cones
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .base import Program, Request
 from .cones import Cones
+from .interface import Program, Request
 from .tolerances import SOLVER
 
 _NEARLY_ONE = 0.9

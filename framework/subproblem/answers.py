@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..solver.tolerances import CANCELLATION
 from ..verify.verification import Verification
 

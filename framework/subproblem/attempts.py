@@ -20,8 +20,8 @@ from ..reformulate.deterministic import DeterministicModel
 from ..reformulate.equilibrate import units_from_limits, units_from_plan
 from ..reformulate.presolve import presolved
 from ..reformulate.scaling import in_units, loadable, row_factors
-from ..solver.base import Request, Status
 from ..solver.engine import Engine, cost_factor
+from ..solver.interface import Request, Status
 from ..solver.search import Search
 from ..solver.tolerances import MARGIN, SAME_VALUE, ZERO
 from ..verify import audit

@@ -10,8 +10,8 @@ from ..reformulate.chain import Reformulated
 from ..reformulate.integrality import objective_steps
 from ..reformulate.scaling import loadable, row_factors
 from ..solver import tolerances
-from ..solver.base import Solver
 from ..solver.engine import Engine
+from ..solver.interface import Solver
 from ..solver.search import GapDenominator
 from ..uncertainty.fitted import FittedSet
 from ..verify.verification import Verifier

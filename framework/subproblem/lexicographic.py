@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..solver.tolerances import FEASIBILITY, LOOSE_GAP, SAME_VALUE
 from .answers import Answer, Candidate, Scalarization
 from .instance import Instance

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from ..cancellation import LimitReached, Listener, listening
 from ..errors import SolverError
-from ..solver.base import Status
+from ..solver.interface import Status
 from .answers import Answer
 
 Output = TypeVar("Output")

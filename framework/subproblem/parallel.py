@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ..solver.accelerators.lazy_rows import LARGE
-from ..solver.base import Solver
+from ..solver.interface import Solver
 
 Output = TypeVar("Output")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..solver.base import Status
+from ..solver.interface import Status
 from ..solver.tolerances import SAME_VALUE
 from .answers import Answer, Candidate, Scalarization
 

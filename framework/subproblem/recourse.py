@@ -16,7 +16,7 @@ from ..reformulate.epigraph import without_objective_constants
 from ..reformulate.extensive_form import copied, copy_columns, second_stage_rows
 from ..reformulate.presolve import Presolve
 from ..reformulate.scaling import Scaling
-from ..solver.base import Solver, Status
+from ..solver.interface import Solver, Status
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
 from .limits import Limits

@@ -13,7 +13,7 @@ from ..cancellation import LimitReached
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.chain import Chain
 from ..solver.accelerators.lazy_rows import is_large
-from ..solver.base import Program, Request, Solver, Status
+from ..solver.interface import Program, Request, Solver, Status
 from ..solver.one_opt import one_opt
 from ..solver.tolerances import FEASIBILITY, LOOSE_GAP
 from ..uncertainty.fitted import FittedSet

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import DataError
-from .base import UncertaintySet
-from .dependence import effective_size
+from .independence_tests import effective_size
+from .uncertainty_set import UncertaintySet
 
 _FEWEST_TO_FIT = 2
 _ERRORS_PER_PARAMETER = 10

@@ -24,15 +24,15 @@ from ..errors import (
 )
 from ..model.uncertain_model import Parameters
 from . import calibration
-from .base import UncertaintySet
 from .canonical import CanonicalSet
-from .dependence import warn_of_dependence
 from .evidence import Evidence, PilotPlan, WorstScenarios
 from .fitted import FittedSet
 from .gauge import contains, gauge
+from .independence_tests import warn_of_dependence
 from .partly_sampled import times_box
 from .region import Region
 from .support_function import support_function, support_values
+from .uncertainty_set import UncertaintySet
 
 Pilot = Callable[[FittedSet, Region | WorstScenarios | None], list[PilotPlan]]
 

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from hedgerow.experiments.benchmarks.history.cases import synthetic
+from benchmarks.history.cases import synthetic
 from hedgerow.framework import Problem
 
 

@@ -17,7 +17,7 @@ from ...errors import ModelError
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.epigraph import without_objective_constants
 from ...reformulate.extensive_form import MOST_ENTRIES, check_size, has_recourse
-from ...solver.base import Status
+from ...solver.interface import Status
 from ...solver.tolerances import FEASIBILITY, resolution
 from ...subproblem.answers import Answer, Candidate, Scalarization
 from ...subproblem.recourse import violations

@@ -18,8 +18,8 @@ from ...reformulate.counterpart.derive import RobustCounterpart
 from ...reformulate.elastic import elastic
 from ...reformulate.extensive_form import copy_columns, second_stage_rows
 from ...reformulate.scaling import Scaling, loadable
-from ...solver.base import Request, Solver, Status
 from ...solver.engine import Engine, cost_factor
+from ...solver.interface import Request, Solver, Status
 from ...solver.search import Search
 from ...solver.tolerances import SAME_VALUE, ZERO
 from ...subproblem.limits import Limits

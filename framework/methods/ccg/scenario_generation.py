@@ -18,7 +18,7 @@ from ...errors import ModelError, SolverError
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.epigraph import with_ties_at_centre, without_objective_constants
 from ...reformulate.extensive_form import copy_columns
-from ...solver.base import Status
+from ...solver.interface import Status
 from ...subproblem.answers import Answer, Candidate, Scalarization
 from ...subproblem.scalar_solver import Setup
 from ...uncertainty.fitted import FittedSet

@@ -19,7 +19,7 @@ from scipy import sparse
 from ...arrays import Floats, Sparse, matrix, row_extremes
 from ...cancellation import LimitReached
 from ...model.uncertain_model import UncertainModel
-from ...solver.base import Program, Request, Status
+from ...solver.interface import Program, Request, Status
 from ...solver.persistent import PersistentModel
 from ...solver.tolerances import SAME_VALUE, SMALLEST_ENTRY
 from ...subproblem.recourse import second_stage

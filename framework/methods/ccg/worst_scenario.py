@@ -15,7 +15,7 @@ from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel, Variables
-from ...solver.base import Status
+from ...solver.interface import Status
 from ...solver.tolerances import FEASIBILITY, SAME_VALUE
 from ...subproblem.recourse import DETERMINISTIC
 from ...subproblem.scalar_solver import Setup

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...uncertainty.canonical import CanonicalSet
-from .builder import ProgramBuilder
+from .program_builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
 

@@ -6,18 +6,18 @@ from itertools import compress
 import numpy as np
 
 from ...errors import ModelError
-from ...model.names import few
+from ...io.pyomo.names import few
+from ...io.tables.entry_names import split_name
 from ...model.uncertain_model import UncertainModel
-from ...tables.entry_names import split_name
 from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.fitted import FittedSet
 from ..chain import Reformulation
 from ..deterministic import DeterministicModel
 from .box import add_box_rows
-from .builder import ProgramBuilder
+from .conic import add_ellipsoid_rows
 from .dual import add_dual_rows
-from .ellipsoid import add_ellipsoid_rows
 from .fixed_directions import add_worst_rows, fixed_directions
+from .program_builder import ProgramBuilder
 from .size import CounterpartSize
 from .uncertain_rows import UncertainRows
 from .vertices import add_scenario_rows, add_vertex_rows, may_list_vertices

@@ -8,7 +8,7 @@ from scipy import sparse
 from ...arrays import Floats, Indices, Sparse, matrix
 from ...model.rows import AffineRows
 from ...uncertainty.canonical import CanonicalSet
-from .builder import ProgramBuilder
+from .program_builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
 _LONGEST_TERM = 8  # a longer one is summed once, into a variable of its own

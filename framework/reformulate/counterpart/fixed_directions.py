@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Floats, Indices, Mask, Sparse, matrix, row_of_entries
 from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.support_function import outer_values, program_size, worst_entries
-from .builder import ProgramBuilder
+from .program_builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
 MOST_FOR_PROGRAMS = 30_000_000  # the programs that find worst scenarios, times their coefficients

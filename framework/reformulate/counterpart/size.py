@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ...errors import ModelError
 from ...uncertainty.canonical import CanonicalSet
+from .conic import shared_parameters
 from .dual import distinct_normals
-from .ellipsoid import shared_parameters
 from .uncertain_rows import UncertainRows
 
 MOST_SIZE = 10_000_000

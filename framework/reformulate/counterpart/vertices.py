@@ -11,7 +11,7 @@ from ...arrays import Floats, Indices
 from ...model.rows import AffineRows
 from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.small_programs import SmallLp
-from .builder import ProgramBuilder
+from .program_builder import ProgramBuilder
 from .uncertain_rows import UncertainRows
 
 _MOST_DIMENSIONS = 4

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...cancellation import LimitReached
-from ...front.base import ObjectiveScalarizer
+from ...front.scalarizer import ObjectiveScalarizer
 from ...front.tracing import Front
 from ...model.uncertain_model import UncertainModel
 from ...planning.moving_limits import MovingLimits, has_fixed_directions
 from ...planning.pilot import solve_pilots
-from ...solver.base import Status
+from ...solver.interface import Status
 from ...subproblem.answers import Candidate
 from ...subproblem.limits import Limits
 from ...subproblem.scalar_solver import Setup

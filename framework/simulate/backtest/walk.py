@@ -12,17 +12,17 @@ from ...data.forecast import USUAL_REFIT, USUAL_WINDOW, Forecast
 from ...data.history import read_history
 from ...data.outlook import Outlook
 from ...errors import DataError, HedgerowError, HedgerowWarning, OptionError, SolverError
-from ...front.base import ObjectiveScalarizer
-from ...model.compile import ModelReader
-from ...model.problem import Problem
+from ...front.scalarizer import ObjectiveScalarizer
+from ...io.pyomo.compile import ModelReader
+from ...io.pyomo.problem import Problem
 from ...options import check_choice, check_number
 from ...planning.rebuild_check import checked_model, confirm_plans
 from ...subproblem.scalar_solver import Setup
-from ...uncertainty.base import UncertaintySet
-from ...uncertainty.dependence import DependenceWarning, dependence
-from ...uncertainty.doubts import note_doubts
 from ...uncertainty.fit import fewest_samples, fit, risk_of
+from ...uncertainty.independence_tests import DependenceWarning, dependence
 from ...uncertainty.risk_measure import RiskMeasure, measures_in_words, with_measures
+from ...uncertainty.set_warnings import note_doubts
+from ...uncertainty.uncertainty_set import UncertaintySet
 from .deciding import Decider, Decision
 from .scoring import Score, score
 from .series import Series

@@ -12,13 +12,13 @@ import pandas as pd
 from ...arrays import Floats
 from ...data.next_period import next_period
 from ...errors import HedgerowWarning, ModelError, OptionError
-from ...model.compile import ModelReader, with_first_objective
-from ...model.names import as_list
-from ...model.problem import Problem, Samples, Timeline
+from ...io.pyomo.compile import ModelReader, with_first_objective
+from ...io.pyomo.names import as_list
+from ...io.pyomo.problem import Problem, Samples, Timeline
 from ...options import check_number
 from ...planning.rebuild_check import checked_model
 from ...subproblem.scalar_solver import Setup
-from ...uncertainty.base import UncertaintySet
+from ...uncertainty.uncertainty_set import UncertaintySet
 from .paths import cut_paths, named_paths
 from .planner import Decision, Planner
 from .schedule import Schedule, read_schedule

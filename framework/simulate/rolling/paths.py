@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from ...arrays import Floats
 from ...data.observations import sample_values
 from ...errors import DataError, OptionError
-from ...model.problem import Samples
+from ...io.pyomo.problem import Samples
+from ...io.tables import ReadOptions
 from ...model.uncertain_model import Parameters
 from ...options import check_number
-from ...tables import ReadOptions
 
 _USUAL_COUNT = 5
 

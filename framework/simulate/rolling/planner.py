@@ -11,11 +11,11 @@ from ...errors import ModelError, SolverError
 from ...front.diagnosis import explain_infeasible, explain_unbounded, largest_scale
 from ...model.uncertain_model import UncertainModel
 from ...planning.pilot import solve_pilots
-from ...solver.base import Status
+from ...solver.interface import Status
 from ...subproblem.scalar_solver import Setup
-from ...uncertainty.base import UncertaintySet
 from ...uncertainty.fit import fit
 from ...uncertainty.fitted import FittedSet
+from ...uncertainty.uncertainty_set import UncertaintySet
 
 _HALVINGS = 7  # so the scale found is within 1% of the one asked for from the largest
 

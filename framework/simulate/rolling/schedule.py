@@ -10,8 +10,8 @@ from pyomo import core as pyomo
 
 from ...arrays import Floats, Indices, row_of_entries
 from ...errors import ModelError
-from ...model.names import as_list, entries, find, look_up
-from ...model.problem import Timeline
+from ...io.pyomo.names import as_list, entries, find, look_up
+from ...io.pyomo.problem import Timeline
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel
 from ...solver.tolerances import FEASIBILITY

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Floats
-from ..base import Solution, Status
+from ..interface import Solution, Status
 from ..search import Search
 from ..tolerances import LOOSE_GAP
 

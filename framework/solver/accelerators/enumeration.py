@@ -15,7 +15,7 @@ import time
 import numpy as np
 
 from ...arrays import Floats, Indices, Mask
-from ..base import Program, Solution
+from ..interface import Program, Solution
 from ..search import Search
 
 _MOST_ROWS, _MOST_VARIABLES = 10, 300

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Mask, Sparse
-from ..base import Program, Request, Solution, Solver, Status
+from ..interface import Program, Request, Solution, Solver, Status
 from ..persistent import PersistentModel
 
 _DENSE = 500  # entries in a row or a column

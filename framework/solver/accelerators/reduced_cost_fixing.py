@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ..base import Program
+from ..interface import Program
 from ..search import Search
 from ..tolerances import ROUND_OFF_IN_TERMS, SOLVER
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hedgerow.experiments.benchmarks.speed.contenders import extensive_depots
-from hedgerow.experiments.benchmarks.speed.contenders.depots import Depots, pyomo_model
+from benchmarks.speed.contenders import extensive_depots
+from benchmarks.speed.contenders.depots import Depots, pyomo_model
 from hedgerow.framework import Problem, solve
 from hedgerow.framework.methods.benders.l_shaped import Benders
 from hedgerow.framework.methods.benders.master import Master

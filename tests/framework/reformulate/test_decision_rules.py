@@ -12,7 +12,7 @@ from command_line import ROOT
 from scipy.optimize import linprog
 
 from hedgerow.framework import DataError, ModelError, Problem, Result, registry, solve
-from hedgerow.framework.model import adjustable
+from hedgerow.framework.io.pyomo.selection import adjustable
 from hedgerow.framework.reformulate import decision_rules as rules
 from hedgerow.plugins.solvers import Highs
 from hedgerow.plugins.uncertainty import Box, Nominal, Polyhedral

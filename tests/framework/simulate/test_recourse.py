@@ -9,8 +9,8 @@ import pytest
 import two_stage_models as models
 
 from hedgerow.framework import ModelError, Problem, Result, solve
+from hedgerow.framework.io.pyomo.compile import ModelReader
 from hedgerow.framework.methods.ccg import scenario_generation
-from hedgerow.framework.model.compile import ModelReader
 from hedgerow.plugins.measures import Cvar, Mean
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.uncertainty import Box, Budget, Scenarios

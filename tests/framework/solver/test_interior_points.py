@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from hedgerow.experiments.benchmarks.speed.contenders.hedgerow_stores import least_cost, problem
+from benchmarks.speed.contenders.hedgerow_stores import least_cost, problem
 from hedgerow.framework import Program, Request, Status
 from hedgerow.framework.subproblem import scalar_solver as scalar
 from hedgerow.plugins.solvers import Highs

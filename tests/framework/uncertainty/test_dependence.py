@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from hedgerow.framework.uncertainty.calibration import dependent_order_statistic, order_statistic
-from hedgerow.framework.uncertainty.dependence import dependence, effective_size
+from hedgerow.framework.uncertainty.independence_tests import dependence, effective_size
 
 SHAPE = (730, 3)
 INDEPENDENT = {

@@ -8,7 +8,7 @@ from polytopes import box
 from robust_milp import RobustMilp
 from small_models import small_model
 
-from hedgerow.experiments.benchmarks import price
+from benchmarks import price
 from hedgerow.framework import OptionError, Problem, solve
 from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Box, DecisionCuts

@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from hedgerow.experiments.benchmarks.speed import matrices
-from hedgerow.experiments.benchmarks.speed.bench import Bench, usable_cores
+from benchmarks.speed import matrices
+from benchmarks.speed.bench import Bench, usable_cores
 from hedgerow.framework import Problem, solve
 from hedgerow.plugins.uncertainty import Ellipsoid
 

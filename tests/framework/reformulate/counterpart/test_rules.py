@@ -8,7 +8,7 @@ from robust_milp import RobustMilp
 from small_models import small_model, solved
 
 from hedgerow.framework import Problem, SolverError
-from hedgerow.framework.model.compile import compile_problem
+from hedgerow.framework.io.pyomo.compile import compile_problem
 from hedgerow.framework.reformulate.counterpart import derive as rules
 from hedgerow.framework.reformulate.epigraph import Epigraph
 from hedgerow.framework.uncertainty.fit import fit

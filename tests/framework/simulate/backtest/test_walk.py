@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 import pytest
 from histories import dated, demands, stock_model
 
-from hedgerow.experiments.benchmarks.history import walk
-from hedgerow.experiments.benchmarks.history.cases import CASES, synthetic
+from benchmarks.history import walk
+from benchmarks.history.cases import CASES, synthetic
 from hedgerow.framework import BacktestResult, DataError, OptionError, backtest, solve
 from hedgerow.framework.planning import moving_limits
 from hedgerow.plugins.forecasts import Ridge

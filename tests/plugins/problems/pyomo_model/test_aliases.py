@@ -7,7 +7,7 @@ from small_models import best
 
 from hedgerow.framework import ModelError, solve
 from hedgerow.framework.cancellation import listening
-from hedgerow.framework.model.compile import ModelReader
+from hedgerow.framework.io.pyomo.compile import ModelReader
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box
 

@@ -9,8 +9,8 @@ from command_line import ROOT
 from small_models import best
 
 from hedgerow.framework import ModelError, solve
-from hedgerow.framework.model.building.script import Script
-from hedgerow.framework.model.building.watch import Trace
+from hedgerow.framework.io.pyomo.building.script import Script
+from hedgerow.framework.io.pyomo.building.watch import Trace
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box
 

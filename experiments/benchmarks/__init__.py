@@ -1,1 +1,0 @@
-"""Studies and benchmarks, each run as `python -m hedgerow.experiments.benchmarks NAME`."""

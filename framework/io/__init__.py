@@ -1,0 +1,1 @@
+"""Reading what the user brings: Pyomo models and tables."""

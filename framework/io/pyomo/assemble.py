@@ -1,0 +1,87 @@
+"""From a `LinearForm` to the `UncertainModel` that the later steps work on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats, Indices, matrix
+from ...errors import ModelError
+from ...model.rows import AffineRows
+from ...model.uncertain_model import Objective, Parameters, UncertainModel, Variables
+from .expansion.expressions import is_number
+from .expansion.indicators import without_indicators
+from .expansion.linear_form import LinearForm
+from .expansion.logic import warn_of_free_binaries
+from .objectives import StatedObjective
+from .problem import Problem
+from .selection.adjustable import read_adjustable
+from .selection.first_stage import read_first_stage
+
+_SLACK = 1e-5  # by which a value that a solver gave, and the user then fixed, may pass its bounds
+
+
+def assemble(
+    problem: Problem,
+    form: LinearForm,
+    every: AffineRows,
+    parameters: Parameters,
+    stated: Sequence[StatedObjective],
+) -> UncertainModel:
+    """Part `every` row into constraints, objectives and bounds. An uncertain bound is a row."""
+    warn_of_free_binaries(problem.model)
+    constraints, first_bound = len(form.equality), len(form.labels)
+    bound_rows = every.take(np.arange(first_bound, len(every)))
+    fixed = np.array([bool(getattr(variable, "fixed", False)) for variable in form.variables])
+    certain = ~bound_rows.uncertain
+    constants = bound_rows.base[:, [0]].toarray().ravel()
+    names = [each.component.name for each in stated]
+    model = UncertainModel(
+        _variables(form, form.bounds[certain], constants[certain], np.flatnonzero(fixed)),
+        parameters,
+        every.take(np.arange(constraints)),
+        form.equality,
+        form.labels[:constraints],
+        tuple(
+            Objective(name, each.sense, problem.units.get(name, ""))
+            for name, each in zip(names, stated, strict=True)
+        ),
+        every.take(np.arange(constraints, first_bound)),
+    )
+    if len(moving := np.flatnonzero(bound_rows.uncertain)):
+        column, upper = np.divmod(form.bounds[moving], 2)
+        shape = len(moving), model.width + 1
+        own_terms = matrix(2.0 * upper - 1, np.arange(len(moving)), column + 1, shape)
+        labels = [form.label(first_bound + at) for at in moving.tolist()]
+        model = model.with_further_rows(bound_rows.take(moving).plus(own_terms), labels)
+    source, origin = problem.model, problem._origin
+    model = replace(
+        model,
+        dependence=read_adjustable(problem.adjustable, source, model, form.variables, origin),
+        first_stage=read_first_stage(problem.first_stage, source, form),
+    )
+    return without_indicators(model, np.append(form.indicators, np.zeros(len(moving), dtype=int)))
+
+
+def _variables(form: LinearForm, bounds: Indices, constants: Floats, fixed: Indices) -> Variables:
+    stated = np.full(2 * len(form.names), -math.inf)
+    stated[bounds] = constants
+    lower = np.maximum(form.domains[:, 0], stated[0::2])
+    upper = np.minimum(form.domains[:, 1], 0.0 - stated[1::2])
+    integer = form.domains[:, 2] > 0
+    for at in fixed.tolist():
+        number = form.variables[at].value
+        finite = is_number(number) and math.isfinite(number)
+        if not (finite and lower[at] - _SLACK <= number <= upper[at] + _SLACK):
+            raise ModelError(
+                f"Variable {form.names[at]} is fixed at {number}, and its bounds are {lower[at]} "
+                f"and {upper[at]}. Fix it at a finite value between them."
+            )
+        lower[at], upper[at], integer[at] = number, number, False
+    return Variables(
+        form.names,
+        np.where(integer, np.ceil(lower - 1e-9), lower),
+        np.where(integer, np.floor(upper + 1e-9), upper),
+        integer,
+    )

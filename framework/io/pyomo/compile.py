@@ -1,0 +1,250 @@
+"""From a `Problem` to an `UncertainModel`."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from ...arrays import Floats, Mask
+from ...errors import HedgerowWarning, ModelError
+from ...model.uncertain_model import UncertainModel
+from .assemble import assemble
+from .building.builder import OUTSIDE, FunctionBuilder, Origin, is_model
+from .building.watch import data_names
+from .dependence import Dependence, Unrepeatable
+from .expansion.expressions import Symbols
+from .expansion.linear_form import read_form, require_pyomo_model
+from .frozen import refuse_frozen_numbers
+from .names import as_list, few
+from .objectives import StatedObjective, read_objectives, read_tie_breaker, warn_of_inactive
+from .problem import Problem
+from .rebuild import Rebuilder
+from .selection.entries import is_component, plain_entries
+from .selection.parameters import read_parameters
+
+
+def built(problem: Problem) -> Problem:
+    """The problem with a concrete model, and with a record of the data that it was built from."""
+    model, origin = problem.model, problem._origin
+    names = data_names([*as_list(problem.uncertain), *_named(problem.deviation)])
+    if not is_model(model) and not hasattr(model, "ctype") and callable(model):
+        origin = FunctionBuilder(model).origin(names)
+    else:
+        require_pyomo_model(model)
+        if not model.is_constructed():
+            origin = FunctionBuilder(model.create_instance).origin(names)
+        elif origin is None or origin.model is not model:
+            return replace(problem, _origin=None)
+    require_pyomo_model(origin.model)
+    watched = origin.trace.names
+    if watched is not None and not all(is_component(origin.model, n) for n in names - watched):
+        origin = origin.again(names | watched)
+    return replace(problem, model=origin.model, _origin=origin)
+
+
+def with_first_objective(problem: Problem) -> Problem:
+    """The problem with only the objective of highest priority."""
+    problem = built(problem)
+    return replace(problem, objectives=read_objectives(problem, problem.model)[:1])
+
+
+def compile_problem(problem: Problem) -> UncertainModel:
+    """The problem's model as arrays, checked only near its own data. It is not changed."""
+    return ModelReader(problem).checked_nearby()
+
+
+class ModelReader:
+    """Reads a problem's model in the steps that `solve` takes.
+
+    `model` serves to read the samples and to shape the set. Only `checked` gives a model to solve,
+    because what Pyomo froze can be tested only over the set.
+    """
+
+    def __init__(self, problem: Problem, report: Callable[[str], None] | None = None) -> None:
+        self._problem = problem = built(problem)
+        self._parameters, self._entries = read_parameters(problem, problem._origin)
+        self._objectives = read_objectives(problem, problem.model)
+        if problem.objectives is None:
+            warn_of_inactive(self._objectives)
+        objectives = self._objectives + read_tie_breaker(problem, self._objectives)
+        kept = {id(e.symbol): at for at, e in enumerate(self._entries) if e.symbol is not None}
+        with PauseGC():  # reading makes many small objects, and no cycles
+            self._form = read_form(problem.model, objectives, Symbols(self._parameters.names, kept))
+        self._rows = self._form.rows
+        self._dependence: Dependence | None = None
+        if origin := self._usable_origin():
+            self._warn_of_doubtful_data(origin)
+            rebuilder = Rebuilder(origin, self._entries, objectives, self._form)
+            self._dependence = dependence = Dependence(
+                rebuilder,
+                self._form,
+                self._entries,
+                self._parameters,
+                problem.samples is not None,
+                report or (lambda _: None),
+            )
+            with self._rebuilding(dependence):
+                dependence.find()
+            for doubt in rebuilder.doubts():
+                _note(doubt)
+            self._warn_of_namesakes(origin, objectives)
+        self.model = self._assembled()
+
+    @property
+    def rebuilds(self) -> bool:
+        """Whether `checked` and `confirm` look at their arguments."""
+        return self._dependence is not None
+
+    @property
+    def is_proven_affine(self) -> bool:
+        """Whether the run with symbols showed the rows to be affine at all values of the data."""
+        return self._dependence is not None and self._dependence.proven
+
+    def checked(self, centre: Floats, lower: Floats, upper: Floats) -> UncertainModel:
+        """The model, tested from the least to the greatest value of each parameter.
+
+        Raises:
+            ModelError: If a row is not affine there.
+        """
+        used_nearby = self._used()
+        if dependence := self._dependence:
+            earlier = self._rows
+            with self._rebuilding(dependence):
+                dependence.check(centre, lower, upper)
+            if self._rows is not earlier:
+                self.model = self._assembled()
+            if self.rebuilds and not dependence.settled:
+                _note(
+                    "The model is affine in its uncertain data over this set, but not everywhere "
+                    "near it. So a record on samples outside the set may be wrong."
+                )
+        self._report_unused(used_nearby | self._used(), upper > lower)
+        return self.model
+
+    def checked_nearby(self) -> UncertainModel:
+        """The model, tested within each parameter's deviation, or a small share of its value."""
+        own = np.nan_to_num(self._parameters.values)
+        steps = np.abs(self._dependence.steps) if self._dependence else np.zeros(len(own))
+        ends = np.clip([own - steps, own + steps], self._parameters.lower, self._parameters.upper)
+        return self.checked(own, *ends)
+
+    def confirm(self, scenarios: Floats) -> None:
+        """Test the model at further values of the parameters, a row each, as `checked` does."""
+        if dependence := self._dependence:
+            with self._rebuilding(dependence):
+                dependence.confirm(scenarios)
+
+    def _usable_origin(self) -> Origin | None:
+        """The origin, if running it again can move some of the uncertain data."""
+        origin = self._problem._origin
+        outside = [
+            entry
+            for entry in self._entries
+            if entry.component is not None
+            and not (origin and origin.trace.labels.of(entry.component))
+        ]
+        for entry in outside:
+            if entry.symbol is None:
+                raise ModelError(
+                    f"uncertain lists the Param {entry.owner}, which is not mutable, so the built "
+                    "model holds only its numbers. Give Problem a function that builds the model, "
+                    "or declare the Param with mutable=True."
+                )
+        if outside:
+            self._refuse_frozen_numbers()
+        return origin if len(outside) < len(self._entries) else None
+
+    def _refuse_frozen_numbers(self) -> None:
+        half_widths = data_names(_named(self._problem.deviation))
+        refuse_frozen_numbers(self._problem.model, self._entries, self._form.constants, half_widths)
+
+    @contextmanager
+    def _rebuilding(self, dependence: Dependence) -> Iterator[None]:
+        """Go on without rebuilds where they fail, if the built model has every symbol."""
+        try:
+            yield
+        except Unrepeatable as cause:
+            assert self._problem._origin
+            event = f"{self._problem._origin.builder.name} {cause}."
+            if folded := [entry.owner for entry in self._entries if entry.symbol is None]:
+                raise ModelError(
+                    f"{event} Hedgerow has to run it again to see how the model depends on "
+                    f"{folded[0]}. {cause.remedy}, or use a Param with mutable=True."
+                ) from None
+            self._dependence = None
+            if not dependence.settled:
+                self._refuse_frozen_numbers()
+            _note(
+                f"{event} So the model was not checked at other data: a number that the code "
+                "computes from an uncertain Param with value() is not protected."
+            )
+            if not dependence.settled:
+                self._rows = self._form.rows
+                return
+        self._rows = dependence.rows
+
+    def _assembled(self) -> UncertainModel:
+        parameters, self._every_row = self._parameters, self._rows.added_up()
+        known = self._dependence is None or self._dependence.settled
+        if self._problem.samples is not None and known:  # what is never used needs no samples
+            idle = ~self._used() & np.isnan(parameters.deviation)
+            parameters = replace(parameters, deviation=np.where(idle, 0.0, parameters.deviation))
+        return assemble(self._problem, self._form, self._every_row, parameters, self._objectives)
+
+    def _used(self) -> Mask:
+        return np.bincount(self._every_row.term_parameter, minlength=len(self._entries)) > 0
+
+    def _report_unused(self, used: Mask, varying: Mask) -> None:
+        entries = self._entries
+        reaching = {entry.owner for entry, reaches in zip(entries, used, strict=True) if reaches}
+        for at in np.flatnonzero(varying).tolist():
+            if entries[at].component is None and entries[at].owner not in reaching:
+                raise ModelError(
+                    f"uncertain names {entries[at].owner}, but no row or objective changes with "
+                    "it. The model may be built from another variable with the same numbers: name "
+                    "that one. `hedgerow inspect` shows the rows that each reaches."
+                )
+        moved = np.ones(len(used), bool) if not self._dependence else varying
+        if unused := [entries[at].name for at in np.flatnonzero(~used & moved).tolist()]:
+            hint = (
+                "" if self.rebuilds else " If the model takes value() of it, use the Param itself."
+            )
+            _note(f"{few(unused)}: listed as uncertain, but used in no row or objective.{hint}")
+
+    def _warn_of_namesakes(self, origin: Origin, objectives: list[StatedObjective]) -> None:
+        """A Param outranks plain data of its name. That is a trap only if rows read that data."""
+        owners = {entry.owner for entry in self._entries if entry.component is not None}
+        for name in sorted(owners & set(origin.trace.variables)) if self.rebuilds else ():
+            plain = list(plain_entries(origin, name))
+            values = [*self._parameters.values, *(1.01 * entry.value for entry in plain)]
+            rebuilder = Rebuilder(origin, self._entries + plain, objectives, self._form)
+            build = rebuilder.at(np.nan_to_num(values))
+            if build.rows and (fault := rebuilder.mismatch(self._form.rows, build, 1e-6)):
+                _note(
+                    f"{name} names both a Param and plain data, and only the Param is uncertain. "
+                    f"The model also reads the plain data: {fault} when that moves. To protect "
+                    "both, rename it, and list that name."
+                )
+
+    def _warn_of_doubtful_data(self, origin: Origin) -> None:
+        for name in dict.fromkeys(e.owner for e in self._entries if e.component is None):
+            final = origin.trace.final(name)
+            if final.scope == OUTSIDE:
+                _note(
+                    f"{name} is defined outside {origin.builder.name}. A number that was computed "
+                    "from it outside that function keeps its value, and is not protected."
+                )
+
+
+def _named(deviation: Any) -> list[str]:
+    """The names of the data that holds half-widths."""
+    items = [getattr(item, "name", item) for item in as_list(deviation)]
+    return [item for item in items if isinstance(item, str)]
+
+
+def _note(text: str) -> None:
+    warnings.warn(text, HedgerowWarning, stacklevel=3)

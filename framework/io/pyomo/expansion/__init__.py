@@ -1,0 +1,1 @@
+"""Expanding the expressions, disjunctions and logic of a Pyomo model into linear rows."""

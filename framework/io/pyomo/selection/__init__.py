@@ -1,0 +1,1 @@
+"""Finding the data and the variables that a `Problem` names."""
