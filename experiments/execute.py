@@ -70,7 +70,7 @@ def execute(
 
         uncertainty = plugins["uncertainty"]
         risk = risk_of(uncertainty)
-        if job.optional and risk is not None and problem.samples is None:
+        if job.optional and risk is not None and not problem.has_samples:
             return Outcome("skipped", "A set sized for a risk needs samples. Give problem.samples.")
         with chdir(working_folder):
             problem, result = _solve(problem, config, plugins, progress, cache)

@@ -6,6 +6,7 @@ The names in `__all__` are public. The modules behind them are not.
 from . import registry
 from .api import backtest, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
+from .data.drawing import draw_samples
 from .data.forecast import Forecast
 from .data.history import History
 from .errors import (
@@ -36,7 +37,7 @@ from .io.tables import (
 )
 from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option
-from .problem_source import ProblemSource
+from .problem_source import ProblemSource, SampledSource
 from .result.backtest import BacktestResult
 from .result.files import csv_bytes, write_atomically
 from .result.result import Point, Result
@@ -91,6 +92,7 @@ __all__ = [
     "RiskMeasure",
     "RollingResult",
     "Row",
+    "SampledSource",
     "Schema",
     "Solution",
     "Solver",
@@ -106,6 +108,7 @@ __all__ = [
     "check_choice",
     "check_number",
     "csv_bytes",
+    "draw_samples",
     "fold_name",
     "option",
     "read_samples",

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from . import registry
 from .cancellation import LimitReached, checkpoint, listening
+from .data.drawing import draw_samples
 from .data.forecast import Forecast
 from .data.next_period import next_period
 from .data.probabilities import read_probabilities
@@ -105,6 +106,7 @@ def solve(
         try:
             with listening(limits.checkpoint):
                 limits.begin("compiling")
+                problem = draw_samples(problem, forecast=bool(forecast))
                 reader = ModelReader(problem, checkpoint)
                 model = reader.model
                 needed = fewest_samples(uncertainty)
@@ -191,6 +193,7 @@ def roll(
     setup = Setup(CHAIN, _plugin("solver", solver, "highs"), limits)
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
+        problem = draw_samples(problem)
         horizon = Horizon(problem, paths, window, uncertainty, setup)
         limits.run_solves(horizon.play)
     if not horizon.finished:
@@ -245,6 +248,7 @@ def backtest(
     setup = _setup(solver, scalarizer, limits)
     with collected_notes(warn_afterwards=True) as notes:
         limits.begin("compiling")
+        problem = draw_samples(problem, forecast=bool(_forecast(forecast)))
         walk = Walk(problem, uncertainty, measure, _forecast(forecast), window, refit, setup)
         limits.run_solves(partial(walk.play, scalarizer, choose))
     if not walk.periods:

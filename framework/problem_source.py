@@ -10,6 +10,8 @@ from .options import option
 from .result.result import Result
 from .result.view import PlanView
 
+_DRAW_OPTIONS = ("draws", "test_draws", "seed", "folds", "fold")
+
 
 @dataclass(kw_only=True)
 class ProblemSource(ABC):
@@ -49,3 +51,33 @@ class ProblemSource(ABC):
     def view(self, problem: Problem, result: Result) -> PlanView:
         """The chosen plan in the problem's own terms. Called only where there is a plan."""
         return PlanView()
+
+
+@dataclass(kw_only=True)
+class SampledSource(ProblemSource):
+    """A problem source whose samples can be drawn, or split for cross-validation.
+
+    Its `build` returns `self.with_draws(problem)`. If that problem has a sampler, the draws come
+    from it, and otherwise from its samples.
+    """
+
+    draws: int | None = option(
+        None, "How many samples to draw: from the sampler, or else from the table of samples."
+    )
+    test_draws: int | None = option(
+        None, "How many test samples to draw. They are the same for every seed."
+    )
+    seed: int | None = option(None, "The seed of the draws and of the folds. Default: 0.")
+    folds: int | None = option(
+        None,
+        "Into how many folds to split the samples. A sweep runs each, unless fold is given.",
+    )
+    fold: int | None = option(None, "The fold that serves as the test samples, counted from 0.")
+
+    def with_draws(self, problem: Problem) -> Problem:
+        """The problem with the options above. Those that are given replace its own."""
+        options = {name: getattr(self, name) for name in _DRAW_OPTIONS}
+        given = {name: value for name, value in options.items() if value is not None}
+        if self.folds is not None:  # the fold takes the place of the problem's own test draws
+            given.setdefault("test_draws", None)
+        return replace(problem, **given)

@@ -11,7 +11,7 @@ from typing import Any
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from hedgerow.framework import HedgerowWarning, OptionError, registry
+from hedgerow.framework import HedgerowWarning, OptionError, SampledSource, check_number, registry
 
 from ..job import Job
 from . import schema
@@ -143,18 +143,39 @@ def _group_jobs(composer: Composer, group: _Group, room: int) -> Iterator[tuple[
     )
     products = list(itertools.islice(wanted, room + 1))
     if len(products) > room:
-        raise OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
-    seen = set()
-    for product in products:
-        job, config = _sweep_job(composer, product)
+        raise _too_many_jobs()
+    seen = set[tuple[str, ...]]()
+    for job, config in _with_every_fold(composer, products):
         if job.overrides in seen:
             continue
+        if len(seen) == room:
+            raise _too_many_jobs()
         seen.add(job.overrides)
         job.group = group.name
         job.optional = group.has_siblings and "uncertainty.risk" not in given
         values = {_key(line): line.partition("=")[2] for line in job.redacted_overrides()}
         job.swept = {key: value for key, value in values.items() if len(axes.get(key, ())) != 1}
         yield job, config
+
+
+def _with_every_fold(
+    composer: Composer, products: Iterable[Sequence[str]]
+) -> Iterator[tuple[Job, DictConfig]]:
+    """A job for each product of overrides, or one for each fold if it has folds and names none."""
+    for product in products:
+        job, config = _sweep_job(composer, product)
+        problem = job.config["problem"]
+        is_sampled = issubclass(schema.plugin_class("problem", problem[TARGET]), SampledSource)
+        if is_sampled and problem["folds"] is not None and problem["fold"] is None:
+            check_number("problem.folds", problem["folds"], 2, MAX_JOBS, whole=True)
+            for fold in range(problem["folds"]):
+                yield _sweep_job(composer, [*product, f"problem.fold={fold}"])
+        else:
+            yield job, config
+
+
+def _too_many_jobs() -> OptionError:
+    return OptionError(f"The sweep has more than {MAX_JOBS:,} jobs. Give fewer values.")
 
 
 def _sweep_settings(config: DictConfig) -> dict[str, Any]:

@@ -96,7 +96,7 @@ def sample_table(
             f"There are {label}, but nothing is uncertain. List the data in uncertain."
         )
     if isinstance(source, np.ndarray):
-        source = _frame(source, parameters.names, label)
+        source = frame_of_array(source, parameters.names, label)
 
     def read(required: Mask) -> Table:
         wanted = zip(parameters.names, parameters.aliases, required.tolist(), strict=True)
@@ -155,7 +155,7 @@ def parameter_values(table: Table, parameters: Parameters) -> Floats:
     return np.where(np.isnan(values) & (parameters.deviation == 0), own, values)
 
 
-def _frame(array: np.ndarray, names: Sequence[str], label: str) -> pd.DataFrame:
+def frame_of_array(array: np.ndarray, names: Sequence[str], label: str) -> pd.DataFrame:
     """An array has an observation along its first axis, and the entries in order along the rest."""
     if array.dtype.names:
         return pd.DataFrame(array)

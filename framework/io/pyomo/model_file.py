@@ -1,5 +1,6 @@
 """Finding the model in a Python file: under a usual name, or at its first call to a solver."""
 
+import copy
 import inspect
 import warnings
 from collections.abc import Callable, Collection
@@ -12,6 +13,7 @@ from typing import Any
 from pyomo.core import Block, Param, Suffix, Var
 
 from ...errors import HedgerowError, HedgerowWarning, OptionError
+from ...spelling import did_you_mean
 from .building import patches
 from .building.builder import (
     FAILURES,
@@ -30,6 +32,8 @@ from .objectives import all_objectives
 from .problem import Problem
 
 _NAMES = ("problem", "model", "build_model")
+
+Inspection = Callable[[dict[str, Any], Problem], None]  # of a run's variables and its problem
 
 
 class _NoModel(BuildFailed):
@@ -71,7 +75,12 @@ class ModelFile(Builder):
 
     def problem(self, names: Collection[Any] | None = ()) -> Problem:
         """Run the file. Giving the `names` of its uncertain data now saves `solve` a run."""
-        watched = None if names is None else data_names(names)
+        problem = self._found(None if names is None else data_names(names))
+        if _is_code(problem.sampler):
+            problem = replace(problem, sampler=self._sampler(lambda _, stated: stated.sampler))
+        return problem
+
+    def _found(self, watched: Collection[str] | None) -> Problem:
         try:
             return self._first_problem(watched)
         except _NoModel as absence:
@@ -88,14 +97,54 @@ class ModelFile(Builder):
                     f"ready to use under a usual name. problem.file={self.name}:NAME picks another."
                 ) from failure
 
+    def sampler(self, target: str) -> Any:
+        """The sampler `NAME` of this file, or `FILE:NAME` of any. Call `problem` first."""
+        file, _, name = target.rpartition(":")
+        path = Path(file).expanduser() if file else self._script.file
+        if not path.is_file() and (self._script.folder / path).is_file():
+            path = self._script.folder / path
+        if not (name.isidentifier() and path.is_file()):
+            raise OptionError(
+                f"problem.sampler is {target}, which names no function in a file. Give the NAME of "
+                "a function in the model's file, or FILE:NAME."
+            )
+        if path.resolve() == self._script.file.resolve():
+            return self._sampler(lambda defined, _: _named_sampler(defined, name, self.name))
+        other = _SamplerFile(path)
+        sampler = other._sampler(lambda defined, _: _named_sampler(defined, name, other.name))
+        self.neighbours.extend([other._script.file, *other.neighbours])
+        return sampler
+
     def build(self, watch: Watch) -> Any:
+        return self._run_again(watch).model
+
+    def _sampler(self, find: Callable[[dict[str, Any], Problem], Any]) -> Any:
+        """A function is called within a run, where it finds its files, modules and data."""
+
+        def within_run(use: Callable[[Any], Any]) -> Any:
+            results = []
+            with patches.silenced():
+                self._run_again(Trace(()), lambda *run: results.append(use(find(*run))))
+            return results[0]
+
+        found = within_run(lambda sampler: sampler if _is_code(sampler) else copy.deepcopy(sampler))
+        if not _is_code(found):
+            return found
+
+        def draw(rng: Any, count: int) -> Any:
+            return within_run(lambda sampler: sampler(rng, count))
+
+        draw.__name__ = getattr(found, "__name__", "")
+        return draw
+
+    def _run_again(self, watch: Watch, then: Inspection | None = None) -> Problem:
         solves = iter(self._solves)
 
         def on_solve(model: Any, _: object) -> Any:
             solve = next(solves, None)
             return hand_over(model) if solve is None else solve.repeat(model)
 
-        return self._run(watch, on_solve, real=False)[0].model
+        return self._run(watch, on_solve, real=False, then=then)[0]
 
     def _first_problem(self, names: Collection[str] | None) -> Problem:
         """Solve as the file says only if it may go on to define its model, or to change it."""
@@ -136,7 +185,9 @@ class ModelFile(Builder):
             _note(f"{call}: the model is taken as it stands at this call to a solver.")
         return replace(problem, _origin=Origin(problem.model, self, trace))
 
-    def _run(self, watch: Watch, on_solve: patches.OnSolve, *, real: bool) -> tuple[Problem, str]:
+    def _run(
+        self, watch: Watch, on_solve: patches.OnSolve, *, real: bool, then: Inspection | None = None
+    ) -> tuple[Problem, str]:
         """The file's problem, and the place of the call to a solver if the run ended at one."""
         quiet = self._has_run and isinstance(watch, Trace)  # any other watch silences its own run
         script, self._has_run = self._script, True
@@ -151,10 +202,13 @@ class ModelFile(Builder):
             ):
                 try:
                     script.run(namespace, watch)
-                    return self._ready(self._defined(vars(namespace), watch), watch), ""
+                    problem, place = self._ready(self._defined(vars(namespace), watch), watch), ""
                 except SolverCalled as call:
                     handed = self._handed(vars(namespace), call.model)
-                    return self._ready(handed, watch), script.place(call) or self.name
+                    problem, place = self._ready(handed, watch), script.place(call) or self.name
+                if then:
+                    then(vars(namespace), problem)
+                return problem, place
         except FAILURES as error:
             if place := script.place(error):
                 raise BuildFailed.of(error, place) from error
@@ -233,7 +287,7 @@ class ModelFile(Builder):
                 )
             return replace(problem, model=model)
         model = self._instance(model)
-        needs_values = not (self._data or self._sampled or problem.samples is not None)
+        needs_values = not (self._data or self._sampled or problem.has_samples)
         if needs_values and (empty := _without_values(model)):
             raise _NoModel(
                 f"{self.name}: the model is abstract, and its Param {empty[0]} has no value",
@@ -252,6 +306,31 @@ class ModelFile(Builder):
                 raise BuildFailed(f"{event} from {self._data}. {cause}", remedy) from error
             remedy = "Give a .dat file as problem.data."
             raise _NoModel(f"{event} without data. {cause}", remedy) from error
+
+
+class _SamplerFile(ModelFile):
+    """A file that has a sampler, and needs no model."""
+
+    def _defined(self, defined: dict[str, Any], watch: Watch) -> Problem:
+        return Problem(None)
+
+    def _ready(self, problem: Problem, watch: Watch) -> Problem:
+        return problem
+
+
+def _named_sampler(defined: dict[str, Any], name: str, file: str) -> Any:
+    if name not in defined:
+        functions = [other for other, item in defined.items() if inspect.isfunction(item)]
+        raise OptionError(
+            f"problem.sampler names {name}, which {file} does not define before it has its model."
+            f"{did_you_mean(name, functions)} Define {name}(rng, count) there, above any call to a "
+            "solver."
+        )
+    return defined[name]
+
+
+def _is_code(sampler: Any) -> bool:
+    return callable(sampler) and not hasattr(sampler, "rvs")
 
 
 @dataclass

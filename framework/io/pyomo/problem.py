@@ -50,6 +50,13 @@ class Problem:
             named as the entries are (`a[1]`), or by index alone where one item is uncertain. A long
             table will do, and so will an array with a column for each entry.
         test_samples: Observations that only judge the plan, in the same form.
+        sampler: What to draw samples from: a function `(rng, count)` that takes a NumPy `Generator`
+            and returns a table, a SciPy distribution, or a dict of distributions by name.
+        draws: How many samples to draw, from the sampler or else from `samples`.
+        test_draws: How many test samples to draw. They are the same for every seed.
+        seed: The seed of the draws and of the folds; 0 by default.
+        folds: Into how many folds to split the samples, for cross-validation.
+        fold: The fold that serves as the test samples, counted from 0.
         deviation: Half-widths, for the entries that have no samples. A number is a share of each
             value. A list has, for each item of `uncertain`, a share, None, or data of absolute
             half-widths.
@@ -77,6 +84,12 @@ class Problem:
     _: KW_ONLY
     samples: Samples | None = None
     test_samples: Samples | None = None
+    sampler: Any = None
+    draws: int | None = None
+    test_draws: int | None = None
+    seed: int | None = None
+    folds: int | None = None
+    fold: int | None = None
     deviation: float | Sequence[Any] | None = None
     objectives: Sequence[Any] | None = None
     support: Sequence[Any] | None = None
@@ -91,3 +104,8 @@ class Problem:
     notes: Sequence[str] = ()
     read_options: ReadOptions = field(default_factory=ReadOptions)
     _origin: Origin | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def has_samples(self) -> bool:
+        """Whether there are samples, or will be once they are drawn."""
+        return self.samples is not None or self.draws is not None

@@ -12,7 +12,7 @@ from hedgerow.framework import (
     ModelFile,
     OptionError,
     Problem,
-    ProblemSource,
+    SampledSource,
     Timeline,
     option,
 )
@@ -25,7 +25,7 @@ _PASSED_ON = (
 
 
 @dataclass(kw_only=True)
-class PyomoModel(ProblemSource):
+class PyomoModel(SampledSource):
     """Your own Pyomo model, from a Python file.
 
     An option that is given replaces that part of a `Problem` in the file.
@@ -63,6 +63,11 @@ class PyomoModel(ProblemSource):
     test_samples: str | PathLike[str] | None = option(
         None, "A table of observations that only judge the plan."
     )
+    sampler: Any = option(
+        None,
+        "The name of a function (rng, count) in the model's file that returns a table of samples, "
+        "or FILE:NAME.",
+    )
     adjustable: Sequence[Any] | None = option(
         None, "Pairs of a variable and the uncertain Params that it may depend on: [[y,[a,b]]]."
     )
@@ -92,8 +97,9 @@ class PyomoModel(ProblemSource):
         path, name = self._target()
         if self.data is not None and not Path(self.data).expanduser().is_file():
             raise DataError(f"{self.data}: there is no such file. Check problem.data.")
-        script = ModelFile(path, name, self.data, sampled=self.samples is not None)
-        stated = script.problem(names)
+        sampled = self.samples is not None or self.draws is not None
+        script = ModelFile(path, name, self.data, sampled=sampled)
+        stated = self._with_sampler(self.with_draws(script.problem(names)), script)
         beside = {key: _located(getattr(stated, key), path.parent) for key in _TABLES}
         problem = self._overridden(replace(stated, **beside))
         self._read = [*script.neighbours, *_paths(problem.samples, problem.test_samples)]
@@ -112,6 +118,20 @@ class PyomoModel(ProblemSource):
         if not path.is_file():
             raise OptionError(f"{path}: there is no such file. Give a Python file as problem.file.")
         return path, name if named else None
+
+    def _with_sampler(self, stated: Problem, script: ModelFile) -> Problem:
+        if self.sampler is None:
+            if self.samples is not None and stated.sampler is not None:
+                # The table replaces the file's sampler, and what the file says of its draws.
+                table_only = replace(stated, sampler=None, draws=None, test_draws=None, seed=None)
+                return self.with_draws(table_only)
+            return stated
+        if not (stated.draws or stated.test_draws):
+            raise OptionError(
+                "problem.sampler is given, but not how many samples to draw. Give problem.draws."
+            )
+        is_name = isinstance(self.sampler, str)
+        return replace(stated, sampler=script.sampler(self.sampler) if is_name else self.sampler)
 
     def _overridden(self, stated: Problem) -> Problem:
         given = {key: getattr(self, key) for key in _PASSED_ON if getattr(self, key) is not None}
@@ -148,7 +168,7 @@ def _realigned(key: str, stated: Problem, names: list[str]) -> Any:
     owners = [getattr(item, "name", item) for item in _listed(stated.uncertain)]
     known = dict(zip(owners, items, strict=False))
     found = [known.get(str(name), known.get(str(name).partition("[")[0])) for name in names]
-    if key == "deviation" and stated.samples is None:
+    if key == "deviation" and not stated.has_samples:
         for name, item in zip(names, found, strict=True):
             if item is None:
                 raise OptionError(

@@ -1,6 +1,6 @@
 """The plugin itself: its options, and the steps from tables to a `Problem`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from hedgerow.framework import (
     OptionError,
     PlanView,
     Problem,
-    ProblemSource,
     Result,
+    SampledSource,
     TableSet,
     check_choice,
+    draw_samples,
     option,
 )
 
@@ -27,11 +28,13 @@ from .views import view_plan
 
 
 @dataclass(kw_only=True)
-class Vaccine(ProblemSource):
+class Vaccine(SampledSource):
     """A vaccine supply network in which only an uncertain share of each vaccine arrives.
 
     The model of Gilani and Sahebi (2022), Omega 110:102637. From Python, `data` may also map the
     tables' names to DataFrames, and the samples may be DataFrames.
+
+    The Iran case's synthetic samples are those of seed 0. Another seed draws others.
     """
 
     data: Any = option(None, "A folder of CSV tables, or a workbook. Default: the Iran case.")
@@ -62,7 +65,7 @@ class Vaccine(ProblemSource):
         model.network = network  # for the views, which so need not read the tables again
 
         uncertain = [model.accessibility] if nominal else []
-        return Problem(
+        problem = Problem(
             model,
             uncertain,
             samples=shares.samples,
@@ -76,6 +79,17 @@ class Vaccine(ProblemSource):
             notes=self._notes(),
             read_options=self.read_options(),
         )
+        drawn = draw_samples(self._with_sampler(self.with_draws(problem)))
+        if drawn.samples is not shares.samples or drawn.test_samples is not shares.test_samples:
+            # The nominal shares and the timeline's paths follow the samples.
+            samples = _by_vaccine(drawn.samples, model)
+            shares = replace(
+                shares, samples=samples, test_samples=_by_vaccine(drawn.test_samples, model)
+            )
+            if shares.samples is not None:
+                model.accessibility.store_values(shares.samples.mean().to_dict())
+            drawn = replace(drawn, timeline=build_timeline(network, shares))
+        return drawn
 
     def inputs(self) -> list[Path]:
         given = (self.samples, self.test_samples)
@@ -90,6 +104,18 @@ class Vaccine(ProblemSource):
         if self.data is None:
             return TableSet(iran.TABLES, TABLE_NAMES)
         return TableSet(self.data, TABLE_NAMES, self.read_options())
+
+    def _with_sampler(self, problem: Problem) -> Problem:
+        """Only the Iran case's own samples have a known distribution."""
+        if self.data is not None or self.samples is not None:
+            return problem
+        if self.test_samples is not None and self.test_draws is not None:
+            raise OptionError(
+                "problem.test_draws would replace problem.test_samples with synthetic samples. "
+                "Leave one of them out."
+            )
+        draws = iran.DRAWS if self.draws is None and self.seed is not None else self.draws
+        return replace(problem, sampler=iran.synthetic_accessibility, draws=draws)
 
     def _notes(self) -> list[str]:
         if self.data is not None:
@@ -110,3 +136,10 @@ class Vaccine(ProblemSource):
                 "each once."
             )
         return names
+
+
+def _by_vaccine(samples: Any, model: Any) -> Any:
+    """The table with `Sinopharm` for the column `accessibility[Sinopharm]`."""
+    if samples is None:
+        return None
+    return samples.rename(columns={share.name: name for name, share in model.accessibility.items()})

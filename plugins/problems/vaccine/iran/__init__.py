@@ -8,6 +8,7 @@ import pandas as pd
 
 TABLES = Path(__file__).parent / "tables"
 UNITS = {"cost": "USD", "emissions": "kg CO2e", "social": "points"}
+DRAWS = 600  # as many as the shipped samples
 
 # The samples are synthetic, since no usable series has been published.
 # Assumed: the mean and standard deviation of each vaccine's share.
@@ -27,7 +28,12 @@ def notes(synthetic: Sequence[str]) -> list[str]:
     return [f"The accessibility {' and '.join(synthetic)} are synthetic, not observed.", assumed]
 
 
-def draw_accessibility(n: int, seed: int) -> pd.DataFrame:
+def synthetic_accessibility(rng: np.random.Generator, count: int) -> pd.DataFrame:
+    """The case's sampler. It rounds as the shipped tables do, which are its draws for seed 0."""
+    return draw_accessibility(count, rng).round(4)
+
+
+def draw_accessibility(n: int, seed: int | np.random.Generator) -> pd.DataFrame:
     """`n` independent synthetic samples from the Iran case's distribution, a column per vaccine.
 
     The marginals are Beta distributions with the given moments, joined by a Gaussian copula:
