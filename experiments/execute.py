@@ -35,9 +35,10 @@ from .config.schema import (
 )
 from .dependencies import near
 from .job import Job, Outcome
-from .provenance import file_digests, files_read, notes_on_changes, provenance
+from .provenance import files_read, notes_on_changes, provenance
 from .redaction import redact_message, remember_config
-from .run_folder import AnyResult, add_report, save_run
+from .report import add_report
+from .run_folder import AnyResult, file_digests, save_run
 
 Cache = Callable[[str, Callable[[], Any]], Any]
 
@@ -47,6 +48,7 @@ def execute(
     progress: Callable[[Progress], None],
     cache: Cache | None = None,
     outdated: Sequence[Path] = (),
+    sweep_folder: Path | None = None,
 ) -> Outcome:
     """Build, solve, save and report. An error of the user's is raised as a `HedgerowError`.
 
@@ -88,7 +90,7 @@ def execute(
         if risk is not None and isinstance(result, Result) and result.independent:
             guarantee = {"risk": risk, "confidence": uncertainty.confidence}
         outcome = save_run(job, result, record, used, started, guarantee, outdated)
-        add_report(outcome)
+        add_report(outcome, sweep_folder)
         return outcome
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 MISSING = "-"
+BASELINES = ("box", "polyhedral")  # the sets against which conservatism is measured
 POLICIES = {"rolling": "rolling plan", "once": "planned once", "hindsight": "with hindsight"}
 ROLLING_FIGURES = {
     "shortfall": "shortfall",

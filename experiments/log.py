@@ -11,17 +11,17 @@ from .config.schema import TrackingOptions, tracking_options
 from .formatting import count
 from .job import Job
 from .redaction import MASK, redact_override
-from .run_folder import FRONT, read_whole_run, result_file
+from .run_folder import FRONT, SWEEP, read_whole_run, result_file
 from .sweep.comparison import add_reductions
-from .sweep.record import RECORD, Sweep
 from .sweep.shared_state import abandoned_states
+from .sweep_folder import Sweep
 from .terminal.paths import print_store
 from .tracking.tracker import Tracker
 
 
 def log_saved(folder: Path, overrides: Sequence[str]) -> None:
     """Log what the store lacks. It is the store that the run was meant for, but for `overrides`."""
-    if (folder / RECORD).exists():
+    if (folder / SWEEP).exists():
         abandoned_states(folder)  # refuses a sweep that is still running
         sweep = Sweep.open(folder)
         outcomes = sweep.outcomes()
@@ -34,7 +34,7 @@ def log_saved(folder: Path, overrides: Sequence[str]) -> None:
         tracker.log_job(job, outcome)
     else:
         raise DataError(
-            f"{folder} holds neither {FRONT} nor {RECORD}. Give the folder of a run or a sweep."
+            f"{folder} holds neither {FRONT} nor {SWEEP}. Give the folder of a run or a sweep."
         )
     if tracker.failure:
         remedy = "Try again later, or give another tracking.uri."

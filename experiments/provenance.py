@@ -45,12 +45,6 @@ def is_current(job: Job, earlier: Outcome) -> bool:
     return same and are_unchanged(earlier.dependencies)
 
 
-def file_digests(record: Mapping[str, Any], dependencies: Mapping[str, Any]) -> dict[str, str]:
-    """Each file that a job read or ran, by its absolute path."""
-    files = {**record["inputs"], **dependencies.get("files", {})}
-    return {str(Path(file).resolve()): content for file, content in files.items()}
-
-
 def notes_on_changes(earlier: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     """A note for each file that a job shares with the run that it repeats, and that differs."""
     return [

@@ -1,4 +1,4 @@
-"""The folder of a job: saving its result whole, adding its report, and reading it back.
+"""The folder of a job: saving its result whole, and reading it back.
 
 `job.json` is saved with the result, and says whose it is. That lets a sweep resume, and a run be
 logged later.
@@ -6,6 +6,7 @@ logged later.
 
 import json
 import os
+import re
 import shutil
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -27,11 +28,12 @@ from hedgerow.framework import (
 from hedgerow.framework.result import backtest, storage
 
 from .job import Job, Outcome
-from .provenance import file_digests
 from .redaction import redact_config, redact_override
 
 FORMAT = storage.FORMAT
 REPORT = "report.html"
+PLOTLY = "plotly.min.js"  # in a sweep's folder, for the reports of all its jobs
+_LINKED_SCRIPT = re.compile(rb'<script src="[^"]*"></script>')
 _INTERRUPTED, _NO_PLAN = "interrupted", "no-plan"  # beside an earlier plan, which they must spare
 _PLACES = ("", _NO_PLAN, _INTERRUPTED)
 WORKBOOK = "plan.xlsx"  # which comes with the report
@@ -92,6 +94,12 @@ def files_of_run(folder: Path) -> list[Path]:
     return [*_reports(folder), *_files_of(folder, RESULTS), *(folder / n for n in _OWN_FILES)]
 
 
+def file_digests(record: Mapping[str, Any], dependencies: Mapping[str, Any]) -> dict[str, str]:
+    """Each file that a job read or ran, by its absolute path."""
+    files = {**record["inputs"], **dependencies.get("files", {})}
+    return {str(Path(file).resolve()): content for file, content in files.items()}
+
+
 def saved_digests(folder: Path) -> dict[str, str]:
     """The digest of each file that the run in `folder` read or ran. Any other folder has none."""
     with suppress(DataError), reading(folder / "provenance.json") as provenance:
@@ -145,28 +153,16 @@ def saved_outcomes(job: Job) -> list[Outcome]:
     return sorted(found, key=lambda outcome: -outcome.ended)
 
 
-def add_report(outcome: Outcome) -> None:
-    """Give a saved result its report, or else a note that says why it has none."""
-    if outcome.folder is not None and REPORT not in outcome.files:
-        if failure := try_report(Path(outcome.folder)):
-            outcome.notes.append(failure)
-        else:
-            outcome.files = _files(Path(outcome.folder))
+def copy_to_upload(path: Path) -> bytes | None:
+    """A run's file as it may leave its folder, or None if it can go as it is."""
+    if path.name == REPORT and path.is_file():
+        # A job's report cannot reach the sweep's Plotly from elsewhere, and then says so.
+        page, links = _LINKED_SCRIPT.subn(b"", path.read_bytes())
+        return page if links else None
+    return _redacted_copy(path)
 
 
-def try_report(folder: Path) -> str | None:
-    """Write the report of a run or a sweep. An error is returned, since the results stand."""
-    try:
-        from .report import write_report
-
-        write_report(folder)
-    except Exception as error:
-        cause = error if isinstance(error, HedgerowError) else f"{type(error).__name__}: {error}."
-        return f"The results are saved, but have no report. {cause} `hedgerow report` tries again."
-    return None
-
-
-def redacted_copy(path: Path) -> bytes | None:
+def _redacted_copy(path: Path) -> bytes | None:
     """A run's file without its secrets, or None if it holds none. Release 1 saved them."""
     if path.name not in _OWN_FILES or not path.is_file():
         return None
@@ -233,7 +229,7 @@ def _outcome(
         message=result.message,
         interrupted=result.interrupted,
         folder=str(folder),
-        files=_files(folder),
+        files=own_entries(folder),
         notes=list(result.notes),
         metrics={name: float(value) for name, value in result.metrics.items() if value is not None},
         provenance=provenance,
@@ -256,7 +252,7 @@ def _outcome(
     return outcome
 
 
-def _files(folder: Path) -> list[str]:
+def own_entries(folder: Path) -> list[str]:
     """The run's own entries in its folder, which may hold other files of the user's."""
     reported = [name for name in (REPORT, WORKBOOK) if (folder / name).exists()]
     names = _result_files(folder, result_file(folder))

@@ -24,7 +24,8 @@ _NOT_TEXT = ("template", "format", "source")  # the endings of Plotly's keys for
 _LIBRARY = b"<!-- plotly -->"
 
 
-def render(page: Page) -> bytes:
+def render(page: Page, library: Path | None = None) -> bytes:
+    """With `library`, a path from the page's folder, Plotly is linked and not included."""
     environment = Environment(
         loader=FileSystemLoader(_ASSETS),
         autoescape=True,
@@ -43,22 +44,30 @@ def render(page: Page) -> bytes:
     text = environment.get_template("page.html").render(
         page=page,
         sections=[section for section in sections if section.blocks],
+        is_linked=library is not None,
         template=_json(TEMPLATE),
         asset=lambda name: Markup((_ASSETS / name).read_text(encoding="utf-8")),
     )
-    drawn = any(isinstance(block, Figure) for each in sections for block in each.blocks)
     # Plotly's 5 MB go in last, so that they are never decoded.
-    library = b"<script>%b</script>" % _plotly() if drawn else b""
-    return text.encode(errors="replace").replace(_LIBRARY, library, 1)
+    script = b""
+    if library is not None:
+        script = f'<script src="{quote(library.as_posix())}"></script>'.encode()
+    elif has_figures(page):
+        script = b"<script>%b</script>" % plotly_file().read_bytes()
+    return text.encode(errors="replace").replace(_LIBRARY, script, 1)
 
 
-def _plotly() -> bytes:
-    """The library, from the installed package. Importing that package would take far longer."""
+def has_figures(page: Page) -> bool:
+    return any(isinstance(block, Figure) for each in page.sections for block in each.blocks)
+
+
+def plotly_file() -> Path:
+    """The library, in the installed package. Importing that package would take far longer."""
     spec = find_spec("plotly")
     path = Path((spec and spec.origin) or "plotly/").with_name("package_data") / "plotly.min.js"
     if not path.is_file():
         raise HedgerowError(f"The report needs {path}, which is missing. Install plotly again.")
-    return path.read_bytes()
+    return path
 
 
 def _figure_json(figure: Figure) -> Markup:

@@ -11,9 +11,8 @@ from hedgerow.framework import BacktestResult, Result, RollingResult
 from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
-from ..run_folder import BACKTEST, FRONT, ROLLING, read_run
+from ..run_folder import BACKTEST, COMPARISON, FRONT, ROLLING, read_run
 
-COMPARISON = "comparison.csv"
 _NEEDED = ("job", "name", "group", "uncertainty", "status", "folder", "message")
 _REDUCTION = "conservatism_reduction."  # the one kind of metric that a job does not know by itself
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..config.schema import TARGET
 from ..config.study import Study
+from ..formatting import BASELINES
 from ..job import Job, Outcome
 
-BASELINES = ("box", "polyhedral")
 _PRICE = "price_of_robustness."
 
 

@@ -92,7 +92,7 @@ class Launch:
         outdated = [folder / COMPARISON, folder / REPORT]
         if all(job.folder != folder for job in self._study.jobs):
             outdated += files_of_run(folder)
-        worker = Worker(numbered, self.state, outdated, queued, pooled)
+        worker = Worker(numbered, self.state, folder, outdated, queued, pooled)
         launcher = self._composer.launcher(config, self._context, worker)
         try:
             with stopping.deferred(until=self._interrupt):

@@ -13,7 +13,9 @@ from .. import stopping
 from ..config.composer import Composer
 from ..config.study import Study
 from ..job import Job, Outcome
-from ..run_folder import COMPARISON, REPORT, add_report, check_writable, try_report, writing
+from ..report import add_report, try_report
+from ..run_folder import COMPARISON, REPORT, check_writable, writing
+from ..sweep_folder import Sweep
 from ..terminal import summary
 from ..terminal.paths import print_places
 from ..terminal.progress import PlainDisplay, progress_display
@@ -21,7 +23,7 @@ from ..terminal.table import paragraph
 from ..tracking.tracker import Tracker
 from .comparison import add_reductions, comparison_table
 from .launch import Launch, share_cores
-from .record import Sweep, resume
+from .resume import resume
 from .shared_state import SharedState, open_shared_state
 
 
@@ -115,7 +117,7 @@ def _run_jobs(
     ):
         watch = _Watch(sweep, tracker, display, tracking)
         for number, outcome in done.items():
-            add_report(outcome)
+            add_report(outcome, sweep.folder)
             watch.finish(sweep.jobs[number], outcome)
 
         def follow() -> None:

@@ -30,6 +30,7 @@ class Worker:
 
     jobs: Mapping[int, Job]  # by Hydra's job number
     state: SharedState
+    folder: Path  # of the sweep
     outdated: Sequence[Path]  # the sweep's own files, which a new result makes untrue
     queued: bool  # by submitit, whose jobs outlive the command, and may be run again
     pooled: bool  # by joblib, whose workers are children of the command
@@ -60,7 +61,7 @@ class Worker:
         show(Progress(stage="starting", solves=0, points=0))
         try:
             with self._watching_the_sweep(), stopping.interruptible():
-                outcome = execute(job, show, self.state.cached, self.outdated)
+                outcome = execute(job, show, self.state.cached, self.outdated, self.folder)
             log.unlink(missing_ok=True)
         except KeyboardInterrupt:
             outcome = Outcome.stopped()

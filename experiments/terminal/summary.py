@@ -11,8 +11,8 @@ from ..config.study import Study
 from ..dependencies import near
 from ..formatting import compact, count, judged_by, point_label, with_unit
 from ..job import Job, Outcome
-from . import backtest, evaluation, rolling
-from .figures import side_by_side
+from . import backtest_tables, evaluation, rolling_tables
+from .side_by_side import side_by_side
 from .table import Row, paragraph, table
 
 _MOST_NAMES = 4  # of the jobs that share a message
@@ -59,9 +59,9 @@ def print_how_to_resume(study: Study) -> None:
 
 def _figures(job: Job, outcome: Outcome) -> str:
     if outcome.paths:
-        return rolling.policies(outcome)
+        return rolling_tables.policies(outcome)
     if outcome.decisions:
-        return backtest.by_period(outcome)
+        return backtest_tables.by_period(outcome)
     result = Result.open(outcome.folder or "")
     parts = [
         _forecast(result),

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from ..redaction import redact_config
-from ..run_folder import redacted_copy
+from ..run_folder import copy_to_upload
 from .keys import distinct_keys, plain_key
 from .store import open_experiment
 
@@ -77,9 +77,9 @@ class Runs:
         for path in paths:
             if path.is_dir():
                 self._client.log_artifacts(run.info.run_id, str(path), path.name)
-            elif (redacted := redacted_copy(path)) is not None:
+            elif (copy := copy_to_upload(path)) is not None:
                 with TemporaryDirectory() as folder:
-                    Path(folder, path.name).write_bytes(redacted)
+                    Path(folder, path.name).write_bytes(copy)
                     self._client.log_artifacts(run.info.run_id, folder)
             elif path.exists():
                 self._client.log_artifact(run.info.run_id, str(path))

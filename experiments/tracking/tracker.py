@@ -16,7 +16,7 @@ from typing import Any, Self
 from ..config.schema import TrackingOptions
 from ..job import Job, Outcome
 from ..redaction import redact_config, redact_message
-from ..sweep.record import Sweep
+from ..sweep_folder import Sweep
 from .runs import LINEAGE, PARENT, Runs
 from .store import store_uri
 

@@ -73,7 +73,7 @@ def test_a_run_and_a_sweep_replace_each_other():
     words = [*SHOP, "front=false", UNTRACKED]
     assert main(["-m", *words, "hydra.sweep.dir=out", "hydra/launcher=basic"]) == 0
     own = {path.name for path in Path("out").iterdir()}
-    assert own == {"0", "comparison.csv", "report.html", "sweep.json"}
+    assert own == {"0", "comparison.csv", "plotly.min.js", "report.html", "sweep.json"}
     assert main(words) == 0
     assert not listing("out") & {"comparison.csv", "sweep.json"}
     assert {"result.json", "0/result.json"} <= listing("out")

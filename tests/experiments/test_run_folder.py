@@ -85,7 +85,7 @@ def test_ctrl_c_while_saving_loses_nothing(monkeypatch):
 def test_a_fault_in_the_report_costs_no_result(monkeypatch, capsys):
     assert main([*SWEEP, "problem.need=4"]) == 0
     assert "Report:     out/report.html" in capsys.readouterr().out
-    monkeypatch.setattr(report, "write_report", lambda _: 1 / 0)
+    monkeypatch.setattr(report, "write_report", lambda *_: 1 / 0)
     assert main(SWEEP) == 0
     assert "no report. ZeroDivisionError" in capsys.readouterr().out
     assert result_json(Path("out/0"))["metrics"]["objective.cost"] == pytest.approx(10)

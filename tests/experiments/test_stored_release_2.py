@@ -15,7 +15,7 @@ from command_line import UNTRACKED, contents
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.run_folder import read_whole_run
-from hedgerow.experiments.sweep.record import Sweep
+from hedgerow.experiments.sweep_folder import Sweep
 from hedgerow.framework import BacktestResult, Result, RollingResult
 
 RELEASE_2 = Path(__file__).parent / "stored" / "release_2"

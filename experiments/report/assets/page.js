@@ -38,6 +38,12 @@ async function draw(figure) {
 }
 
 (async () => {
+  // The report of a sweep's job finds Plotly only while it is in the sweep's folder.
+  const notice = document.getElementById("no-plotly");
+  if (notice && !window.Plotly) {
+    notice.hidden = false;
+    for (const figure of document.querySelectorAll("figure")) figure.remove();
+  }
   for (const figure of document.querySelectorAll("figure")) {
     // Yield first, so that the text can be read meanwhile. One bad figure spares the others.
     await new Promise((resume) => setTimeout(resume));

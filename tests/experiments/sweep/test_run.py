@@ -51,7 +51,8 @@ def test_compare_is_tabled_saved_and_tracked(compared):
     table = pd.read_csv(folder / "out" / "comparison.csv", index_col="uncertainty")
     assert table["ideal.cost"].to_dict() == pytest.approx(least, rel=1e-6)
     assert table.loc["cutting_planes", metric] == pytest.approx(reduction, rel=1e-4)
-    assert names_in(folder / "out") == [*"0123", "comparison.csv", "report.html", "sweep.json"]
+    own = ["comparison.csv", "plotly.min.js", "report.html", "sweep.json"]
+    assert names_in(folder / "out") == [*"0123", *own]
 
     assert max(map(len, done.stdout.splitlines())) <= 80
     for text in ("Best plan", "surplus doses", f"{reduction:.1%}", "hedgerow ui"):

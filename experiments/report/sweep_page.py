@@ -17,15 +17,15 @@ from ..formatting import (
 )
 from ..run_folder import REPORT
 from .answer import answer
-from .backtest import backtest_sections
+from .backtest_page import backtest_sections
 from .blocks import Block, Link, Page, Section, Table, Text
-from .figures.comparison import objectives_figure, price_figure, violation_figure
 from .figures.front import fronts_figure
 from .figures.outcomes import mean_and_tail_figure, spreads_figure
+from .figures.protection import objectives_figure, price_figure, violation_figure
 from .figures.sets import sets_figure
 from .group import Group, groups
-from .rolling import rolling_answer
-from .run import plan_blocks
+from .rolling_page import rolling_answer
+from .run_page import plan_blocks
 from .saved import Entry
 
 _MOST_OVERLAID = 8  # fronts or sets in one figure

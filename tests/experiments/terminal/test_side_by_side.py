@@ -3,7 +3,7 @@ import pytest
 from hedgerow.experiments.config.composer import Composer
 from hedgerow.experiments.config.study import plan_study
 from hedgerow.experiments.job import Outcome
-from hedgerow.experiments.terminal.figures import side_by_side
+from hedgerow.experiments.terminal.side_by_side import side_by_side
 
 UNITS = {"cost": "USD", "emissions": "kg CO2e", "social": "points"}
 

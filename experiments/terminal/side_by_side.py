@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 
 from ..formatting import (
+    BASELINES,
     MISSING,
     TEST_FIGURES,
     VALUES_OF_INFORMATION,
@@ -15,8 +16,7 @@ from ..formatting import (
     with_unit,
 )
 from ..job import Job, Outcome
-from ..sweep.comparison import BASELINES
-from . import backtest, rolling
+from . import backtest_tables, rolling_tables
 from .table import WIDTH, Row, table
 
 _MOST_COLUMNS = 6
@@ -30,13 +30,13 @@ def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
         others = [at for at, each in enumerate(outcomes) if each.folder and not each.decisions]
         return "\n\n".join(
             show([jobs[at] for at in chosen], [outcomes[at] for at in chosen])
-            for show, chosen in ((backtest.side_by_side, walked), (side_by_side, others))
+            for show, chosen in ((backtest_tables.side_by_side, walked), (side_by_side, others))
             if chosen
         )
     if any(outcome.paths for outcome in outcomes):
         return "\n\n".join(
             f"{job.name}: {outcome.status}"
-            + (f"\n{rolling.policies(outcome)}" if outcome.paths else "")
+            + (f"\n{rolling_tables.policies(outcome)}" if outcome.paths else "")
             for job, outcome in zip(jobs, outcomes, strict=True)
         )
     if len(jobs) <= _MOST_COLUMNS:
