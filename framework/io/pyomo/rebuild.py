@@ -99,6 +99,8 @@ class Rebuilder:
                 form = self._form(self._origin.builder.rebuild(watch), watch, {})
             except ModelError:  # it may be a count or a key, which only happens to be equal
                 continue
+            if self._placement.is_coincidence(source, watch):
+                continue
             build = Build(np.nan_to_num(self._own), form.rows)
             if not self._first.difference(form) and self.mismatch(
                 self._first.rows, build, SAME_MODEL

@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 FUNCTIONS = ast.FunctionDef, ast.AsyncFunctionDef
 _ACCESSORS = {"get", "setdefault", "values", "items", "enumerate", "zip"}
+_BY_NAME = {"setattr", "vars", ".__dict__"}
 
 
 class Flow:
@@ -27,11 +28,14 @@ class Flow:
         nodes = [node for node in walk(tree) if not isinstance(node, ast.Name)]
         self.defined = {n.name for n in nodes if isinstance(n, (*FUNCTIONS, ast.ClassDef))}
         self._mentions: dict[str, set[str]] = defaultdict(set)
+        self._any_attribute: set[str] = set()  # the sources of those that are set by their names
         for node in nodes:
             self._define(node)
         for node in nodes:
             self._connect(node)
         self.related = None if names is None else _reached(names, self._sources)
+        if self.related and any(name.startswith(".") for name in self.related):
+            self.related |= _reached(self._any_attribute, self._sources)
 
     def relates(self, names: Iterable[str]) -> bool:
         return self.related is None or not self.related.isdisjoint(names)
@@ -51,9 +55,11 @@ class Flow:
             for name in spelt(node.targets[0]):
                 self._mentions[name] |= _mentioned(node.value)
         if isinstance(node, ast.ClassDef):
-            for method in node.body:
-                if isinstance(method, FUNCTIONS) and method.name == "__init__":
-                    self._parameters[node.name].append(parameters(method))
+            for member in node.body:
+                if isinstance(member, FUNCTIONS) and member.name == "__init__":
+                    self._parameters[node.name].append(parameters(member))
+                for target in assignment_targets(member):
+                    self._sources[node.name] |= spelt(target)
         elif isinstance(node, FUNCTIONS):
             self._parameters[node.name].append(parameters(node))
             for part in walk(node):
@@ -69,6 +75,8 @@ class Flow:
                 self._flows({argument.arg}, default)
 
     def _connect(self, node: ast.AST) -> None:
+        if isinstance(node, ast.Expr | ast.Assign) and _BY_NAME & (names := spelt(node)):
+            self._any_attribute |= names
         match node:
             case ast.Assign(targets=targets, value=value):
                 names = {name for target in targets for name in spelt(target)}
@@ -139,7 +147,14 @@ def spelt(expression: ast.AST) -> set[str]:
 
 def parameters(function: ast.FunctionDef | ast.AsyncFunctionDef) -> list[str]:
     signature = function.args
-    return [each.arg for each in (*signature.posonlyargs, *signature.args, *signature.kwonlyargs)]
+    positional = [*signature.posonlyargs, *signature.args, signature.vararg]
+    return [each.arg for each in (*positional, *signature.kwonlyargs, signature.kwarg) if each]
+
+
+def assignment_targets(statement: ast.stmt) -> list[ast.expr]:
+    if isinstance(statement, ast.AnnAssign | ast.AugAssign):
+        return [statement.target]
+    return statement.targets if isinstance(statement, ast.Assign) else []
 
 
 def arguments(call: ast.Call) -> list[ast.expr]:

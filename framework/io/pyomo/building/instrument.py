@@ -12,12 +12,14 @@ from dataclasses import dataclass, field
 from types import CodeType
 from typing import Any
 
-from .flow import FUNCTIONS, Flow, arguments, parameters, spelt, walk
+from .flow import FUNCTIONS, Flow, arguments, assignment_targets, parameters, spelt, walk
 from .sites import Event, Site
 
 SEE = "__hedgerow_see__"
 
 _LOOPS = ast.For, ast.While
+_COMPREHENSIONS = ast.ListComp, ast.DictComp, ast.GeneratorExp
+_NEW_DATA = ast.Dict, ast.List, ast.DictComp, ast.ListComp, ast.Call
 _HARMLESS = ast.Name, ast.Constant, ast.Tuple, ast.BinOp, ast.operator, ast.expr_context
 _INDEXERS = {"loc", "iloc", "at", "iat", "flat"}
 # Methods that rearrange data. They compute no number from it, and keep no reference to it.
@@ -98,6 +100,8 @@ class _Uses:
             case ast.Expr(value=ast.Call(func=ast.Attribute(value=owner, attr=name)) as call):
                 self.called.add(name)  # as in demand.append(5)
                 return [*self._write(owner), *arguments(call)]
+            case ast.Call(func=ast.Name(id="setattr"), args=[owner, *others]):
+                return [*self._write(owner), *others]
             case ast.For(target=target) | ast.comprehension(target=target):
                 self.counters |= _Uses([target]).assigned
                 return [part for part in ast.iter_child_nodes(node) if part is not target]
@@ -121,6 +125,8 @@ class _Uses:
                     path = [] if name in _INDEXERS else [name, *path]
                 case ast.Subscript(value=owner, slice=index):
                     path, read = [], [*read, index]
+                case ast.Call(func=ast.Name(id="vars"), args=[owner]):
+                    path = []
                 case ast.Call(func=ast.Attribute(value=owner)):
                     path, read = [], [*read, *arguments(node)]
                 case _:
@@ -139,6 +145,8 @@ class _Scope:
     is_module: bool = False
     outer: dict[str, str] = field(default_factory=dict)  # the labels of global and nonlocal names
     in_function: bool = False
+    is_class: bool = False
+    gives_data: bool = False  # whether named data may come from what the function returns
 
 
 class _Writer:
@@ -159,7 +167,8 @@ class _Writer:
             if isinstance(statement, FUNCTIONS):
                 self._function(statement, scope)
             elif isinstance(statement, ast.ClassDef):
-                inner = _Scope("", _Uses(statement.body).assigned, in_function=scope.in_function)
+                own = _Uses(statement.body).assigned
+                inner = _Scope("", own, in_function=scope.in_function, is_class=True)
                 statement.body = self.block(statement.body, inner)
             elif getattr(statement, "module", "") != "__future__":
                 uses = _Uses([statement])
@@ -176,7 +185,8 @@ class _Writer:
         }
         label = "" if around.in_function else f"{function.name}()"
         own = {*given, *uses.assigned, *uses.counters, *outer}
-        scope = _Scope(label, own, outer=outer, in_function=True)
+        gives_data = self._flow.relates([function.name])
+        scope = _Scope(label, own, outer=outer, in_function=True, gives_data=gives_data)
         entry = [
             self._show(name, scope, function, Event.PASSED)
             for name in given
@@ -202,11 +212,11 @@ class _Writer:
         if isinstance(statement, ast.For) and self._names is not None:
             counters = sorted(_Uses([statement.target]).assigned)
             statement.body[:0] = [
-                self._show(name, _Scope("", scope.own), statement, Event.PASSED)
+                self._show(name, scope, statement, Event.PASSED)
                 for name in counters
                 if self._flow.relates([name])
             ]
-        if self._names is not None:
+        if self._names is not None or scope.is_class:
             self._show_values(statement, scope)
 
     def _show_values(self, statement: ast.stmt, scope: _Scope) -> None:
@@ -214,27 +224,46 @@ class _Writer:
         value = getattr(statement, "value", None) or getattr(statement, "test", None)
         if value is None:
             return
-        targets = getattr(statement, "targets", None) or [getattr(statement, "target", None)]
-        bound = {name for target in targets if target for name in _bound(target)}
-        related = self._flow.relates(bound) or (
-            isinstance(statement, ast.Return) and self._flow.relates([scope.label[:-2]])
-        )
+        targets = assignment_targets(statement)
+        bound = {name for target in targets for name in _bound(target)}
+        giver = value if isinstance(value, ast.Yield) else statement
+        gives = scope.gives_data and isinstance(giver, ast.Return | ast.Yield)
+        related = gives or self._flow.relates(bound)
         for node in list(walk(value)):
             if isinstance(node, ast.NamedExpr) and self._flow.relates([node.target.id]):
                 node.value = self._shown(node.value)
             elif related and isinstance(node, ast.Call):
                 self._show_operands(node)
-        several = len(targets) > 1 or isinstance(targets[0], ast.Attribute)
-        if related and several and isinstance(statement, ast.Assign | ast.AnnAssign):
-            statement.value = self._shown(value)
+            elif related and isinstance(node, ast.Lambda) and isinstance(node.body, _NEW_DATA):
+                node.body = node.body if node.args.args else self._shown(node.body)
+            elif related and isinstance(node, _COMPREHENSIONS):
+                self._show_iterables(node)
+        if related and isinstance(statement, ast.Assign | ast.AnnAssign):
+            if scope.is_class or len(targets) > 1 or isinstance(targets[0], ast.Attribute):
+                statement.value = self._shown(value, ast.unparse(targets[-1]))
+        elif gives and isinstance(giver, ast.Return | ast.Yield) and giver.value:
+            giver.value = self._shown_in_parts(giver.value)  # a cache may give it to others
+
+    def _shown_in_parts(self, value: ast.expr) -> ast.expr:
+        if isinstance(value, ast.Tuple):
+            value.elts = [self._shown_in_parts(part) for part in value.elts]
+        is_seen = isinstance(value, ast.Tuple | ast.Name | ast.Starred)
+        return value if is_seen else self._shown(value)
+
+    def _show_iterables(self, node: ast.ListComp | ast.DictComp | ast.GeneratorExp) -> None:
+        """A comprehension may both store a number and compute from it."""
+        used = spelt(node.value if isinstance(node, ast.DictComp) else node.elt)
+        for loop in reversed(node.generators):
+            if used & spelt(loop.target):
+                used |= spelt(loop.iter)
+                loop.iter = self._shown(loop.iter, getattr(loop.iter, "id", ""), loops=True)
 
     def _show_operands(self, call: ast.Call) -> None:
         function = call.func
         if isinstance(function, ast.Name) and function.id in self._flow.defined:
-            made = ast.Dict, ast.List, ast.DictComp, ast.ListComp, ast.Call
-            call.args = [self._shown(a) if isinstance(a, made) else a for a in call.args]
+            call.args = [self._shown(a) if isinstance(a, _NEW_DATA) else a for a in call.args]
             for keyword in call.keywords:
-                if isinstance(keyword.value, made):
+                if isinstance(keyword.value, _NEW_DATA):
                     keyword.value = self._shown(keyword.value)
         elif isinstance(function, ast.Attribute) and isinstance(function.value, ast.Call):
             reads = function.attr not in _REARRANGING
@@ -282,10 +311,10 @@ class _Writer:
         related = self._flow.relates([_last_part(path)])
         discards = isinstance(after, ast.Delete | ast.Expr) and not reads
         number = len(self.sites)
-        self.sites.append(
-            Site(self._file, number, after.lineno, path, label, event, related, reads, discards)
-        )
-        target = f"{path} = " if own else ""
+        loops = event is Event.PASSED and isinstance(after, ast.For)
+        site = Site(self._file, number, after.lineno, path, label, event, related, reads, discards)
+        self.sites.append(site._replace(loops=loops))
+        target = f"{path} = " if own and not scope.is_class else ""  # an Enum allows no second one
         index = _stored_index(after, path) if repeated else ""
         (statement,) = ast.parse(
             _SHOW.format(path=path, target=target, see=SEE, number=number, index=index)
@@ -294,9 +323,10 @@ class _Writer:
             ast.copy_location(node, after)
         return statement
 
-    def _shown(self, value: ast.expr) -> ast.expr:
-        number = ast.Constant(len(self.sites))
-        self.sites.append(Site(self._file, len(self.sites), value.lineno, "", "", Event.ASSIGNED))
+    def _shown(self, value: ast.expr, variable: str = "", loops: bool = False) -> ast.expr:
+        number = ast.Constant(at := len(self.sites))
+        site = Site(self._file, at, value.lineno, variable, "", Event.ASSIGNED, loops=loops)
+        self.sites.append(site)
         call = ast.Call(ast.Name(SEE, ast.Load()), [number, value], [])
         for node in (call, call.func, number):
             ast.copy_location(node, value)

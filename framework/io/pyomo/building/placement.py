@@ -7,6 +7,7 @@ numbers that are equal to it, each by its own small amount, and sees which entry
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,12 +34,14 @@ class Source:
         message: What to say if the model reads them in another way too.
         is_fault: Whether that is a reason to refuse the model.
         is_read: Whether the text of the code already shows that something reads them.
+        is_guess: Whether they may only happen to be equal to the named data.
     """
 
     arrivals: list[Arrival]
     message: str
     is_fault: bool = False
     is_read: bool = False
+    is_guess: bool = False
 
     @classmethod
     def split(cls, name: str, arrivals: list[Arrival]) -> "Source":
@@ -52,11 +55,20 @@ class Source:
     @classmethod
     def copied(cls, name: str, arrivals: list[Arrival]) -> "Source":
         site = arrivals[0].moment[0]
-        other = site.variable or "the value"
+        other = site.variable or "other data"
         message = (
             f"{name} is copied from {other} ({site.place}), which the model also reads. What is "
-            "computed from that keeps its value, and is not protected. List that data instead, or "
-            f"compute from {name}."
+            f"computed from that keeps its value, and is not protected. Compute from {name}, or "
+            "list that data instead."
+        )
+        return cls(arrivals, message, is_guess=True)
+
+    @classmethod
+    def repeated(cls, name: str, arrivals: list[Arrival]) -> "Source":
+        message = (
+            f"{arrivals[0].moment[0].place} gives the numbers of {name} a second time, and the "
+            "model reads those too. What is computed from them keeps its value, and is not "
+            f"protected. Load the data once, and compute from {name}."
         )
         return cls(arrivals, message)
 
@@ -95,6 +107,7 @@ class Placement:
                     self._edits[moment][key] = self._placed[arrival]
         for name, wanted in entries.items():
             self._find_copies(name, wanted)
+            self._find_repeats(name, wanted)
             self._find_earlier_values(name, wanted)
 
     def substitution(self, values: Mapping[int, Any], components: Replacements) -> Substitution:
@@ -108,12 +121,19 @@ class Placement:
         for moves in (shares.tolist(), (-shares).tolist()):
             edits = _filled(self._edits, self._own)
             for arrival, move in zip(source.arrivals, moves, strict=True):
-                edits.setdefault(arrival.moment, {})[arrival.key] = arrival.value * (1 + move)
-            yield self._watch(edits, _filled(self._insertions, self._own))
+                edits.setdefault(arrival.moment, {})[arrival.key] = _moved_by(arrival, move)
+            insertions = _filled(self._insertions, self._own)
+            yield self._watch(edits, insertions, _filled(self._edits, self._own))
 
-    def _watch(self, edits: Edits, insertions: Edits | None = None) -> Substitution:
+    def is_coincidence(self, source: Source, watch: Substitution) -> bool:
+        """Whether a run of `moving` showed that no entry comes from the source after all."""
+        return source.is_guess and not (watch.surprised or self._insertions)
+
+    def _watch(
+        self, edits: Edits, insertions: Edits | None = None, expected: Edits | None = None
+    ) -> Substitution:
         components = Replacements(self._trace.labels, {}, symbolic=False)
-        return Substitution(self._trace, components, edits, insertions)
+        return Substitution(self._trace, components, edits, insertions, expected)
 
     def _place(self, name: str, wanted: Mapping[Key, int]) -> None:
         final = self._trace.final(name)
@@ -161,19 +181,20 @@ class Placement:
         if () in wanted:
             return {}
         named = {
-            arrival
-            for variable in self._trace.variables[name].values()
-            for arrivals in variable.history.values()
-            for arrival in arrivals
+            a for variable in self._trace.variables[name].values() for a in variable.all_held()
         }
         tabular = any(final.arrivals[key].tabular for key in wanted)
         groups: dict[tuple[Site, Key], list[Arrival]] = defaultdict(list)
+        only_namesakes = True
         for arrival in self._earlier(final, wanted):
             in_table = tabular and arrival.tabular
-            same = final.arrivals.get(arrival.key)
-            if in_table or (arrival in named and not (same and same.value == arrival.value)):
+            if in_table or arrival in named:
+                same = final.arrivals.get(arrival.key)
+                only_namesakes &= not in_table and same is not None and same.value == arrival.value
                 column = arrival.key[-1:] if in_table and len(arrival.key) > 1 else ()
                 groups[arrival.moment[0], column].append(arrival)
+        if only_namesakes:  # they need no run to be matched
+            return {}
         found: dict[Key, Arrival] = {}
         failed: list[list[Arrival]] = []
         trials = 0
@@ -210,7 +231,7 @@ class Placement:
 
     def _earlier(self, final: Variable, wanted: Mapping[Key, int]) -> list[Arrival]:
         """The other numbers that are equal to a wanted one, and arrived before it."""
-        if len(self._trace.arrivals) == len(final.arrivals):
+        if len(self._trace.arrivals) == len(final.arrivals) and not self._trace.texts:
             return []
         latest: dict[float, int] = {}
         for key in wanted:
@@ -219,7 +240,7 @@ class Placement:
         own = set(final.arrivals.values())
         return [
             arrival
-            for arrival in self._trace.arrivals
+            for arrival in (*self._trace.arrivals, *self._trace.texts.values())
             if arrival.time < latest.get(arrival.value, 0)
             and arrival not in own
             and arrival not in self._trace.unseen
@@ -254,20 +275,64 @@ class Placement:
         groups: dict[tuple[Site, Key], list[Arrival]] = defaultdict(list)
         for arrival in self._earlier(final, late):
             site = arrival.moment[0]
-            if arrival not in self._placed and arrival not in split and site.variable != name:
-                groups[site, arrival.key[1:][-1:] if arrival.tabular else ()].append(arrival)
-        # Each takes two runs. A later group with the same numbers is a copy that follows.
-        distinct: dict[frozenset[float], list[Arrival]] = {}
-        for group in groups.values():
-            distinct.setdefault(frozenset(arrival.value for arrival in group), group)
-        largest = sorted(distinct.values(), key=len, reverse=True)[:_MOST_COPIES]
-        self.sources += [Source.copied(name, group) for group in largest]
+            is_own = site.variable == name and bool(site.scope)
+            if arrival not in self._placed and arrival not in split and not is_own:
+                groups[site, arrival.key[1:][-1:]].append(arrival)  # by column, if there are any
+        self.sources += [Source.copied(name, group) for group in _few(groups.values())]
+
+    def _find_repeats(self, name: str, wanted: Mapping[Key, int]) -> None:
+        """Find where a statement that gave the data gives it again, as when it is loaded twice."""
+        final, numbers = self._trace.final(name), set(wanted.values())
+        if len(self._trace.arrivals) == len(final.arrivals):
+            return
+        placed = [arrival for arrival, at in self._placed.items() if at in numbers]
+        first: dict[tuple[Site, Key], dict[float, Arrival]] = defaultdict(dict)
+        for arrival in (*placed, *self._earlier(final, wanted)):
+            first[arrival.moment[0], arrival.key].setdefault(arrival.value, arrival)
+        repeats, of_other_data = [], set[Moment]()
+        for arrival in self._trace.arrivals:
+            if given := first.get((arrival.moment[0], arrival.key)):
+                if arrival.value not in given:
+                    of_other_data.add(arrival.moment)
+                elif arrival is not given[arrival.value] and arrival not in self._placed:
+                    repeats.append(arrival)
+        own = set(final.arrivals.values())
+        groups: dict[Site, list[Arrival]] = defaultdict(list)
+        for arrival in repeats:
+            if arrival.moment not in of_other_data and arrival not in own:
+                groups[arrival.moment[0]].append(arrival)
+        fixed = filter(self._stays_fixed, _few(groups.values()))
+        self.sources += [Source.repeated(name, group) for group in fixed]
+
+    def _stays_fixed(self, group: list[Arrival]) -> bool:
+        """Whether these numbers stay as they are when the entries move."""
+        marked = {at: value + _MARK * (abs(value) or 1) for at, value in self._own.items()}
+        edits = _filled(self._edits, marked)
+        expected: Edits = defaultdict(dict)
+        for arrival in group:
+            edits.setdefault(arrival.moment, {})[arrival.key] = arrival.value
+            expected[arrival.moment][arrival.key] = arrival.value
+        watch = self._watch(edits, _filled(self._insertions, marked), expected)
+        with suppress(BuildFailed):
+            self._origin.builder.rebuild(watch)
+        return not watch.surprised
 
     def _find_earlier_values(self, name: str, wanted: Mapping[Key, int]) -> None:
         final = self._trace.final(name)
         kept = set(final.numbers.values())
         columns = {key[-1:] for key in wanted}
-        found = {a: a.value not in kept for held in final.history.values() for a in held}
+        # The name may have had the data in another scope first, as in a module that is imported.
+        holders = [
+            variable
+            for variable in self._trace.variables[name].values()
+            if variable is final or not self._placed.keys().isdisjoint(variable.arrivals.values())
+        ]
+        found = {
+            arrival: arrival.value not in kept
+            for variable in holders
+            for arrival in variable.all_held()
+            if arrival.time < final.time
+        }
         for key in wanted:  # an alias may have held the cell's earlier numbers
             arrival: Arrival | None = final.arrivals[key]
             while arrival and (arrival := self._trace.overwritten.get(arrival)):
@@ -288,6 +353,20 @@ def _filled(edits: Edits, values: Mapping[int, Any]) -> Edits:
         moment: {key: values[number] for key, number in numbers.items()}
         for moment, numbers in edits.items()
     }
+
+
+def _few(groups: Iterable[list[Arrival]]) -> list[list[Arrival]]:
+    """The largest groups, and all the others as one. Each takes runs of its own."""
+    ordered = sorted(groups, key=len, reverse=True)
+    others = [arrival for group in ordered[_MOST_COPIES:] for arrival in group]
+    return ordered[:_MOST_COPIES] + [others] * bool(others)
+
+
+def _moved_by(arrival: Arrival, share: float) -> float | str:
+    moved = arrival.value * (1 + share)
+    if not arrival.is_text:
+        return moved
+    return str(round(moved) if arrival.value.is_integer() else moved)  # int() may read it
 
 
 def _marks(arrivals: list[Arrival]) -> dict[float, Arrival]:

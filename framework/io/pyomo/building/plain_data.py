@@ -2,7 +2,9 @@
 
 import copy
 import dataclasses
+import re
 import sys
+from argparse import Namespace
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -22,6 +24,7 @@ TABLES = pd.Series, pd.DataFrame
 _CONTAINERS = (dict, list, tuple, deque, np.ndarray, *TABLES)
 _DEEPEST = 8  # a container may hold itself
 _LARGEST = 1e300
+_NUMERAL = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Contents:
         containers: All that was searched, by identity. Holding them keeps the cells distinct.
         tabular: The keys of the numbers that lie in a pandas table, or in a view of an array.
         in_objects: The keys of those that lie in an object's attributes.
+        texts: The numbers that are still text, each with its cell, by key.
     """
 
     def __init__(self, data: Any) -> None:
@@ -48,6 +52,7 @@ class Contents:
         self.containers: dict[int, Any] = {}
         self.tabular: set[Key] = set()
         self.in_objects: set[Key] = set()
+        self.texts: dict[Key, tuple[float, Hashable]] = {}
         if not is_number(data):
             self._search(data, (), 0)
         elif abs(data) < _LARGEST:
@@ -71,7 +76,10 @@ class Contents:
         addresses = _addresses(data) if isinstance(data, np.ndarray) else None
         for at, (key, item) in enumerate(_items(data)):
             path = prefix + key
-            if not is_number(item):
+            if isinstance(item, str):
+                if _NUMERAL.fullmatch(item):
+                    self.texts[path] = float(item), (owner, key)
+            elif not is_number(item):
                 self._search(item, path, depth + 1)
             elif abs(item) < _LARGEST:
                 self.numbers[path] = float(item)
@@ -201,6 +209,10 @@ class Editor:
         return data
 
     def _stored_in_array(self, data: Any, items: list[Any]) -> Any:
+        if names := data.dtype.names:  # the items are its fields, and some are copies
+            kinds = [(name, item.dtype) for name, item in zip(names, items, strict=True)]
+            self.copied_arrays.append((data, np.rec.fromarrays(items, kinds).view(type(data))))
+            return self.copied_arrays[-1][1]
         cells = _column(items).reshape(data.shape)
         if data.flags.writeable and data.dtype in (object, cells.dtype):
             plain = np.asarray(data)
@@ -261,7 +273,7 @@ def _parts(data: Any) -> Iterable[Any]:
 
 @lru_cache(maxsize=256)  # each run defines the user's classes anew
 def _is_record(kind: Any) -> bool:
-    if kind is SimpleNamespace:
+    if kind in (SimpleNamespace, Namespace):
         return True
     if any(base.__module__.startswith(("pyomo.", "hedgerow.")) for base in kind.__mro__):
         return False
@@ -292,6 +304,8 @@ def _items(data: Any) -> Iterator[tuple[Key, Any]]:
     if isinstance(data, list | tuple | deque):
         return zip(map(_key, getattr(data, "_fields", range(len(data)))), data, strict=True)
     if isinstance(data, np.ndarray):
+        if data.dtype.names:
+            return (((name,), data[name]) for name in data.dtype.names)
         if data.dtype.kind not in "iufO":
             return iter(())
         items = np.asarray(data).ravel().tolist()

@@ -28,6 +28,7 @@ class Site(NamedTuple):
         related: Whether the text shows that named data may come from it.
         reads: Whether the statement also reads the variable.
         discards: Whether the statement makes no use of what it removes from the data.
+        loops: Whether the variable is the target of a loop, or what a comprehension runs over.
     """
 
     file: str
@@ -39,6 +40,7 @@ class Site(NamedTuple):
     related: bool = True
     reads: bool = False
     discards: bool = False
+    loops: bool = False
 
     @property
     def place(self) -> str:
@@ -55,6 +57,7 @@ class Arrival(NamedTuple):
         time: Orders the moments of one run.
         key: Its key in the data that was shown at that moment.
         tabular: Whether it lay in a table, or in a view of an array.
+        is_text: Whether it was still text, as in a row from `csv.reader`.
     """
 
     moment: Moment
@@ -62,3 +65,4 @@ class Arrival(NamedTuple):
     key: Key
     value: float
     tabular: bool
+    is_text: bool = False

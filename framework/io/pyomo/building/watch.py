@@ -6,6 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
 from keyword import iskeyword
 from typing import Any
 
@@ -57,6 +59,11 @@ class Watch(ABC):
         `variables` are those of the module, which may hold the same data. `subscripts` lead to
         the only entry that has changed, where the code shows that.
         """
+        if site.loops and site.event is Event.ASSIGNED:
+            if isinstance(data, Iterator):  # its items can be seen only one by one
+                return map(partial(self.see, site._replace(loops=False)), data)
+            if site.variable:  # it was seen when it was given that name
+                return data
         visit = self._visits[site] = self._visits.get(site, 0) + 1
         return self._see((site, visit), data, variables or {}, subscripts)
 
@@ -107,6 +114,14 @@ class Variable:
         """Whether a statement read other numbers under this name before it took its last ones."""
         return not self.read <= set(self.numbers.values())
 
+    def remember(self, held: Mapping[Key, Arrival]) -> None:
+        for key, arrival in held.items():
+            if self.held.get(key) is not arrival:
+                self.history[key].append(arrival)
+
+    def all_held(self) -> Iterator[Arrival]:
+        return chain.from_iterable(self.history.values())
+
 
 class Trace(Watch):
     """Changes nothing. It records the plain data, and labels each Param and Var that is built.
@@ -117,6 +132,7 @@ class Trace(Watch):
     Attributes:
         variables: The watched names that held numbers, by name and scope.
         arrivals: Of every number that was seen, in order.
+        texts: The same for the numbers that were still text, by cell.
         stores: For each site that stores data, its last visit and the numbers that it showed.
         unseen: The numbers that a statement which only reads was the first to show. Each has the
             moment before which it can be inserted and its subscripts there, or None.
@@ -130,6 +146,7 @@ class Trace(Watch):
         self.labels = patches.Labels()
         self.variables: dict[str, dict[str, Variable]] = {}
         self.arrivals: list[Arrival] = []
+        self.texts: dict[Hashable, Arrival] = {}
         self.stores: dict[Site, tuple[Moment, dict[Key, Arrival]]] = {}
         self.unseen: dict[Arrival, tuple[Moment, Key] | None] = {}
         self.overwritten: dict[Arrival, Arrival] = {}
@@ -176,6 +193,8 @@ class Trace(Watch):
             self._large_tables.append((moment, self._time, data, data.copy()))
             return data
         variable = self._variables.get((site.variable, site.scope))
+        if variable and site.event is Event.ASSIGNED and data is not variable.data:
+            self._remember_last_content(variable)
         if variable and site.event > Event.ASSIGNED and _is_unchanged(variable, data):
             held = variable.held
         else:
@@ -185,8 +204,17 @@ class Trace(Watch):
             self._last_stored[id(data)] = moment
         if site.scope:
             variable = self._variables.setdefault((site.variable, site.scope), Variable(site))
-            self._update(variable, site, data, held)
+            if site.loops:  # it is too often a mere key for the name to stand for it
+                variable.remember(held)
+            else:
+                self._update(variable, site, data, held)
         return data
+
+    def _remember_last_content(self, variable: Variable) -> None:
+        """A function or an alias may have changed the data that a name is about to lose."""
+        if holds_data(variable.data) and not _is_unchanged(variable, variable.data):
+            cells = Contents(variable.data).cells.items()
+            variable.remember({key: self._cells[c] for key, c in cells if c in self._cells})
 
     def _see_entry(self, moment: Moment, entry: Entry) -> None:
         value, arrival = float(entry.container[entry.index]), self._cells.get(entry.cell)
@@ -239,6 +267,8 @@ class Trace(Watch):
                     self.overwritten[arrival] = earlier
             held[key] = arrival
         self.arrivals += [arrival for arrival, _ in new]
+        for key, (value, cell) in contents.texts.items():
+            self.texts.setdefault(cell, Arrival(moment, self._time, key, value, False, True))
         if site.event is Event.READ and new and holds_data(data):
             paths, before = dict(dict_paths(data)), self._last_stored.get(id(data))
             for arrival, added in new:
@@ -262,10 +292,8 @@ class Trace(Watch):
         variable.data = data
         if not changed:
             return
+        variable.remember(held)
         variable.held, variable.flat_copy = held, data.copy() if is_flat(data) else None
-        for key, arrival in held.items():
-            if before.get(key) is not arrival:
-                variable.history[key].append(arrival)
         # What `pop` takes out of the data is still its own.
         used = same_object and (not site.discards or bool(variable.read))
         drops_rows = site.discards and isinstance(data, TABLES)
@@ -348,7 +376,7 @@ class Substitution(Watch):
             self._require_no_alias_left()
         if moment in self._edits or moment in self._insertions:
             data = self._edited(moment, data, variables, subscripts)
-        if site.scope and holds_data(data):
+        if site.scope and not site.loops and holds_data(data):
             self.last[site.variable, site.scope] = data
         return data
 
