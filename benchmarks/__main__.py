@@ -16,10 +16,12 @@ PARTS = "only the cases whose names hold one of these words"
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument(
-        "study", choices=STUDIES, help="; ".join(f"{k}: {v}" for k, v in STUDIES.items())
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        epilog="\n".join(["studies:", *(f"  {name:13}{gist}" for name, gist in STUDIES.items())]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.add_argument("study", choices=STUDIES, metavar="study", help="one of those below")
     parser.add_argument(
         "parts",
         nargs=argparse.REMAINDER,

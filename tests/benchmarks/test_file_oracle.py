@@ -122,3 +122,11 @@ def test_only_an_error_of_hedgerows_own_is_a_refusal(monkeypatch, capsys, error,
 def test_the_command_replays_a_file(capsys):
     file_oracle.main(["--show", "1"])
     assert verdicts.recipe_of(1).modules()["plan"] in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 100), marks=pytest.mark.slow)])
+def test_no_file_is_misread(seeds):
+    judgements = file_oracle.run(seeds)
+    assert not [each for each in judgements if each.failed]
+    affine = [each.verdict for each in judgements if each.recipe.affine]
+    assert affine.count("refused") <= 0.1 * len(affine)

@@ -134,7 +134,7 @@ class Dependence:
         build = self._built(centre, self._repeated)
         if build.rows is None:
             raise self._refusal(build)
-        self._by_differences = True
+        self._by_differences, self.proven = True, False
         rows = self._rebuilder.by_two_builds(build, steps) if np.count_nonzero(steps) > 3 else None
         if rows is not None and self._predicts(rows, self._probe(centre, steps)):
             self.rows = rows

@@ -5,10 +5,11 @@ moved there from another cell, as `set_index` moves it. To find out, a run chang
 numbers that are equal to it, each by its own small amount, and sees which entry changes after.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class Source:
         message: What to say if the model reads them in another way too.
         is_fault: Whether that is a reason to refuse the model.
         is_read: Whether the text of the code already shows that something reads them.
-        is_guess: Whether they may only happen to be equal to the named data.
+        is_guess: Whether they count only if a run shows that the named data comes from them.
     """
 
     arrivals: list[Arrival]
@@ -180,13 +181,11 @@ class Placement:
         """The first arrivals of the entries that a step has moved to other cells."""
         if () in wanted:
             return {}
-        named = {
-            a for variable in self._trace.variables[name].values() for a in variable.all_held()
-        }
+        named = {a for scope in self._trace.variables[name].values() for a in scope.all_held()}
         tabular = any(final.arrivals[key].tabular for key in wanted)
         groups: dict[tuple[Site, Key], list[Arrival]] = defaultdict(list)
         only_namesakes = True
-        for arrival in self._earlier(final, wanted):
+        for arrival in self._earlier(final, map(final.arrivals.__getitem__, wanted)):
             in_table = tabular and arrival.tabular
             if in_table or arrival in named:
                 same = final.arrivals.get(arrival.key)
@@ -229,13 +228,12 @@ class Placement:
                 )
         return found
 
-    def _earlier(self, final: Variable, wanted: Mapping[Key, int]) -> list[Arrival]:
-        """The other numbers that are equal to a wanted one, and arrived before it."""
+    def _earlier(self, final: Variable, later: Iterable[Arrival]) -> list[Arrival]:
+        """The other numbers that are equal to one of these, and arrived before it."""
         if len(self._trace.arrivals) == len(final.arrivals) and not self._trace.texts:
             return []
         latest: dict[float, int] = {}
-        for key in wanted:
-            arrival = final.arrivals[key]
+        for arrival in later:
             latest[arrival.value] = max(arrival.time, latest.get(arrival.value, 0))
         own = set(final.arrivals.values())
         return [
@@ -270,24 +268,23 @@ class Placement:
 
     def _find_copies(self, name: str, wanted: Mapping[Key, int]) -> None:
         final = self._trace.final(name)
-        late = {key: at for key, at in wanted.items() if final.arrivals[key] in self._placed}
         split = {arrival for source in self.sources for arrival in source.arrivals}
         groups: dict[tuple[Site, Key], list[Arrival]] = defaultdict(list)
-        for arrival in self._earlier(final, late):
+        for arrival in self._earlier(final, self._placed_of(wanted)):
             site = arrival.moment[0]
             is_own = site.variable == name and bool(site.scope)
             if arrival not in self._placed and arrival not in split and not is_own:
-                groups[site, arrival.key[1:][-1:]].append(arrival)  # by column, if there are any
+                groups[site, _column(arrival)].append(arrival)
         self.sources += [Source.copied(name, group) for group in _few(groups.values())]
 
     def _find_repeats(self, name: str, wanted: Mapping[Key, int]) -> None:
         """Find where a statement that gave the data gives it again, as when it is loaded twice."""
-        final, numbers = self._trace.final(name), set(wanted.values())
+        final = self._trace.final(name)
         if len(self._trace.arrivals) == len(final.arrivals):
             return
-        placed = [arrival for arrival, at in self._placed.items() if at in numbers]
+        placed = self._placed_of(wanted)
         first: dict[tuple[Site, Key], dict[float, Arrival]] = defaultdict(dict)
-        for arrival in (*placed, *self._earlier(final, wanted)):
+        for arrival in (*placed, *self._earlier(final, placed)):
             first[arrival.moment[0], arrival.key].setdefault(arrival.value, arrival)
         repeats, of_other_data = [], set[Moment]()
         for arrival in self._trace.arrivals:
@@ -318,34 +315,41 @@ class Placement:
         return not watch.surprised
 
     def _find_earlier_values(self, name: str, wanted: Mapping[Key, int]) -> None:
+        """Find the numbers that the name stood for before, and what those were copied from."""
         final = self._trace.final(name)
-        kept = set(final.numbers.values())
-        columns = {key[-1:] for key in wanted}
-        # The name may have had the data in another scope first, as in a module that is imported.
-        holders = [
-            variable
-            for variable in self._trace.variables[name].values()
-            if variable is final or not self._placed.keys().isdisjoint(variable.arrivals.values())
-        ]
-        found = {
-            arrival: arrival.value not in kept
-            for variable in holders
-            for arrival in variable.all_held()
-            if arrival.time < final.time
-        }
-        for key in wanted:  # an alias may have held the cell's earlier numbers
-            arrival: Arrival | None = final.arrivals[key]
-            while arrival and (arrival := self._trace.overwritten.get(arrival)):
-                found[arrival] = True
-        earlier = [
-            arrival
-            for arrival, is_gone in found.items()
-            if is_gone and arrival.value and arrival not in self._placed
-        ]
+        earlier = [a for a in self._given_up(name, wanted) if a.value and a not in self._placed]
         # The other columns of a table may hold its labels, which cannot be moved.
-        earlier = [arrival for arrival in earlier if arrival.key[-1:] in columns] or earlier
-        if earlier or final.was_read_earlier:
-            self.sources.append(Source.overwritten(name, final, earlier))
+        columns = {key[-1:] for key in wanted}
+        likeliest = [arrival for arrival in earlier if arrival.key[-1:] in columns] or earlier
+        if likeliest or final.was_read_earlier:
+            self.sources.append(Source.overwritten(name, final, likeliest))
+        groups: dict[Key, list[Arrival]] = defaultdict(list)
+        for arrival in dict.fromkeys([*self._earlier(final, earlier), *earlier]):
+            if arrival not in self._placed:
+                groups[_column(arrival)].append(arrival)
+        for group in _few(groups.values()):
+            if set(group) != set(likeliest):
+                self.sources.append(replace(Source.overwritten(name, final, group), is_guess=True))
+
+    def _given_up(self, name: str, wanted: Mapping[Key, int]) -> list[Arrival]:
+        """The numbers that the name, or the cells of its entries, held before their last ones."""
+        final = self._trace.final(name)
+        kept, own = set(final.numbers.values()), {*self._placed, *final.arrivals.values()}
+        found = []
+        # It may have had the data in another scope first, as in a module that is imported.
+        for variable in self._trace.variables[name].values():
+            if variable is final or not own.isdisjoint(variable.all_held()):
+                held = variable.all_held()
+                found += [a for a in held if a.value not in kept and a.time < final.time]
+        for last in (*self._placed_of(wanted), *map(final.arrivals.__getitem__, wanted)):
+            arrival: Arrival | None = last
+            while arrival and (arrival := self._trace.overwritten.get(arrival)):
+                found.append(arrival)
+        return list(dict.fromkeys(found))
+
+    def _placed_of(self, wanted: Mapping[Key, int]) -> list[Arrival]:
+        numbers = set(wanted.values())
+        return [arrival for arrival, number in self._placed.items() if number in numbers]
 
 
 def _filled(edits: Edits, values: Mapping[int, Any]) -> Edits:
@@ -353,6 +357,11 @@ def _filled(edits: Edits, values: Mapping[int, Any]) -> Edits:
         moment: {key: values[number] for key, number in numbers.items()}
         for moment, numbers in edits.items()
     }
+
+
+def _column(arrival: Arrival) -> Key:
+    """The last part of its key, unless that is its only one."""
+    return arrival.key[1:][-1:]
 
 
 def _few(groups: Iterable[list[Arrival]]) -> list[list[Arrival]]:
@@ -364,9 +373,9 @@ def _few(groups: Iterable[list[Arrival]]) -> list[list[Arrival]]:
 
 def _moved_by(arrival: Arrival, share: float) -> float | str:
     moved = arrival.value * (1 + share)
-    if not arrival.is_text:
-        return moved
-    return str(round(moved) if arrival.value.is_integer() else moved)  # int() may read it
+    if arrival.value.is_integer():  # int() may read it, or an array of integers hold it
+        moved = math.ceil(moved) if moved > arrival.value else math.floor(moved)
+    return str(moved) if arrival.is_text else moved
 
 
 def _marks(arrivals: list[Arrival]) -> dict[float, Arrival]:

@@ -214,7 +214,8 @@ class Editor:
             self.copied_arrays.append((data, np.rec.fromarrays(items, kinds).view(type(data))))
             return self.copied_arrays[-1][1]
         cells = _column(items).reshape(data.shape)
-        if data.flags.writeable and data.dtype in (object, cells.dtype):
+        whole = data.dtype == int and all(type(item) is int for item in items)
+        if data.flags.writeable and (whole or data.dtype in (object, cells.dtype)):
             plain = np.asarray(data)
             self._undo.append(partial(np.copyto, plain, plain.copy()))
             plain[...] = cells
@@ -253,6 +254,19 @@ def numbers_among(table: Any, values: Collection[float]) -> dict[Key, float]:
             if is_number(item := column.array[row]):
                 found[rows[row] + label] = float(item)
     return found
+
+
+def views_of(table: Any, variables: Mapping[str, Any]) -> set[str]:
+    """The variables that are arrays over the memory of a Series or a DataFrame."""
+    if not isinstance(table, TABLES):
+        return set()
+    columns = [column for _, column in table.items()] if table.ndim == 2 else [table]
+    return {
+        name
+        for name, item in variables.items()
+        if isinstance(item, np.ndarray)
+        and any(np.shares_memory(item, column.to_numpy()) for column in columns)
+    }
 
 
 def dict_paths(data: Any, prefix: Key = (), path: Key = ()) -> Iterator[tuple[Key, Key]]:

@@ -25,6 +25,7 @@ from .plain_data import (
     is_flat,
     is_number,
     numbers_among,
+    views_of,
 )
 from .sites import TOP_LEVEL, Arrival, Event, Moment, Site
 
@@ -396,10 +397,17 @@ class Substitution(Watch):
         if moment in self._sharing:
             data = editor.separate(data)
         new, entry = self._edits.get(moment, {}), Entry.at(data, subscripts)
+        views = views_of(data, variables) if site.event is Event.WRITTEN else set()
         if entry and new.keys() == {entry.key} and entry.can_hold(new[entry.key]):
             editor.put_entry(entry, new[entry.key])
         else:
             data = editor.put(data, new)
+        if views and (lost := views - views_of(data, variables)):
+            raise CannotReplace(
+                f"{site.place}: {site.variable} is changed in place, and so is {min(lost)}, which "
+                "is a view of it and would not see other numbers",
+                f"Take {min(lost)} from {site.variable} after its last change.",
+            )
         for key, value in self._expected.get(moment, {}).items():
             found = editor.found.get(key)
             self.surprised |= not (is_number(found) and float(found) == value)  # type: ignore[arg-type]

@@ -14,7 +14,7 @@ from hedgerow.plugins.uncertainty import Box
 pytestmark = pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
 
 HEAD = """\
-import collections, dataclasses, types
+import collections, csv, dataclasses, enum, functools, types
 import numpy as np, pandas as pd, pyomo.environ as pyo
 def cover(*needs):
     m = pyo.ConcreteModel()
@@ -69,6 +69,19 @@ ALIASES = {
     "a cell at a time": "d, t = np.zeros((1, 1), int)[0], 0\nfor i in [0]:\n    d[i] = 100\n"
     "    t += d[i]",
     "stored twice": "d = {'a': 100}\nd['a'] = 100\nt = d['a']",
+    "a cached function": "@functools.cache\ndef load():\n    return [100]\nt = sum(load())\n"
+    "d = load()",
+    "a cached lambda": "load = functools.cache(lambda: [100])\nt = sum(load())\nd = load()",
+    "keyword arguments": "def f(**given):\n    return given, given['a']\nd, t = f(a=100)",
+    "setattr": "class C:\n    def __init__(self):\n        setattr(self, 'e', [100])\n"
+    "        self.t = self.e[0]\nc = C()\nd, t = c.e, c.t",
+    "a field": "e = np.array([('x', 100.)], [('k', 'U1'), ('v', float)])\nt = e['v'].sum()\n"
+    "d = e['v']",
+    "a loop's target": "for d in [[100]]:\n    t = d[0]\nd = dict(zip('a', d))",
+    "filled, then converted": "d = {}\ndef load():\n    d['a'] = 100\n    return d['a']\n"
+    "t = load()\nd = pd.Series(d)",
+    "converted twice": "d = {'a': 100}\nt = d['a']\nd = pd.Series(d)\nu = d.sum()\nd = d.fillna(0)",
+    "beside an Enum": "class E(enum.Enum):\n    d = 1\n    e = d + 1\nd = [100]\nt = d[0]",
     "a masked array": "d = np.ma.array([100, 7], mask=[0, 1])\nt = d.sum()",
 }
 
@@ -145,6 +158,48 @@ def test_a_copy_is_data_of_its_own_with_a_note_if_its_source_is_read(other, note
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "d, t = [], 0\nfor v in [100]:\n    d.append(v)\n    t += v",
+        "both = [(v, 1.0 * v + 1) for v in [100]]\nd, t = [both[0][0]], both[0][1] - 1",
+        "rows = list(csv.DictReader(['v', '100']))\nd = [int(r['v']) for r in rows]\n"
+        "t = int(rows[0]['v'])",
+        "def rows():\n    yield 100\nd = list(rows())\nt = sum(rows())",
+        "def load():\n    return [100]\nd = load()\nt = sum(load())",
+        "def load():\n    return [100]\nt = sum(load())\nd = load()",
+        "class E(enum.Enum):\n    a = 100\nd = [e.value for e in E]\nt = E['a'].value",
+        "a = 100\nb = 100\nc = 100\ne = 100\nt = 100\nd = [0 * (a + b + c + e) + t]",
+        "e = [50]\nd = e.copy()\nd[0] *= 2\nt = 2 * e[0]",
+        "e = np.array([[100]])\nd = e[0]\nd = d.astype(float)\nd = list(d)\nt = e[0, 0]",
+    ],
+)
+def test_another_way_from_the_source_of_the_data_to_the_model_gets_a_note(text):
+    result = run(text + "\nmodel = cover(d[0], t)")
+    assert best(result) == pytest.approx(210)
+    assert any("not protected" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rows = [{'v': 100, 'cap': 100}]\nd = [r['v'] for r in rows]\nt = rows[0]['cap']",
+        "def f(e):\n    return [*e]\nd = f([100, 0])\nt = f([100, 7])[0]",
+    ],
+)
+def test_a_number_that_only_happens_to_be_equal_gets_no_note(text):
+    result = run(text + "\nmodel = cover(d[0], t)")
+    assert best(result) == pytest.approx(210)
+    assert not any("not protected" in note for note in result.notes)
+
+
+def test_an_earlier_value_in_an_imported_module_gets_a_note():
+    Path("inputs.py").write_text("d = 50\nt = d\nd *= 2")
+    result = run("from inputs import *\nmodel = cover(d, t)")
+    assert best(result) == pytest.approx(160)
+    assert any("d is read before it takes its last" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
     ("text", "name", "message"),
     [
         (
@@ -162,6 +217,12 @@ def test_a_copy_is_data_of_its_own_with_a_note_if_its_source_is_read(other, note
             "model = cover(*df.demand, *df.safety)",
             "df[*,demand]",
             "line 9: a number there becomes several entries of df",
+        ),
+        (
+            "d = pd.DataFrame({'v': [0.]})\ne = d.v.to_numpy()\nd.loc[0, 'v'] = 100\n"
+            "model = cover(d.v[0], e[0])",
+            "d",
+            "line 11: d is changed in place, and so is e",
         ),
         ("import sys\nsys.exit('no licence')", "d", "line 10: .* no licence"),
         *[
