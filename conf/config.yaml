@@ -19,6 +19,8 @@ cases:
   iran:
     problem: vaccine
     problem.data: null
+  smps:
+    problem: smps
 
 hydra:
   # Microseconds keep apart commands that start together.

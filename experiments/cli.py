@@ -223,7 +223,7 @@ def _inspect(words: list[str]) -> int:
         "command to start from. The file is run twice for each piece of data.",
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="a Python file with a Pyomo model, or FILE:NAME")
+    add("file", metavar="FILE", help="a Python file with a Pyomo model, FILE:NAME, or a .cor file")
     add("overrides", nargs="*", metavar="KEY=VALUE", help="problem.data, problem.objectives")
     args = parser.parse_intermixed_args(words)
 

@@ -10,6 +10,7 @@ from hedgerow.framework.io.pyomo.survey import Reach, Survey, survey
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 
 from .formatting import count
+from .plugin_description import plugin_description
 from .terminal.table import paragraph
 
 
@@ -28,6 +29,8 @@ def model_source(overrides: Sequence[str]) -> PyomoModel:
 def inspect_model(file: str, overrides: Sequence[str]) -> str:
     """Describe the model of a file. `overrides` may give it a .dat file, or its objectives."""
     stated = [override("problem.file", file), *overrides]
+    if description := plugin_description(file, stated):
+        return description
     found = survey(model_source(stated).build_watching(None))
     return "\n\n".join([_size(file, found), _data(found.data), _start(found, stated)])
 

@@ -23,6 +23,7 @@ from .front.payoff import PayoffTable
 from .front.scalarizer import ObjectiveScalarizer
 from .io.pyomo.model_file import ModelFile
 from .io.pyomo.problem import Problem, Timeline
+from .io.smps import StochasticProgram, read_smps
 from .io.tables import (
     Column,
     Faults,
@@ -100,6 +101,7 @@ __all__ = [
     "SolverSession",
     "Sparse",
     "Status",
+    "StochasticProgram",
     "Table",
     "TableSet",
     "Timeline",
@@ -112,6 +114,7 @@ __all__ = [
     "fold_name",
     "option",
     "read_samples",
+    "read_smps",
     "read_table",
     "registry",
     "roll",

@@ -48,6 +48,10 @@ class ProblemSource(ABC):
         """The files that `build` reads. Their content identifies a run."""
         return []
 
+    def describe(self) -> str | None:
+        """What `hedgerow inspect` prints about the inputs, if the plugin can describe them."""
+        return None
+
     def view(self, problem: Problem, result: Result) -> PlanView:
         """The chosen plan in the problem's own terms. Called only where there is a plan."""
         return PlanView()

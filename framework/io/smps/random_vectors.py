@@ -1,0 +1,60 @@
+"""The random data of a program, as vectors that are independent of each other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from .elements import Element
+
+
+@dataclass
+class DiscreteVector:
+    """An INDEP element, a block, or all the SCENARIOS."""
+
+    elements: list[Element]
+    stages: list[int]  # when each element becomes known
+    values: Floats  # outcomes × elements
+    probabilities: Floats
+    names: list[str] | None = None
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        return self.values[rng.choice(len(self.values), count, p=self.probabilities)]
+
+    def mean(self) -> Floats:
+        return self.probabilities @ self.values
+
+
+@dataclass
+class ContinuousVector:
+    """Each element is offset + factor × ζ, where ζ is uniform on [0, 1] or standard normal."""
+
+    elements: list[Element]
+    stages: list[int]
+    is_normal: bool
+    offsets: Floats
+    factors: Floats
+
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        standard = rng.standard_normal(count) if self.is_normal else rng.random(count)
+        return self.offsets + np.outer(standard, self.factors)
+
+    def mean(self) -> Floats:
+        return self.offsets if self.is_normal else self.offsets + self.factors / 2
+
+
+RandomVector = DiscreteVector | ContinuousVector
+
+
+def all_outcomes(vectors: Sequence[DiscreteVector]) -> tuple[Floats, Floats]:
+    """The values and the probability of each combination. The last vector changes fastest."""
+    count = math.prod(len(vector.values) for vector in vectors)
+    columns, probabilities, repeats = [np.empty((count, 0))], np.ones(count), count
+    for vector in vectors:
+        repeats //= len(vector.values)
+        outcomes = np.arange(count) // repeats % len(vector.values)
+        columns.append(vector.values[outcomes])
+        probabilities *= vector.probabilities[outcomes]
+    return np.hstack(columns), probabilities
