@@ -1,6 +1,7 @@
 """Every installed plugin passes the kit that plugin authors are given."""
 
 from command_line import ROOT
+from smps_shop import SHOP
 
 from hedgerow.framework import registry
 from hedgerow.framework.conformance import conformance_tests
@@ -9,6 +10,7 @@ EXAMPLES = ROOT / "experiments" / "examples"
 OPTIONS = {
     ("forecast", "regressor"): {"options": {"max_iter": 3}},
     ("problem", "pyomo"): {"file": EXAMPLES / "drug.py"},
+    ("problem", "smps"): {"file": SHOP},
     ("problem", "vaccine"): {"data": EXAMPLES / "small_network"},
 }
 

@@ -71,7 +71,9 @@ class RandomProgram:
         operation, changes = self.operation, {}
         for key in keys:
             step = self._pick(0, 1)
-            stated = {"REPLACE": self.core[key] + step, "ADD": step, "MULTIPLY": 1 + step}[operation]
+            stated = {"REPLACE": self.core[key] + step, "ADD": step, "MULTIPLY": 1 + step}[
+                operation
+            ]
             changes[key] = stated, OPERATIONS[operation](self.core[key], stated)
         return changes
 

@@ -1,35 +1,10 @@
 """The shop of the manual as SMPS files. Its least mean cost is -8,920, from an order of 400."""
 
-CORE = """\
-NAME          SHOP
-ROWS
- N  COST
- L  MARKET
- E  STOCK
-COLUMNS
-    ORDER     COST      12             STOCK     -1
-    SOLD      COST      -40            STOCK     1
-    SOLD      MARKET    1
-    RETURNED  COST      -2             STOCK     1
-RHS
-    B         MARKET    400
-BOUNDS
- UP BND       ORDER     1000
-ENDATA
-"""
-TIME = """\
-TIME          SHOP
-PERIODS
-    ORDER     COST                     NOW
-    SOLD      MARKET                   LATER
-ENDATA
-"""
-DEMANDS = """\
-INDEP         DISCRETE
-    B         MARKET    650            LATER     0.1
-    B         MARKET    400            LATER     0.6
-    B         MARKET    200            LATER     0.3
-"""
+from pathlib import Path
+
+SHOP = Path(__file__).with_name("smps") / "shop.cor"
+CORE, TIME = SHOP.read_text(), SHOP.with_suffix(".tim").read_text()
+DEMANDS = SHOP.with_suffix(".sto").read_text().partition("\n")[2].removesuffix("ENDATA\n")
 
 
 def write_shop(folder, sections=DEMANDS, core=CORE, time=TIME):

@@ -21,7 +21,9 @@ from .sections import Line, Section, fixed_fields, in_fixed_columns, read_sectio
 _SECTIONS = ("OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 _BOUNDS_WITH_VALUE = ("LO", "UP", "FX", "LI", "UI")
 _BOUNDS_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
-_SIDES = dict.fromkeys(("LO", "LI", "MI"), ("lower",)) | dict.fromkeys(("UP", "UI", "PL"), ("upper",))
+_SIDES = dict.fromkeys(("LO", "LI", "MI"), ("lower",)) | dict.fromkeys(
+    ("UP", "UI", "PL"), ("upper",)
+)
 
 
 @dataclass

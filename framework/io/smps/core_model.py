@@ -12,7 +12,7 @@ from .elements import Element, Kind
 
 def build_model(
     core: Core, random: Mapping[Element, float], constants: Mapping[Element, float]
-) -> tuple[Any, dict[Element, Any]]:
+) -> tuple[Any, list[Any]]:
     """The model, and the Param entry of each `random` element, which starts at the given value.
 
     The variables are `x[COLUMN]`, and the constraints are `row[ROW]`.
@@ -45,7 +45,7 @@ def build_model(
     is_usable = name.isidentifier() and not hasattr(model, name)
     objective = pyo.Objective(expr=body(core.objective) + constant, sense=sense)
     model.add_component(name if is_usable else "objective", objective)
-    return model, parameters
+    return model, list(parameters.values())
 
 
 def _add_parameters(model: Any, random: Mapping[Element, float]) -> dict[Element, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...arrays import Floats
 from .elements import Element
@@ -20,8 +21,10 @@ class DiscreteVector:
     probabilities: Floats
     names: list[str] | None = None
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        return self.values[rng.choice(len(self.values), count, p=self.probabilities)]
+    def at(self, levels: Floats) -> Floats:
+        """The outcome at each level of the cumulative probability."""
+        ends = self.probabilities.cumsum()[:-1]
+        return self.values[np.searchsorted(ends, levels, side="right")]
 
     def mean(self) -> Floats:
         return self.probabilities @ self.values
@@ -37,8 +40,8 @@ class ContinuousVector:
     offsets: Floats
     factors: Floats
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
-        standard = rng.standard_normal(count) if self.is_normal else rng.random(count)
+    def at(self, levels: Floats) -> Floats:
+        standard = ndtri(levels) if self.is_normal else levels
         return self.offsets + np.outer(standard, self.factors)
 
     def mean(self) -> Floats:
@@ -51,7 +54,8 @@ RandomVector = DiscreteVector | ContinuousVector
 def all_outcomes(vectors: Sequence[DiscreteVector]) -> tuple[Floats, Floats]:
     """The values and the probability of each combination. The last vector changes fastest."""
     count = math.prod(len(vector.values) for vector in vectors)
-    columns, probabilities, repeats = [np.empty((count, 0))], np.ones(count), count
+    columns: list[Floats] = [np.empty((count, 0))]
+    probabilities, repeats = np.ones(count), count
     for vector in vectors:
         repeats //= len(vector.values)
         outcomes = np.arange(count) // repeats % len(vector.values)

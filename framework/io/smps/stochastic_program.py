@@ -1,8 +1,6 @@
 """A stochastic program read from SMPS files, and the `Problem` that it states."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
@@ -12,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...errors import DataError, OptionError
+from ...errors import DataError, ModelError, OptionError
+from ...options import check_choice
 from ..pyomo.names import index_text
 from ..pyomo.problem import Problem
 from ..tables.size_limits import CELLS
 from .core_file import read_core
 from .core_model import build_model, parameter_index
-from .elements import Element, core_value
 from .random_vectors import DiscreteVector, all_outcomes
 from .stoch_file import read_stoch
 from .time_file import read_time
@@ -26,6 +24,10 @@ from .time_file import read_time
 MOST_SCENARIOS = 100_000
 PROBABILITY = "probability"
 _SUFFIXES = {"time": (".tim", ".time"), "stoch": (".sto", ".stoch", ".stoc")}
+_NOT_INDEPENDENT = (
+    "The draws of a Latin hypercube are not independent. For a guarantee that assumes "
+    "independence, such as that of uncertainty.risk, give problem.sampling=independent."
+)
 
 File = str | PathLike[str]
 
@@ -109,34 +111,62 @@ class StochasticProgram:
             table.index = pd.Index(self._discrete[0].names, name="scenario")
         return table
 
-    def draw(self, rng: np.random.Generator, count: int) -> pd.DataFrame:
-        """Independent draws from the distribution, with a column for each random element."""
-        columns = [vector.draw(rng, count) for vector in self._vectors]
-        return self._table(np.hstack([np.empty((count, 0)), *columns]))
+    def independent_draws(self, rng: np.random.Generator, count: int) -> pd.DataFrame:
+        """A sampler. Its table has a column for each random element."""
+        return self._at(rng.random((len(self._vectors), count)))
 
-    def problem(self) -> Problem:
-        """The program with all its scenarios."""
-        starts = dict(zip(self._elements, self._starting_values(), strict=True))
-        model, parameters = build_model(self._core, starts, self._constants)
-        stages = self._stage_lists(model, parameters)
+    def latin_hypercube(self, rng: np.random.Generator, count: int) -> pd.DataFrame:
+        """A sampler that draws each independent element or block once from each of `count` strata.
+
+        The strata are equally likely, and are paired at random (McKay, Beckman and Conover 1979).
+        So each draw has the right distribution, and a mean varies less than with independent draws.
+        """
+        strata = rng.permuted(np.tile(np.arange(count), (len(self._vectors), 1)), axis=1)
+        return self._at((strata + rng.random(strata.shape)) / count)
+
+    def problem(self, draws: int | None = None, sampling: str = "latin_hypercube") -> Problem:
+        """The program on all its scenarios, or on this many draws.
+
+        Its sampler is `latin_hypercube`, or `independent_draws` with `sampling="independent"`.
+        """
+        samplers = {"latin_hypercube": self.latin_hypercube, "independent": self.independent_draws}
+        check_choice("problem.sampling", sampling, list(samplers))
+        model, parameters, stages = self._model()
+        # The one place that limits the stages: `Problem` has no way to state more than two.
         if len(stages) > 2:
-            raise OptionError(f"{self.files[1]}: it has {len(stages)} stages. Give two.")
-        problem = Problem(model, list(parameters.values()), first_stage=stages[0])
-        if parameters:
+            raise ModelError(
+                f"{self.files[1]}: it has {len(stages)} stages, and only two can be solved. "
+                "Merge the later periods into one."
+            )
+        problem = Problem(model, parameters, first_stage=stages[0])
+        if not parameters:
+            return problem
+        problem.sampler, problem.draws = samplers[sampling], draws
+        if draws is None:
             problem.samples, problem.probability = self.scenarios(), PROBABILITY
+        elif sampling == "latin_hypercube":
+            problem.notes = [_NOT_INDEPENDENT]
         return problem
 
-    def _stage_lists(self, model: Any, parameters: dict[Element, Any]) -> list[list[Any]]:
+    def _model(self) -> tuple[Any, list[Any], list[list[Any]]]:
+        """The Pyomo model, its Param entries, and what is learnt and decided in each stage."""
+        starts = dict(zip(self._elements, self._starting_values(), strict=True))
+        model, parameters = build_model(self._core, starts, self._constants)
         stages: list[list[Any]] = [[] for _ in self._periods.names]
-        for element, stage in zip(self._elements, self._known_in, strict=True):
-            stages[stage].append(parameters[element])
+        for parameter, stage in zip(parameters, self._known_in, strict=True):
+            stages[stage].append(parameter)
         for variable, stage in zip(model.x.values(), self._periods.of_columns, strict=True):
             stages[stage].append(variable)
-        return stages
+        return model, parameters, stages
 
     def _starting_values(self) -> list[float]:
         """The means, since a core file often holds only a placeholder."""
         return [float(mean) for vector in self._vectors for mean in vector.mean()]
+
+    def _at(self, levels: Floats) -> pd.DataFrame:
+        """The draws at these levels of probability, which have a row for each random vector."""
+        columns = [vector.at(own) for vector, own in zip(self._vectors, levels, strict=True)]
+        return self._table(np.hstack([np.empty((levels.shape[1], 0)), *columns]))
 
     def _table(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, columns=self.random_elements())
@@ -157,7 +187,9 @@ def _companion(core: Path, named: File | None, kind: str) -> Path:
         if not (path := Path(named).expanduser()).is_file():
             raise DataError(f"{path}: there is no such file. Check problem.{kind}.")
         return path
-    beside = sorted(each for each in core.parent.iterdir() if each.suffix.lower() in _SUFFIXES[kind])
+    beside = sorted(
+        each for each in core.parent.iterdir() if each.suffix.lower() in _SUFFIXES[kind]
+    )
     for path in beside:
         if path.stem == core.stem:
             return path

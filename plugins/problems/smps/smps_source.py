@@ -7,7 +7,7 @@ from pathlib import Path
 from hedgerow.framework import (
     OptionError,
     Problem,
-    ProblemSource,
+    SampledSource,
     StochasticProgram,
     option,
     read_smps,
@@ -17,7 +17,7 @@ from .description import description
 
 
 @dataclass(kw_only=True)
-class Smps(ProblemSource):
+class Smps(SampledSource):
     """A stochastic program in the SMPS format.
 
     On the command line, the defaults become uncertainty=scenarios and measure=mean.
@@ -30,12 +30,13 @@ class Smps(ProblemSource):
     stoch: str | PathLike[str] | None = option(
         None, "The stoch file. Default: the core file's name with .sto, .stoch or .stoc."
     )
+    sampling: str = option("latin_hypercube", "latin_hypercube or independent: how to draw.")
 
     def __post_init__(self) -> None:
         self._files: list[Path] = []
 
     def build(self) -> Problem:
-        return self._read().problem()
+        return self.with_draws(self._read().problem(self.draws, self.sampling))
 
     def inputs(self) -> list[Path]:
         return self._files or self._read().files

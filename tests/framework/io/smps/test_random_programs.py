@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_smps import OPERATIONS, RandomProgram, Style
+from smps_optimum import best_mean
 
-from hedgerow.framework import DataError, read_smps, solve
-from hedgerow.plugins.measures import Mean
-from hedgerow.plugins.uncertainty import Scenarios
+from hedgerow.framework import DataError, ModelError, read_smps
 
 pytestmark = pytest.mark.filterwarnings("ignore::hedgerow.framework.HedgerowWarning")
 
@@ -40,10 +39,8 @@ def test_the_optimum_is_that_of_the_extensive_form(
     tmp_path_factory, section, stages, seed, operation, style
 ):
     program = RandomProgram(seed, stages, section, operation)
-    problem = read_smps(program.write(tmp_path_factory.mktemp("smps"), style)).problem()
-    result = solve(problem, Scenarios(), measure=Mean())
-    assert result.status == "optimal", result.message
-    assert result.metrics["objective.obj"] == pytest.approx(program.optimum(), abs=1e-6)
+    read = read_smps(program.write(tmp_path_factory.mktemp("smps"), style))
+    assert best_mean(read) == pytest.approx(program.optimum(), abs=1e-6)
 
 
 @quick(40)
@@ -77,5 +74,5 @@ def test_a_slip_gives_a_problem_or_a_clear_error(tmp_path_factory, program, suff
     at = data.draw(st.integers(0, len(words) - 1))
     words[at] = data.draw(st.sampled_from(["", "\n", "1e30", "-1e30", *words]))
     core.with_suffix(suffix).write_text("".join(words))
-    with suppress(DataError):
+    with suppress(DataError, ModelError):
         assert len(read_smps(core).problem().model.x) >= len(program.columns)

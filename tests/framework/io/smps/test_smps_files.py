@@ -1,11 +1,10 @@
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from smps_optimum import best_mean
 from smps_shop import CORE, DEMANDS, TIME, write_shop
 
-from hedgerow.framework import DataError, HedgerowError, HedgerowWarning, read_smps, solve
-from hedgerow.plugins.measures import Mean
-from hedgerow.plugins.uncertainty import Scenarios
+from hedgerow.framework import DataError, HedgerowError, HedgerowWarning, read_smps
 
 SCENARIOS = """\
 SCENARIOS
@@ -17,12 +16,6 @@ SCENARIOS
     B MARKET 200
 """
 THREE_PERIODS = TIME.replace("ENDATA", "    RETURNED  STOCK                    LAST\nENDATA")
-
-
-def best_mean(core):
-    result = solve(read_smps(core).problem(), Scenarios(), measure=Mean())
-    assert result.status == "optimal", result.message
-    return result.metrics["objective.COST"]
 
 
 def test_the_model_has_the_names_of_the_files(tmp_path):
@@ -46,24 +39,28 @@ def test_the_model_has_the_names_of_the_files(tmp_path):
     ],
 )
 def test_the_shop_in_several_spellings(tmp_path, sections):
-    assert best_mean(write_shop(tmp_path, sections)) == pytest.approx(-8920)
+    assert best_mean(read_smps(write_shop(tmp_path, sections))) == pytest.approx(-8920)
 
 
 def test_a_random_fixed_bound_moves_both_sides(tmp_path):
     """Ordering 300 costs 3,600, and 200 are sold and 100 returned on average."""
     sections = "INDEP DISCRETE\n FX BND SOLD 100 0.5\n FX BND SOLD 300 0.5\n"
-    assert best_mean(write_shop(tmp_path, sections)) == pytest.approx(3600 - 40 * 200 - 2 * 100)
+    assert best_mean(read_smps(write_shop(tmp_path, sections))) == pytest.approx(
+        3600 - 40 * 200 - 2 * 100
+    )
 
 
 def test_the_objective_may_have_a_random_constant(tmp_path):
     sections = DEMANDS + " B COST 10 0.5\n B COST 30 0.5\n"
-    assert best_mean(write_shop(tmp_path, sections)) == pytest.approx(-8920 - 20)
+    assert best_mean(read_smps(write_shop(tmp_path, sections))) == pytest.approx(-8920 - 20)
 
 
 def test_names_that_differ_only_in_case_stay_apart(tmp_path):
     core = CORE.replace("RETURNED", "sold    ")
-    sections = DEMANDS + " SOLD COST -30 0.5\n SOLD COST -50 0.5\n sold COST -1 0.5\n sold COST -3 0.5\n"
-    assert best_mean(write_shop(tmp_path, sections, core)) == pytest.approx(-8920)
+    sections = (
+        DEMANDS + " SOLD COST -30 0.5\n SOLD COST -50 0.5\n sold COST -1 0.5\n sold COST -3 0.5\n"
+    )
+    assert best_mean(read_smps(write_shop(tmp_path, sections, core))) == pytest.approx(-8920)
 
 
 def test_integers_free_rows_and_repeated_lines_in_the_core(tmp_path):
@@ -78,7 +75,7 @@ def test_integers_free_rows_and_repeated_lines_in_the_core(tmp_path):
     program = read_smps(path)
     assert program.stages().to_numpy().tolist() == [[1, 1, 0, 0], [2, 0, 3, 1]]
     assert program.problem().model.x["ORDER"].domain is pyo.Integers
-    assert best_mean(path) == pytest.approx(10 * 399 - 38 * (0.7 * 399 + 0.3 * 200))
+    assert best_mean(read_smps(path)) == pytest.approx(10 * 399 - 38 * (0.7 * 399 + 0.3 * 200))
 
 
 def test_scenarios_keep_their_names(tmp_path):
@@ -88,13 +85,15 @@ def test_scenarios_keep_their_names(tmp_path):
 
 def test_nodes_with_equal_data_and_other_futures_stay_apart(tmp_path):
     """The node shows the price of a return. At 50 all 1,000 are returned; at 2 only 600."""
-    sections = "SCENARIOS\n SC A ROOT 0.5 NOW\n RETURNED COST -50\n SC C A 0.5 {}\n RETURNED COST -2\n"
+    sections = (
+        "SCENARIOS\n SC A ROOT .5 NOW\n RETURNED COST -50\n SC C A .5 {}\n RETURNED COST -2\n"
+    )
     core = write_shop(tmp_path, sections.format("LATER"), time=THREE_PERIODS)
     assert read_smps(core).random_elements() == ["cost[RETURNED]", "node[LATER]"]
-    assert best_mean(core) == pytest.approx(12_000 - (50_000 + 16_000 + 1200) / 2)
+    assert best_mean(read_smps(core)) == pytest.approx(12_000 - (50_000 + 16_000 + 1200) / 2)
     core = write_shop(tmp_path, sections.format("LAST"), time=THREE_PERIODS)
     assert read_smps(core).random_elements() == ["cost[RETURNED]"]
-    assert best_mean(core) == pytest.approx(12_000 - 16_000 - 26 * 600)
+    assert best_mean(read_smps(core)) == pytest.approx(12_000 - 16_000 - 26 * 600)
 
 
 @pytest.mark.parametrize(
@@ -106,11 +105,19 @@ def test_nodes_with_equal_data_and_other_futures_stay_apart(tmp_path):
         ("INDEP UNIFORM ADD\n B MARKET 0 120\n", 460, 120 / 12**0.5),
     ],
 )
-def test_draws_follow_the_distribution(tmp_path, sections, mean, deviation):
+@pytest.mark.parametrize("sampler", ["independent_draws", "latin_hypercube"])
+def test_draws_follow_the_distribution(tmp_path, sampler, sections, mean, deviation):
     program = read_smps(write_shop(tmp_path, sections))
-    draws = program.draw(np.random.default_rng(0), 40_000)["rhs[MARKET]"]
+    draws = getattr(program, sampler)(np.random.default_rng(0), 40_000)["rhs[MARKET]"]
     assert draws.mean() == pytest.approx(mean, abs=deviation / 50)
     assert draws.std() == pytest.approx(deviation, rel=0.02)
+
+
+def test_a_latin_hypercube_has_exact_shares_and_pairs_them_at_random(tmp_path):
+    program = read_smps(write_shop(tmp_path, DEMANDS + " SOLD COST -30 0.5\n SOLD COST -50 0.5\n"))
+    draws = program.latin_hypercube(np.random.default_rng(0), 1000)
+    assert draws["rhs[MARKET]"].value_counts().to_dict() == {650: 100, 400: 600, 200: 300}
+    assert abs(draws.corr().iloc[0, 1]) < 0.1
 
 
 def test_scenarios_that_cannot_be_listed_may_be_drawn(tmp_path):
@@ -134,7 +141,10 @@ def test_scenarios_that_cannot_be_listed_may_be_drawn(tmp_path):
         (DEMANDS.replace("LATER     0.6", "SOON 0.6"), "line 4: the time file has no period"),
         (DEMANDS.replace("LATER     0.6", "NOW 0.6"), "line 4: .* another period on line 3"),
         (DEMANDS.replace("LATER", "NOW"), "line 3: .* known in the first period"),
-        (DEMANDS + " SOLT MARKET 1 1\n", "line 6: .* no column or vector 'SOLT'. Did you mean SOLD"),
+        (
+            DEMANDS + " SOLT MARKET 1 1\n",
+            "line 6: .* no column or vector 'SOLT'. Did you mean SOLD",
+        ),
         (DEMANDS + " B MARKT 1 1\n", "line 6: the core file has no row 'MARKT'"),
         (DEMANDS + " UP BND SOLT 1 1\n", "line 6: the core file has no column 'SOLT'"),
         (DEMANDS + " B MARKET 1\n", "line 6: 'B MARKET 1' cannot be read"),
@@ -145,7 +155,10 @@ def test_scenarios_that_cannot_be_listed_may_be_drawn(tmp_path):
         (SCENARIOS.replace("POOR", "FAIR"), "line 7: there is already a scenario"),
         ("BLOCKS DISCRETE\n B MARKET 1\n", "line 3: no BL line"),
         ("INDEP NORMAL\n B MARKET 1 -1\n", "line 3: the variance is negative"),
-        ("SCENARIOS\n SC A ROOT .5 NOW\n ORDER COST 1\n SC C ROOT .5 NOW\n", "line 4: .* first per"),
+        (
+            "SCENARIOS\n SC A ROOT .5 NOW\n ORDER COST 1\n SC C ROOT .5 NOW\n",
+            "line 4: .* first per",
+        ),
     ],
 )
 def test_a_bad_stoch_file_is_refused(tmp_path, sections, message):
