@@ -14,6 +14,9 @@ from .uncertain_rows import UncertainRows
 MOST_SIZE = 10_000_000
 _MOST_GROWTH = 30  # a large model may pass that size, up to this many times its own
 LINE = 5  # a constraint or a variable takes about as much memory as this many coefficients
+# Measured with HiGHS: the dual of a piecewise sum takes about 210 bytes for each unit of size.
+# With this weight, one at the limit stays within 2 GB.
+_SUM_WEIGHT = 1.5
 _ADVISED_SHARE = 0.15  # of the limit: near it, a counterpart fits in memory but is slow to solve
 
 
@@ -50,7 +53,7 @@ class CounterpartSize:
             size += share * ((3 + LINE) * total.slopes.size + 6 * LINE * len(total.slopes))
             # The sides of pca have the normals of its sum, which then stand in the dual only once.
             size += max(share**2 * total.transform.size - normals, 0)
-        return np.full(len(terms), size)
+        return np.full(len(terms), size * _SUM_WEIGHT if canonical.sums else size)
 
     def check(self, rows: Indices) -> None:
         """Refuse these rows if they are too large, and name a smaller model of the same shape."""

@@ -95,6 +95,15 @@ def test_a_large_sparse_model_needs_little_memory(uncertainty, count):
         tracemalloc.stop()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("uncertainty", "others"), [(Pca(), 112), (Svc(), 250)])
+def test_a_few_duals_that_would_take_2_gb_are_refused(uncertainty, others, monkeypatch):
+    """Only 9 or 4 of the 1,000 constraints need a dual, but each dual is dense."""
+    monkeypatch.setattr(derive, "add_dual_rows", None)
+    with pytest.raises(ModelError, match=r"Give at most \d+ uncertain"):
+        solve(sparse_problem(1000, ["blend", *["demand"] * others], 400), uncertainty)
+
+
 def test_the_advice_for_an_extensive_form_counts_its_constraints_and_variables(monkeypatch):
     """Each scenario has 40 coefficients, and 10 constraints, 10 variables and an objective."""
     monkeypatch.setattr(extensive_form, "MOST_ENTRIES", 5_000)
