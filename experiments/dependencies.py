@@ -19,6 +19,9 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
+from hedgerow.framework import ModelError
+from hedgerow.framework.io.pyomo.building import notebook
+
 _OWN_PACKAGES = ("hedgerow.framework", "hedgerow.plugins", "hedgerow.conf", "hedgerow.experiments")
 _SITES = ("site-packages", "dist-packages")
 _SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr", sys.prefix, sys.base_prefix)
@@ -104,7 +107,7 @@ def are_unchanged(earlier: Mapping[str, Any]) -> bool:
 
 
 def digest(file: str | Path) -> str | None:
-    """A file's SHA-256, or None if it cannot be read."""
+    """The SHA-256 of a file or of a notebook's code, or None if it cannot be read."""
     path = Path(file).absolute()
     with suppress(OSError, ValueError):
         if path.is_file():
@@ -294,5 +297,9 @@ def _shown(file: str) -> str:
 @lru_cache(maxsize=4096)
 def _sha256(path: Path, *_state: int) -> str:
     """A model is run many times, and its files are read for their digest once in each state."""
+    if path.suffix == notebook.SUFFIX:  # running a notebook changes its outputs, and no result
+        with suppress(ModelError):
+            code = notebook.Notebook.read(path, path.read_bytes()).source
+            return hashlib.sha256(code).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -32,7 +32,8 @@ def inspect_model(file: str, overrides: Sequence[str]) -> str:
     if description := plugin_description(file, stated):
         return description
     found = survey(model_source(stated).build_watching(None))
-    return "\n\n".join([_size(file, found), _data(found.data), _start(found, stated)])
+    parts = [_size(file, found), _data(found.data), _start(found, stated), _vary(found.data)]
+    return "\n\n".join(filter(None, parts))
 
 
 def _size(file: str, found: Survey) -> str:
@@ -97,6 +98,16 @@ def _start(found: Survey, stated: Sequence[str]) -> str:
         "To write a blank table for its history:\n"
         f"  hedgerow template samples.csv {problem} \\\n      {uncertain}"
     )
+
+
+def _vary(data: Sequence[Reach]) -> str:
+    """Suggest a single number before an entry of a table."""
+    used = [each for each in data if each.rows or each.obstacle]
+    if not used:
+        return ""
+    best = max(used, key=lambda each: (len(each.entries) == 1, bool(each.rows)))
+    setting = shlex.quote(f"problem.params.{best.entries[0]}=VALUE")
+    return f"To give any of these numbers another value, add a setting such as:\n  {setting}"
 
 
 def override(key: str, text: str) -> str:

@@ -23,6 +23,7 @@ from .front.payoff import PayoffTable
 from .front.scalarizer import ObjectiveScalarizer
 from .io.pyomo.model_file import ModelFile
 from .io.pyomo.problem import Problem, Timeline
+from .io.pyomo.selection.assignments import check_params
 from .io.smps import StochasticProgram, read_smps
 from .io.tables import (
     Column,
@@ -109,6 +110,7 @@ __all__ = [
     "backtest",
     "check_choice",
     "check_number",
+    "check_params",
     "csv_bytes",
     "draw_samples",
     "fold_name",

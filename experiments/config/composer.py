@@ -41,6 +41,7 @@ from .schema import TARGET
 _STUDY_SECTIONS = ("hydra", "cases", "groups")  # they shape jobs, and are no part of one
 _GROUPS = ("case", "experiment")
 _TEXT = ("hydra.run.dir", "hydra.sweep.dir", "tracking.uri", "tracking.experiment")
+_ENTRY = re.compile(r"^(\+*)(\w+(?:\.\w+)+?)\.([\w.]+\[[^=]*)=")  # problem.params.cost[north]=
 _EXAMPLES = Path(__file__).parents[1] / "examples"
 
 T = TypeVar("T")
@@ -82,8 +83,10 @@ class Composer:
 
     def parse(self, line: str) -> Override:
         remember_override(line)
+        # Hydra's keys have no brackets. Only the value of such a line is parsed.
+        readable = _ENTRY.sub(r"\1\2=", line)
         try:
-            return self._parser.parse_overrides([line])[0]
+            return self._parser.parse_overrides([readable])[0]
         except HydraException as error:
             shown = redact_override(line)
             # Hydra's reason quotes a part of the line, which might be a part of a secret.
@@ -198,6 +201,10 @@ class Composer:
         return self.select(config, key)
 
     def _spell(self, line: str) -> str:
+        if entry := _ENTRY.match(line):  # as the key of a dict, it may have brackets
+            unquoted = re.sub("['\"]", "", entry[3])
+            name = re.sub(r"[][(){}:=, ]", r"\\\g<0>", unquoted)
+            line = f"{entry[2]}={{{name}:{line[entry.end() :]}}}"
         key, _, value = line.lstrip("+").partition("=")
         section, _, rest = key.partition(".")
         if key in _TEXT and re.fullmatch(r"[\d._eE+-]+", value):

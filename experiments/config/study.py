@@ -241,7 +241,7 @@ def _axes(composer: Composer, lines: Iterable[str]) -> Axes:
             typed = line.partition("=")[2]
             if re.fullmatch(r"[\w.,+-]+", typed):  # Hydra would respell 2024.10 as 2024.1
                 choices = itertools.islice(typed.split(","), MAX_JOBS + 1)
-            values = [f"{override.get_key_element()}={choice}" for choice in choices]
+            values = [f"{line.partition('=')[0]}={choice}" for choice in choices]
             if not values:
                 raise OptionError(f"{line} has no values. Give at least one.")
         axes[_key(line)] = values

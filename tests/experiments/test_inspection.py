@@ -8,6 +8,7 @@ import pytest
 from command_line import UNTRACKED, result_json
 
 from hedgerow.experiments.cli import main
+from hedgerow.experiments.inspection import inspect_model
 
 PLAN = """\
 import pyomo.environ as pyo
@@ -79,3 +80,14 @@ def test_a_template_may_be_a_workbook_and_needs_uncertain_data(capsys):
     assert "Name the data" in capsys.readouterr().err
     assert main([*words, "problem.uncertain=[price]"]) == 0
     assert list(pd.read_excel("s.xlsx", "samples")) == ["price"]
+
+
+def test_it_describes_the_model_with_its_params(tmp_path):
+    (tmp_path / "plan.py").write_text(
+        "import pyomo.environ as pyo\nn = 2\nneed = 5\nmodel = pyo.ConcreteModel()\n"
+        "model.x = pyo.Var(range(n), bounds=(need, None))\n"
+        "model.cost = pyo.Objective(expr=sum(model.x.values()))\n"
+    )
+    text = inspect_model(str(tmp_path / "plan.py"), ["problem.params.n=7"])
+    assert "7, of which 0 integer" in text
+    assert "problem.params.need=VALUE" in text

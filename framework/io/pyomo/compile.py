@@ -13,7 +13,7 @@ from ...arrays import Floats, Mask
 from ...errors import HedgerowWarning, ModelError
 from ...model.uncertain_model import UncertainModel
 from .assemble import assemble
-from .building.builder import OUTSIDE, FunctionBuilder, Origin, is_model
+from .building.builder import OUTSIDE, Builder, FunctionBuilder, Origin, defaults, is_model
 from .building.watch import data_names
 from .dependence import Dependence, Unrepeatable
 from .expansion.expressions import Symbols
@@ -21,6 +21,7 @@ from .expansion.linear_form import read_form, require_pyomo_model
 from .frozen import refuse_frozen_numbers
 from .names import as_list, few
 from .objectives import StatedObjective, read_objectives, read_tie_breaker, warn_of_inactive
+from .params import WithParams, as_arguments, checked_params, copy_with_params
 from .problem import Problem
 from .rebuild import Rebuilder
 from .selection.entries import is_component, plain_entries
@@ -28,22 +29,28 @@ from .selection.parameters import read_parameters
 
 
 def built(problem: Problem) -> Problem:
-    """The problem with a concrete model, and with a record of the data that it was built from."""
-    model, origin = problem.model, problem._origin
+    """The problem with a concrete model that has its `params`, and a record of its data."""
+    model, origin, params = problem.model, problem._origin, checked_params(problem.params)
     names = data_names([*as_list(problem.uncertain), *_named(problem.deviation)])
+    builder: Builder
     if not is_model(model) and not hasattr(model, "ctype") and callable(model):
-        origin = FunctionBuilder(model).origin(names)
+        builder, origin = FunctionBuilder(model, as_arguments(params, defaults(model))), None
     else:
         require_pyomo_model(model)
         if not model.is_constructed():
-            origin = FunctionBuilder(model.create_instance).origin(names)
+            builder, origin = FunctionBuilder(model.create_instance), None
         elif origin is None or origin.model is not model:
-            return replace(problem, _origin=None)
+            model = copy_with_params(model, params) if params else model
+            return replace(problem, model=model, params={}, _origin=None)
+        else:
+            builder = origin.builder
+    if origin is None or params:
+        origin = (WithParams(builder, params) if params else builder).origin(names)
     require_pyomo_model(origin.model)
     watched = origin.trace.names
     if watched is not None and not all(is_component(origin.model, n) for n in names - watched):
         origin = origin.again(names | watched)
-    return replace(problem, model=origin.model, _origin=origin)
+    return replace(problem, model=origin.model, params={}, _origin=origin)
 
 
 def with_first_objective(problem: Problem) -> Problem:

@@ -23,7 +23,11 @@ _REBUILD = "give Hedgerow the function or the file that builds the model, the sa
 
 
 def refuse_frozen_numbers(
-    model: Any, uncertain: Sequence[DataEntry], used: set[int], exempt: set[str]
+    model: Any,
+    uncertain: Sequence[DataEntry],
+    used: set[int],
+    exempt: set[str],
+    role: str = "the uncertain",
 ) -> None:
     """`used` has the mutable entries that some row reads. The Params `exempt` are in no row."""
     symbols = {id(entry.symbol): entry for entry in uncertain if entry.symbol is not None}
@@ -40,7 +44,7 @@ def refuse_frozen_numbers(
             if before == held != after and _attempt(compute) == held:
                 culprit = next((s for s in stated if _depends(compute, held, s)), stated[0])
                 raise ModelError(
-                    f"{name} was computed from the uncertain {culprit.name}, and Pyomo kept only "
+                    f"{name} was computed from {role} {culprit.name}, and Pyomo kept only "
                     f"the number. Write it as an Expression, or {_REBUILD}."
                 )
     for disjunct in model.component_data_objects(Disjunct, descend_into=BLOCKS):

@@ -3,13 +3,14 @@
 import copy
 import inspect
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pyomo.core import Block, Param, Suffix, Var
 
 from ...errors import HedgerowError, HedgerowWarning, OptionError
@@ -22,16 +23,21 @@ from .building.builder import (
     Origin,
     SolverCalled,
     call_watched,
+    defaults,
     hand_over,
     is_model,
+    with_arguments,
 )
+from .building.plain_data import TABLES
 from .building.script import Script
 from .building.watch import Trace, Watch, data_names
 from .expansion.linear_form import LinearForm, read_form, require_pyomo_model
 from .objectives import all_objectives
+from .params import WithParams, as_arguments, checked_params
 from .problem import Problem
 
 _NAMES = ("problem", "model", "build_model")
+_MAY_HOLD_PARAMS = ("samples", "test_samples", "deviation", "support")
 
 Inspection = Callable[[dict[str, Any], Problem], None]  # of a run's variables and its problem
 
@@ -41,7 +47,7 @@ class _NoModel(BuildFailed):
 
 
 class ModelFile(Builder):
-    """A Python file with a Pyomo model. The file is never changed, but it runs several times.
+    """A Python file or a notebook with a Pyomo model. It is never changed, but runs several times.
 
     Its model is the first of `problem`, `model` and `build_model()` that it defines. Failing that,
     it is the one that the file first gives to a solver, also under `if __name__ == "__main__":`.
@@ -51,6 +57,7 @@ class ModelFile(Builder):
         name: Another name under which it defines a model, a `Problem` or a function for one.
         data: A .dat file, for an abstract model.
         sampled: Whether samples will stand in for Params that have no value.
+        params: New values for its data, as for `Problem`. They outrank those that it states.
     """
 
     def __init__(
@@ -60,12 +67,16 @@ class ModelFile(Builder):
         data: str | PathLike[str] | None = None,
         *,
         sampled: bool = False,
+        params: Mapping[str, Any] | None = None,
     ) -> None:
         self._script = Script(Path(path))
         self.name = str(self._script.path)
         self._wanted, self._sampled = name, sampled
         self._data, self._data_file = data, data and str(Path(data).expanduser().absolute())
         self._as_main = self._has_run = False
+        self._params, self.replaced_defaults = checked_params(params), {}
+        self._with_params: WithParams | None = None
+        self._watched: Collection[str] | None = ()
         self._solves: list[_Solve] = []  # to repeat; with none, a run ends at its first
 
     @property
@@ -75,10 +86,28 @@ class ModelFile(Builder):
 
     def problem(self, names: Collection[Any] | None = ()) -> Problem:
         """Run the file. Giving the `names` of its uncertain data now saves `solve` a run."""
-        problem = self._found(None if names is None else data_names(names))
+        self._watched = None if names is None else data_names(names)
+        self._with_params = None
+        self._has_run = bool(self._params)  # only the run with the new values is to be seen
+        problem = self._found(self._watched)
+        if params := {**checked_params(problem.params), **self._params}:
+            problem = self._found_again(params)
         if _is_code(problem.sampler):
             problem = replace(problem, sampler=self._sampler(lambda _, stated: stated.sampler))
         return problem
+
+    def _found_again(self, params: Mapping[str, Any]) -> Problem:
+        """The problem from a run with the new values, which makes the file's own solves anew."""
+        self._with_params = builder = WithParams(self, params)
+        builder.over(Trace(self._watched))  # while the solves can still be repeated
+        self._solves, self._has_run = [], not self._params
+        with builder.explained():
+            problem = self._first_problem(self._watched)
+        builder.confirm(problem.model)
+        return replace(problem, params={})
+
+    def _over(self, trace: Trace) -> Watch:
+        return self._with_params.over(trace) if self._with_params else trace
 
     def _found(self, watched: Collection[str] | None) -> Problem:
         try:
@@ -124,7 +153,8 @@ class ModelFile(Builder):
         def within_run(use: Callable[[Any], Any]) -> Any:
             results = []
             with patches.silenced():
-                self._run_again(Trace(()), lambda *run: results.append(use(find(*run))))
+                watch = self._over(Trace(self._watched if self._with_params else ()))
+                self._run_again(watch, lambda *run: results.append(use(find(*run))))
             return results[0]
 
         found = within_run(lambda sampler: sampler if _is_code(sampler) else copy.deepcopy(sampler))
@@ -159,7 +189,7 @@ class ModelFile(Builder):
             return solves[-1].make(proceed)
 
         try:
-            problem, call = self._run(trace, on_solve, real=real)
+            problem, call = self._run(self._over(trace), on_solve, real=real)
         except BuildFailed as failure:
             if self._script.start != self._script.folder and self._lies_beside(failure.__cause__):
                 self._script.start = self._script.folder
@@ -177,19 +207,19 @@ class ModelFile(Builder):
 
     def _at_first_solve(self, names: Collection[str] | None) -> Problem:
         trace = Trace(names)
-        problem, call = self._run(trace, hand_over, real=False)
+        problem, call = self._run(self._over(trace), hand_over, real=False)
         return self._with_origin(problem, trace, call)
 
     def _with_origin(self, problem: Problem, trace: Trace, call: str) -> Problem:
         if call:
             _note(f"{call}: the model is taken as it stands at this call to a solver.")
-        return replace(problem, _origin=Origin(problem.model, self, trace))
+        return replace(problem, _origin=Origin(problem.model, self._with_params or self, trace))
 
     def _run(
         self, watch: Watch, on_solve: patches.OnSolve, *, real: bool, then: Inspection | None = None
     ) -> tuple[Problem, str]:
         """The file's problem, and the place of the call to a solver if the run ended at one."""
-        quiet = self._has_run and isinstance(watch, Trace)  # any other watch silences its own run
+        quiet = self._has_run and watch.is_first  # any other watch silences its own run
         script, self._has_run = self._script, True
         namespace = script.namespace(as_main=self._as_main)
         try:
@@ -208,7 +238,7 @@ class ModelFile(Builder):
                     problem, place = self._ready(handed, watch), script.place(call) or self.name
                 if then:
                     then(vars(namespace), problem)
-                return problem, place
+                return _detached(problem) if self._with_params else problem, place
         except FAILURES as error:
             if place := script.place(error):
                 raise BuildFailed.of(error, place) from error
@@ -225,7 +255,7 @@ class ModelFile(Builder):
         for name in [self._wanted] if self._wanted else _NAMES:
             found = defined.get(name)
             if not _is_stated(found) and callable(found):
-                found = self._called(name, found, watch)
+                found = self._called(name, found, watch, self._params)
             if _is_stated(found):
                 return found if isinstance(found, Problem) else Problem(found)
         others = [name for name, item in defined.items() if _is_stated(item)]
@@ -243,13 +273,20 @@ class ModelFile(Builder):
             return False
         return bool({"ConcreteModel", "AbstractModel"} & set(item.__code__.co_names))
 
-    def _called(self, name: str, function: Callable[..., Any], watch: Watch) -> Any:
+    def _called(
+        self, name: str, function: Callable[..., Any], watch: Watch, params: Mapping[str, Any]
+    ) -> Any:
+        own = defaults(function)
+        arguments = as_arguments(params, own)
+        self.replaced_defaults = {**self.replaced_defaults, **{key: own[key] for key in arguments}}
+        function = with_arguments(function, arguments)
         try:
             inspect.signature(function).bind()
         except (TypeError, ValueError) as error:
             raise _NoModel(
                 f"{self.name}: {name}() is called with no arguments: {error}",
-                f"Give them defaults, or add the line `model = {name}(...)`.",
+                f"Give them defaults, or add the line `model = {name}(...)`, or set them in "
+                "problem.params.",
             ) from None
         built = call_watched(function, watch)
         if not _is_stated(built):
@@ -273,7 +310,8 @@ class ModelFile(Builder):
         """The problem with a concrete model."""
         model = problem.model
         if not is_model(model) and callable(model):
-            model = self._called("the Problem's model", model, watch)
+            params = {**checked_params(problem.params), **self._params}
+            model = self._called("the Problem's model", model, watch, params)
         if not is_model(model):
             raise BuildFailed(
                 f"{self.name}: the Problem's model is a {type(model).__name__}",
@@ -327,6 +365,18 @@ def _named_sampler(defined: dict[str, Any], name: str, file: str) -> Any:
             "solver."
         )
     return defined[name]
+
+
+def _detached(problem: Problem) -> Problem:
+    """The problem with copies of its plain data, in which new values outlast the run."""
+    stated = {name: getattr(problem, name) for name in _MAY_HOLD_PARAMS}
+    return replace(problem, **{name: _copied(item) for name, item in stated.items()})
+
+
+def _copied(item: Any) -> Any:
+    if isinstance(item, list | tuple):  # it may list components, which must stay the model's own
+        return [_copied(each) for each in item]
+    return item.copy() if isinstance(item, (np.ndarray, *TABLES)) else item
 
 
 def _is_code(sampler: Any) -> bool:

@@ -46,9 +46,13 @@ class Problem:
             `model` is a function, also the name of any other Param, of an argument, or of a
             number, dict, list, array, Series or DataFrame that it reads. In a name, `*` selects
             entries: `"food[*,price]"`.
-        samples: Their history, as a DataFrame or a file with a row per observation. Columns are
-            named as the entries are (`a[1]`), or by index alone where one item is uncertain. A long
-            table will do, and so will an array with a column for each entry.
+        params: New values for the model's data, by name, which are set before anything is computed
+            from them: `{"budget": 1200, "cost[north]": 3}`. They can name what `uncertain` can,
+            and also arguments and variables that are not numbers.
+        samples: The history of the uncertain data, as a DataFrame or a file with a row per
+            observation. Columns are named as the entries are (`a[1]`), or by index alone where one
+            item is uncertain. A long table will do, and so will an array with a column for each
+            entry.
         test_samples: Observations that only judge the plan, in the same form.
         sampler: What to draw samples from: a function `(rng, count)` that takes a NumPy `Generator`
             and returns a table, a SciPy distribution, or a dict of distributions by name.
@@ -82,6 +86,7 @@ class Problem:
     model: Any
     uncertain: Sequence[Any] = ()
     _: KW_ONLY
+    params: Mapping[Any, Any] = field(default_factory=dict)
     samples: Samples | None = None
     test_samples: Samples | None = None
     sampler: Any = None

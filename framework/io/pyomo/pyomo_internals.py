@@ -47,6 +47,16 @@ def store_entry(param: Any, index: Any, item: Any) -> None:
     param._data[index] = item
 
 
+def give_missing_value(param: Any, index: Any, number: float) -> None:
+    """Give an entry that has only a default its own value, though the Param is not mutable."""
+    if index not in param._data:
+        param._constructed = False
+        try:
+            getattr(param, SET_MISSING_ENTRY)(index, number)
+        finally:
+            param._constructed = True
+
+
 def make_mutable(param: Any) -> None:
     param._mutable = True
 

@@ -1,6 +1,6 @@
 """The plugin itself: its options, and the steps from a Python file to a `Problem`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike
@@ -33,10 +33,15 @@ class PyomoModel(SampledSource):
 
     file: str | PathLike[str] | None = option(
         None,
-        "A Python file that defines problem, model or build_model(), or that calls a solver. "
-        "FILE:NAME picks another name.",
+        "A Python file or a notebook that defines problem, model or build_model(), or that calls a "
+        "solver. FILE:NAME picks another name.",
     )
     data: str | PathLike[str] | None = option(None, "A .dat file, for an abstract model.")
+    params: Mapping[str, Any] = option(
+        {},
+        "New values for Params, plain variables or the builder's arguments, as in "
+        "problem.params.budget=1200. They are set before anything is computed from them.",
+    )
     uncertain: Sequence[str] | str | None = option(
         None,
         "Names of Params, fixed Vars or plain data, whole or some entries: [a,b] or "
@@ -98,7 +103,7 @@ class PyomoModel(SampledSource):
         if self.data is not None and not Path(self.data).expanduser().is_file():
             raise DataError(f"{self.data}: there is no such file. Check problem.data.")
         sampled = self.samples is not None or self.draws is not None
-        script = ModelFile(path, name, self.data, sampled=sampled)
+        script = ModelFile(path, name, self.data, sampled=sampled, params=self.params)
         stated = self._with_sampler(self.with_draws(script.problem(names)), script)
         beside = {key: _located(getattr(stated, key), path.parent) for key in _TABLES}
         problem = self._overridden(replace(stated, **beside))

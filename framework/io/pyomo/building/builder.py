@@ -1,14 +1,16 @@
 """Code that can build the user's model again, and the commonest kind of it: a function."""
 
+import copy
 import inspect
 import sysconfig
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NoReturn
 
 from pyomo.core import Block
@@ -29,9 +31,15 @@ _LIBRARIES = Path(__file__).parents[3], Path(sysconfig.get_path("stdlib"))
 
 
 class Builder(ABC):
-    """Builds a model, as often as it is asked. `name` is what messages call it."""
+    """Builds a model, as often as it is asked.
+
+    Attributes:
+        name: What messages call it.
+        replaced_defaults: Those of the arguments that it has given other values.
+    """
 
     name: str
+    replaced_defaults: Mapping[str, Any] = MappingProxyType({})
 
     @abstractmethod
     def build(self, watch: Watch) -> Any:
@@ -130,17 +138,21 @@ def users_lines(error: BaseException, own: Path | None = None) -> list[tuple[str
 class FunctionBuilder(Builder):
     """A function that needs no arguments, and returns a model or calls a solver on it."""
 
-    def __init__(self, function: Callable[[], Any]) -> None:
-        self._function = function
+    def __init__(
+        self, function: Callable[..., Any], arguments: Mapping[str, Any] | None = None
+    ) -> None:
+        self._function, self._arguments = function, arguments or {}
+        self.replaced_defaults = {name: defaults(function)[name] for name in self._arguments}
         self.name = f"{getattr(_unwrapped(function), '__name__', 'the function')}()"
 
     def build(self, watch: Watch) -> Any:
+        function = with_arguments(self._function, self._arguments)
         try:
-            inspect.signature(self._function).bind()
+            inspect.signature(function).bind()
         except TypeError as error:
             raise BuildFailed(
                 f"{self.name} is called with no arguments: {error}",
-                "Give them defaults, or give them with functools.partial.",
+                "Give them defaults, or give them with functools.partial or in params.",
             ) from None
         try:
             with (
@@ -149,7 +161,7 @@ class FunctionBuilder(Builder):
                 watch.running(),
                 _outer_names_shown(_unwrapped(self._function), watch),
             ):
-                model = call_watched(self._function, watch)
+                model = call_watched(function, watch)
                 if is_model(model) and not getattr(model, "is_constructed", lambda: True)():
                     model = model.create_instance()
         except SolverCalled as call:
@@ -162,6 +174,24 @@ class FunctionBuilder(Builder):
                 f"{self.name} returns {type(model).__name__}", "Return a Pyomo model."
             )
         return model
+
+
+def defaults(function: Callable[..., Any]) -> dict[str, Any]:
+    """The default of each argument that can be passed by name; None where there is none."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return {}
+    return {
+        each.name: None if each.default is each.empty else each.default
+        for each in parameters
+        if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
+    }
+
+
+def with_arguments(function: Callable[..., Any], arguments: Mapping[str, Any]) -> Any:
+    """The function with copies of these arguments, since it may change them."""
+    return partial(function, **copy.deepcopy(dict(arguments))) if arguments else function
 
 
 def call_watched(function: Callable[..., Any], watch: Watch) -> Any:
@@ -197,7 +227,8 @@ def _outer_names_shown(function: Any, watch: Watch) -> Iterator[None]:
         if inspect.isfunction(function):
             code, outer = function.__code__, function.__globals__
             cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
-            for name in sorted((watch.names or set()) - set(code.co_varnames + code.co_cellvars)):
+            names = {*code.co_names, *cells} if watch.names is None else watch.names
+            for name in sorted(names - set(code.co_varnames + code.co_cellvars)):
                 if name in cells:
                     data = cells[name].cell_contents
                     put = partial(setattr, cells[name], "cell_contents")

@@ -69,8 +69,8 @@ class Labels:
 
     def of(self, component: Any) -> Label | None:
         """None for a component that this run did not build."""
-        run, label = getattr(component, _LABEL, (None, None))
-        return label if run == self._run else None
+        labels: dict[int, Label] = getattr(component, _LABEL, {})
+        return labels.get(self._run)
 
     @contextmanager
     def given(self) -> Iterator[None]:
@@ -84,7 +84,8 @@ class Labels:
     def _construct(self, original: Any, component: Any, data: Any = None) -> None:
         if not component.is_constructed():
             name = component.local_name
-            setattr(component, _LABEL, (self._run, (name, self._counts[name])))
+            labels = getattr(component, _LABEL, {})  # several watches may follow one run
+            setattr(component, _LABEL, labels | {self._run: (name, self._counts[name])})
             self._counts[name] += 1
         original(component, data)
 
@@ -99,6 +100,8 @@ class Replacements:
 
     `new` has the old and the new value of each, by label and index. In a `symbolic` run, a Param
     that is computed from a symbol keeps the expression, where Pyomo would keep only its value.
+    With `validates`, Params check their new values. With `lasting`, the model is used after the
+    run, so a new value also takes the place of a default that is never stored.
 
     Attributes:
         definitions: Those expressions, by the identity of the Param's entry, beside that entry.
@@ -111,19 +114,28 @@ class Replacements:
         earlier: Labels,
         new: Mapping[tuple[Label | None, Any], tuple[float, Any]],
         symbolic: bool,
+        *,
+        validates: bool = False,
+        lasting: bool = False,
     ) -> None:
         self.definitions: dict[int, tuple[Any, Any]] = {}
         self.surprised = self.compared = False
-        self._earlier, self._new, self.symbolic = earlier, new, symbolic
-        self._labels, self._defining = Labels(), False
+        self._earlier, self._new, self.symbolic = earlier, dict(new), symbolic
+        self._labels, self._defining, self._validates = Labels(), False, validates
+        self._lasting = lasting
+        self._also_own: dict[tuple[Label | None, Any], Any] = {}
+
+    def leave_shared_entries_to(self, later: "Replacements") -> None:
+        """Where both would replace an entry in one run, only `later` does, from either value."""
+        for key in self._new.keys() & later._new.keys():
+            later._also_own[key] = self._new.pop(key)[0]
 
     @contextmanager
     def applied(self) -> Iterator[None]:
         with ExitStack() as stack:
             patch = stack.enter_context
-            patch(
-                _wrapped(Param, internals.VALIDATE_VALUE, lambda *_, **__: None)
-            )  # a set is continuous
+            if not self._validates:  # a set is continuous, and a Param's domain need not be
+                patch(_wrapped(Param, internals.VALIDATE_VALUE, lambda *_, **__: None))
             # Patching a class slows its next uses, so only what this run needs is patched.
             if self._new or self.symbolic:
                 patch(_wrapped(Param, internals.SET_MISSING_ENTRY, self._first_value))
@@ -149,6 +161,11 @@ class Replacements:
             original(param, data)
             if param.mutable and internals.default_rule(param) is not None:
                 built[self._labels.of(param)] = param
+            elif self._lasting and not param.mutable:
+                own = self._labels.of(param)
+                for (label, index), (old, _) in self._new.items():
+                    if label == own and index in param.index_set():
+                        internals.give_missing_value(param, index, old)  # which is then replaced
 
         with _wrapped(Param, "construct", construct):
             yield
@@ -169,7 +186,8 @@ class Replacements:
         if key not in self._new:
             return given
         old, new = self._new[key]
-        same = (given() if isinstance(given, NumericValue) else given) == old
+        number = given() if isinstance(given, NumericValue) else given
+        same = number == old or (key in self._also_own and number == self._also_own[key])
         if not same and (key in self._earlier.reassigned or component.ctype is Var):
             return given  # this value will not last
         self.surprised |= not same and old == old

@@ -76,7 +76,7 @@ class Source:
     @classmethod
     def overwritten(cls, name: str, final: Variable, arrivals: list[Arrival]) -> "Source":
         message = (
-            f"{name} is read before it takes its last value, on line {final.site.line}. What was "
+            f"{name} is read before it takes its last value, on {final.site.line_name}. What was "
             "computed from an earlier value keeps it, and is not protected."
         )
         return cls(arrivals, message, is_read=final.was_read_earlier)
@@ -115,6 +115,20 @@ class Placement:
         """A watch that gives each entry its new value: a number or a symbol."""
         edits, insertions = _filled(self._edits, values), _filled(self._insertions, values)
         return Substitution(self._trace, components, edits, insertions, self._expected)
+
+    def setting(self, values: Mapping[int, Any], components: Replacements) -> Substitution:
+        """As `substitution`, for a run in which another watch may change the entries further.
+
+        After an entry's first arrival, it replaces only the entry's old number.
+        """
+        only_from = {
+            moment: {
+                key: own for key, own in held.items() if key not in self._expected.get(moment, {})
+            }
+            for moment, held in _filled(self._edits, self._own).items()
+        }
+        edits, insertions = _filled(self._edits, values), _filled(self._insertions, values)
+        return Substitution(self._trace, components, edits, insertions, only_from=only_from)
 
     def moving(self, source: Source) -> Iterator[Substitution]:
         """Watches that move a source up and down, and keep the entries at their own values."""

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import tokenize
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import chdir, contextmanager, suppress
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -12,20 +13,21 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ....errors import ModelError
+from ....errors import HedgerowWarning, ModelError
 from .builder import users_lines
 from .instrument import SEE, Instrumented, instrumented
+from .notebook import SUFFIX, Notebook, line_name
 from .sites import TOP_LEVEL, Event
-from .watch import Trace, Watch
+from .watch import Watch
 
 _MODULE = "hedgerow_user_model"
 
 
 class Script:
-    """A Python file.
+    """A Python file, or a Jupyter notebook.
 
     Attributes:
-        source: Its bytes, which are read once.
+        source: The bytes of its code, which are read once.
         start: The folder that it runs in.
         neighbours: The files beside it that it has imported.
     """
@@ -42,6 +44,12 @@ class Script:
             self.source = self.file.read_bytes()
         except OSError as error:
             raise ModelError(f"{path}: {error.strerror}. Check problem.file.") from None
+        self._notebook = Notebook.read(path, self.source) if path.suffix == SUFFIX else None
+        if self._notebook:
+            self.source = self._notebook.source
+            self._notebook.register(str(self.file))
+            for note in self._notebook.notes:
+                warnings.warn(note, HedgerowWarning, stacklevel=2)
         _require_text(path, self.source)
 
     def run(self, namespace: ModuleType, watch: Watch) -> None:
@@ -62,6 +70,8 @@ class Script:
     def namespace(self, *, as_main: bool) -> ModuleType:
         module = ModuleType("__main__" if as_main else _MODULE)
         module.__file__ = str(self.file)
+        if self._notebook:
+            vars(module).update(display=lambda *_, **__: None)  # Jupyter has it built in
         return module
 
     def execute(
@@ -78,7 +88,7 @@ class Script:
             return watch.see(site, data, vars(namespace), subscripts)
 
         # Other data need not meet the file's assertions, such as that supply equals demand.
-        asserts = isinstance(watch, Trace) or b"assert" not in source
+        asserts = watch.is_first or b"assert" not in source
         if (key := (file, watch.names, asserts)) not in self._codes:
             # Both versions of a file must have the same sites.
             related = self._related.setdefault(watch.names, set())
@@ -125,7 +135,8 @@ class Script:
         """The last line of the user's own on the way to the error, if there is one."""
         for file, line in reversed(users_lines(error, self.file)):
             if Path(file).is_relative_to(self.folder):
-                return f"{self.path.parent / Path(file).relative_to(self.folder)}, line {line}"
+                shown = self.path.parent / Path(file).relative_to(self.folder)
+                return f"{shown}, {line_name(file, line)}"
         return ""
 
 

@@ -4,6 +4,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from .notebook import line_name
 from .plain_data import Key
 
 TOP_LEVEL = "top level"
@@ -44,7 +45,11 @@ class Site(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"{Path(self.file).name}, line {self.line}" if self.line else self.scope
+        return f"{Path(self.file).name}, {self.line_name}" if self.line else self.scope
+
+    @property
+    def line_name(self) -> str:
+        return line_name(self.file, self.line)
 
 
 Moment: TypeAlias = tuple[Site, int]  # and which visit to it, which is the same in every run

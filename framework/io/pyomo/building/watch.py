@@ -68,6 +68,11 @@ class Watch(ABC):
         visit = self._visits[site] = self._visits.get(site, 0) + 1
         return self._see((site, visit), data, variables or {}, subscripts)
 
+    @property
+    def is_first(self) -> bool:
+        """Whether the run has the model's own data, which must meet the code's own checks."""
+        return False
+
     def builtins(self) -> dict[str, Any]:
         """What stands in for some of Python's own functions, in the user's modules."""
         return {}
@@ -159,6 +164,10 @@ class Trace(Watch):
         self._last_stored: dict[int, Moment] = {}
         self._large_tables: list[tuple[Moment, int, Any, Any]] = []
         self._time = 0
+
+    @property
+    def is_first(self) -> bool:
+        return True
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -330,6 +339,7 @@ class Substitution(Watch):
         edits: The new values at each moment, by key.
         insertions: The same for entries that dicts do not have yet, by their subscripts.
         expected: The values that some of the edited entries had in the trace.
+        only_from: Edited entries that are left alone unless they hold these values.
 
     Attributes:
         components: The same for Params and fixed Vars.
@@ -345,13 +355,14 @@ class Substitution(Watch):
         edits: Edits,
         insertions: Edits | None = None,
         expected: Mapping[Moment, Mapping[Key, float]] | None = None,
+        only_from: Mapping[Moment, Mapping[Key, float]] | None = None,
     ) -> None:
         super().__init__(trace.names)
         self.components = components
         self.surprised = self.tests_types = False
         self.last: dict[tuple[str, str], Any] = {}
         self._edits, self._insertions, self._expected = edits, insertions or {}, expected or {}
-        self._sharing = trace.sharing
+        self._sharing, self._only_from = trace.sharing, only_from or {}
         self._undo: list[Callable[[], Any]] = []
         self._inserted: list[tuple[Site, Any, Any, Any]] = []
         self._left_behind: list[tuple[Site, weakref.ref[Any]]] = []
@@ -359,9 +370,14 @@ class Substitution(Watch):
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        with self.editing(), patches.silenced(), self.components.applied():
+            yield
+
+    @contextmanager
+    def editing(self) -> Iterator[None]:
+        """Check the edits of plain data at the end, and undo them."""
         try:
-            with patches.silenced(), self.components.applied():
-                yield
+            yield
             self._require_no_alias_left()
             self._require_insertions_kept()
             self.at_end()
@@ -398,6 +414,9 @@ class Substitution(Watch):
             data = editor.separate(data)
         new, entry = self._edits.get(moment, {}), Entry.at(data, subscripts)
         views = views_of(data, variables) if site.event is Event.WRITTEN else set()
+        if wanted := self._only_from.get(moment):
+            held = Contents(data).numbers
+            new = {k: v for k, v in new.items() if k not in wanted or held.get(k) == wanted[k]}
         if entry and new.keys() == {entry.key} and entry.can_hold(new[entry.key]):
             editor.put_entry(entry, new[entry.key])
         else:
