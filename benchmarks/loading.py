@@ -15,7 +15,8 @@ from pathlib import Path
 from statistics import median
 
 from hedgerow.framework.io.pyomo.compile import ModelReader
-from hedgerow.framework.planning.rebuild_check import checked_model
+from hedgerow.framework.planning.rebuild_check import RebuildCheck
+from hedgerow.framework.subproblem.limits import Limits
 from hedgerow.framework.uncertainty.fit import fit
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 from hedgerow.plugins.uncertainty import Box
@@ -72,7 +73,8 @@ def _build(file: Path) -> None:
 
 def _load(file: Path) -> None:
     reader = ModelReader(PyomoModel(file=file, uncertain="data", deviation=0.1).build())
-    model = checked_model(reader, fit(Box(), reader.model.parameters, None, lambda *_: []))
+    fitted = fit(Box(), reader.model.parameters, None, lambda *_: [])
+    model = RebuildCheck(reader, Limits()).over(reader.model, fitted)
     if len(set(model.rows.term_parameter.tolist())) != ENTRIES:
         raise AssertionError("Some entries did not reach the rows.")
 

@@ -9,6 +9,7 @@ defaults:
   - scalarizer: epsilon_constraint
   - solver: highs
   - measure: worst_case
+  - method: auto
   - forecast: none
   - case: null
   - _self_

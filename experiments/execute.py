@@ -105,6 +105,8 @@ def _solve(
     options, rolling = run_options(config), rolling_options(config)
     if rolling.enabled and (plugins["measure"].pieces() or plugins["measure"].against):
         raise OptionError("A rolling horizon plans for the worst case. Leave measure out.")
+    if rolling.enabled and plugins["method"].name not in ("auto", "extensive"):
+        raise OptionError("A rolling horizon has no recourse to decompose. Leave method out.")
     if rolling.enabled:
         _check_choice(options.choose, problem, "rolling.enabled=true")
         return problem, roll(

@@ -4,7 +4,7 @@ The names in `__all__` are public. The modules behind them are not.
 """
 
 from . import registry
-from .api import backtest, roll, solve
+from .api import backtest, compile_model, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
 from .data.drawing import draw_samples
 from .data.forecast import Forecast
@@ -21,6 +21,7 @@ from .errors import (
 from .front.gateway import Gateway
 from .front.payoff import PayoffTable
 from .front.scalarizer import ObjectiveScalarizer
+from .io.pyomo.compiled import CompiledProblem
 from .io.pyomo.model_file import ModelFile
 from .io.pyomo.problem import Problem, Timeline
 from .io.pyomo.selection.assignments import check_params
@@ -37,17 +38,21 @@ from .io.tables import (
     read_samples,
     read_table,
 )
+from .methods.method import Method, MethodSession
+from .methods.task import Task
+from .model.scenario_set import ScenarioSet
 from .model.uncertain_model import Objective
 from .options import check_choice, check_number, option
 from .problem_source import ProblemSource, SampledSource
 from .result.backtest import BacktestResult
 from .result.files import csv_bytes, write_atomically
-from .result.result import Point, Result
+from .result.record import Point
+from .result.result import Result
 from .result.rolling import RollingResult
 from .result.view import PlanView
 from .simulate.out_of_sample import Evaluation
 from .solver.interface import Program, Request, Solution, Solver, SolverSession, Status
-from .subproblem.answers import Answer, Candidate
+from .subproblem.answers import Answer, Candidate, Scalarization
 from .subproblem.limits import Progress
 from .uncertainty.evidence import Evidence, PilotPlan
 from .uncertainty.fitted import FittedSet
@@ -60,6 +65,7 @@ __all__ = [
     "BacktestResult",
     "Candidate",
     "Column",
+    "CompiledProblem",
     "DataError",
     "Evaluation",
     "Evidence",
@@ -73,6 +79,8 @@ __all__ = [
     "History",
     "Indices",
     "Mask",
+    "Method",
+    "MethodSession",
     "ModelError",
     "ModelFile",
     "Objective",
@@ -95,6 +103,8 @@ __all__ = [
     "RollingResult",
     "Row",
     "SampledSource",
+    "Scalarization",
+    "ScenarioSet",
     "Schema",
     "Solution",
     "Solver",
@@ -105,12 +115,14 @@ __all__ = [
     "StochasticProgram",
     "Table",
     "TableSet",
+    "Task",
     "Timeline",
     "UncertaintySet",
     "backtest",
     "check_choice",
     "check_number",
     "check_params",
+    "compile_model",
     "csv_bytes",
     "draw_samples",
     "fold_name",

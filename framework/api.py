@@ -1,10 +1,8 @@
-"""`solve`, `roll` and `backtest`: every step from a problem to its result, in order."""
+"""`compile_model`, `solve`, `roll` and `backtest`: each step from a problem to its result."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar, cast
 
 from . import registry
@@ -12,40 +10,37 @@ from .cancellation import LimitReached, checkpoint, listening
 from .data.drawing import draw_samples
 from .data.forecast import Forecast
 from .data.next_period import next_period
-from .data.probabilities import read_probabilities
-from .errors import OptionError, collected_notes
+from .errors import OptionError, collected_notes, memory_errors_explained, note
 from .front.nominal import Cache
 from .front.scalarizer import ObjectiveScalarizer
-from .front.tracing import Front
-from .io.pyomo.compile import ModelReader
+from .io.pyomo.compile import ModelReader, with_first_objective
+from .io.pyomo.compiled import CompiledProblem
 from .io.pyomo.problem import Problem, Samples
-from .methods import decomposition
-from .options import check_choice
-from .planning.pilot import solve_pilots
-from .planning.rebuild_check import confirm_plans, range_in_use
+from .methods.method import Method
+from .planning.planner import Planner, Plugins
+from .planning.repeated import RepeatedPlanner
 from .reformulate.chain import Chain
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
 from .reformulate.epigraph import Epigraph, with_ties_at_centre, without_objective_constants
-from .reformulate.extensive_form import over_scenarios
+from .reformulate.equalities import SplitEqualities
 from .reformulate.integrality import with_integer_objectives
 from .reformulate.presolve import Presolve
 from .reformulate.risk_measures import RiskMeasures
 from .reformulate.scaling import Scaling
 from .result.backtest import BacktestResult
-from .result.from_front import result_of, with_checked_range, with_evaluation, without_front
+from .result.from_front import result_of, without_front
 from .result.from_walk import backtest_result
 from .result.result import Result
 from .result.rolling import RollingResult
+from .simulate.assessment import assess
 from .simulate.backtest.walk import Walk
-from .simulate.chosen_plan import judge, worst_outcomes
-from .simulate.rolling.horizon import Horizon
+from .simulate.rolling.horizon import Horizon, checked_timeline
 from .solver.interface import Solver
 from .subproblem.limits import Limits, Progress
-from .subproblem.scalar_solver import Setup
-from .uncertainty.fit import fewest_samples, fit, risk_of, with_probabilities
-from .uncertainty.risk_measure import RiskMeasure, with_measures
-from .uncertainty.set_warnings import note_doubts
+from .subproblem.setup import Setup
+from .uncertainty.fit import fewest_samples, risk_of
+from .uncertainty.risk_measure import RiskMeasure
 from .uncertainty.uncertainty_set import UncertaintySet
 
 Plugin = TypeVar("Plugin")
@@ -56,19 +51,43 @@ CHAIN = Chain(
         with_integer_objectives,
         with_ties_at_centre,
         without_objective_constants,
-        over_scenarios,
     ),
-    reformulations=(RiskMeasures(), Epigraph(), RobustCounterpart(), Presolve(), Scaling()),
+    uncertain=(RiskMeasures(), Epigraph(), SplitEqualities()),
+    counterpart=RobustCounterpart(),
+    deterministic=(Presolve(), Scaling()),
 )
 
+_DEFAULTS = {
+    "uncertainty": "cutting_planes",
+    "scalarizer": "epsilon_constraint",
+    "solver": "highs",
+    "measure": "worst_case",
+    "method": "auto",
+    "forecast": "ridge",
+}
 
+
+@memory_errors_explained()
+def compile_model(problem: Problem) -> CompiledProblem:
+    """Read a problem's model once, to solve it under several sets, measures or methods.
+
+    Raises:
+        HedgerowError: For anything wrong in the model.
+    """
+    with collected_notes() as notes:
+        compiled = _compiled(problem)
+    return replace(compiled, _notes=tuple(notes))
+
+
+@memory_errors_explained()
 def solve(
-    problem: Problem,
+    problem: Problem | CompiledProblem,
     uncertainty: UncertaintySet | None = None,
     scalarizer: ObjectiveScalarizer | None = None,
     solver: Solver | None = None,
     *,
     measure: RiskMeasure | None = None,
+    method: Method | str | None = None,
     forecast: Any = None,
     choose: str = "balanced",
     progress: Callable[[Progress], None] | None = None,
@@ -79,11 +98,13 @@ def solve(
     It writes no file and leaves the model as it was. Ctrl-C returns the points found so far.
 
     Args:
-        problem: The model and its uncertainty.
+        problem: The model and its uncertainty, or what `compile_model` has made of them.
         uncertainty: The set to protect against; `cutting_planes` by default.
         scalarizer: How to trace the front; `epsilon_constraint` by default.
         solver: `highs` by default.
         measure: How objectives are judged; `worst_case` by default.
+        method: How a model with recourse is solved: `auto` by default, or `extensive`, `benders`
+            or `ccg`. It may be a name or a `Method`.
         forecast: A `Forecast`, or a regressor with `fit` and `predict`. The set is then centred on
             its forecast for the period after the last sample.
         choose: `balanced`, or the name of the objective whose best point to take.
@@ -96,68 +117,36 @@ def solve(
             infeasible or unbounded is not an error: its result has that status, and a message.
     """
     started = time.perf_counter()
-    uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
-    scalarizer = _plugin("scalarizer", scalarizer, "epsilon_constraint")
-    measure, forecast = _plugin("measure", measure, "worst_case"), _forecast(forecast)
-    limits = Limits(scalarizer.max_seconds, scalarizer.max_solves, progress)
-    setup = _setup(solver, scalarizer, limits)
+    plugins = _plugins(uncertainty, scalarizer, measure, method, choose)
+    forecast = _forecast(forecast)
+    limits = Limits(plugins.scalarizer.max_seconds, plugins.scalarizer.max_solves, progress)
+    setup = _setup(solver, plugins, limits)
     with collected_notes(warn_afterwards=True) as notes:
-        model = None
+        compiled = None
         try:
             with listening(limits.checkpoint):
-                limits.begin("compiling")
-                problem = draw_samples(problem, forecast=bool(forecast))
-                reader = ModelReader(problem, checkpoint)
-                model = reader.model
-                needed = fewest_samples(uncertainty)
-                period = limits.run(
-                    partial(next_period, problem, model.parameters, forecast, needed)
-                )
-                samples, test_samples = period.samples, period.test_samples
-                weights = read_probabilities(problem, model.parameters)
-                judged = partial(with_measures, measure=measure, samples=samples, weights=weights)
-                model = judged(model)
-                names = [each.name for each in model.objectives]
-                check_choice("choose", choose, ["balanced", *names])
-
-                checkpoint("fitting the set")
-                pilot = partial(solve_pilots, reader.model, setup)
-                fitting = uncertainty, model.parameters, samples, pilot
-                fitted = limits.run(partial(fit, *fitting, forecast=bool(forecast)))
-                limits.run(
-                    partial(note_doubts, reader.model, fitted, samples, forecast=bool(forecast))
-                )
-                fitted = with_probabilities(uncertainty, fitted, samples, weights)
-
-                used = limits.run(partial(range_in_use, reader, model, fitted, test_samples))
-                model = judged(reader.checked(fitted.centre_values, *used))
-                checkpoint("reformulating")
-                front = limits.run(partial(Front, model, fitted, scalarizer, setup))
+                compiled = _compiled(problem, forecast)
+                stated, parameters = compiled._problem, compiled._reader.model.parameters
+                needed = fewest_samples(plugins.uncertainty)
+                period = limits.run(lambda: next_period(stated, parameters, forecast, needed))
+                planner = Planner(compiled._reader, plugins, setup)
+                decision = planner.decide(period)
         except LimitReached:
             if limits.interrupted.is_set():
                 raise KeyboardInterrupt from None  # there is nothing to keep yet
-            result = without_front(model, limits.out_of_time_message())
+            objectives = compiled._reader.model.objectives if compiled else ()
+            result = without_front(objectives, limits.out_of_time_message())
         else:
-            limits.run_solves(front.trace)
-            confirm_plans(reader, fitted, front.points())
-            evaluation = worst = None
-            limits.allow_overtime()
-            with _left_out_if_late("The price of robustness", limits, notes):
-                limits.run(partial(front.explain, risk_of(uncertainty) is not None, cache))
-            limits.allow_overtime()
-            with _left_out_if_late("The evaluation of the plan", limits, notes):
-                evaluation = limits.run(
-                    partial(judge, front, choose, measure, problem, test_samples)
-                )
-                worst = limits.run(partial(worst_outcomes, front))
-            result = result_of(front, choose, samples, problem.probability, worst)
-            result = with_evaluation(with_checked_range(result, reader, used), evaluation)
-            result = replace(result, forecast=period.forecast)
+            assessment = assess(planner, decision, period, cache)
+            result = result_of(
+                decision, assessment, period, stated.probability, planner.check.range
+            )
     result.metrics["seconds"] = time.perf_counter() - started
-    notes = list(dict.fromkeys([*problem.notes, *notes]))
-    return replace(result, notes=notes)
+    own_notes = compiled._problem.notes if compiled else ()
+    return replace(result, notes=list(dict.fromkeys([*own_notes, *notes])))
 
 
+@memory_errors_explained()
 def roll(
     problem: Problem,
     uncertainty: UncertaintySet | None = None,
@@ -188,13 +177,13 @@ def roll(
             is no plan to start from.
     """
     started = time.perf_counter()
-    uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
-    limits = Limits(progress=progress)
-    setup = Setup(CHAIN, _plugin("solver", solver, "highs"), limits)
-    with collected_notes(warn_afterwards=True) as notes:
-        limits.begin("compiling")
-        problem = draw_samples(problem)
-        horizon = Horizon(problem, paths, window, uncertainty, setup)
+    plugins, limits = _plugins(uncertainty), Limits(progress=progress)
+    setup = _setup(solver, plugins, limits)
+    with collected_notes(warn_afterwards=True) as notes, listening(limits.checkpoint):
+        checked_timeline(problem, window)
+        compiled = _compiled(with_first_objective(problem))
+        planner = Planner(compiled._reader, plugins, setup)
+        horizon = Horizon(compiled._problem, planner, paths, window)
         limits.run_solves(horizon.play)
     if not horizon.finished:
         raise KeyboardInterrupt
@@ -212,13 +201,15 @@ def roll(
     )
 
 
+@memory_errors_explained()
 def backtest(
-    problem: Problem,
+    problem: Problem | CompiledProblem,
     uncertainty: UncertaintySet | None = None,
     scalarizer: ObjectiveScalarizer | None = None,
     solver: Solver | None = None,
     *,
     measure: RiskMeasure | None = None,
+    method: Method | str | None = None,
     forecast: Any = None,
     window: int | None = None,
     refit: int | None = None,
@@ -232,7 +223,8 @@ def backtest(
 
     Args:
         problem: The model and its history, with a `date`.
-        uncertainty, scalarizer, solver, measure, forecast, choose, progress: As for `solve`.
+        uncertainty, scalarizer, solver, measure, method, forecast, choose, progress: As for
+            `solve`.
         window: The rows before the first decision, and how many of the latest make each set. By
             default the forecast's own, or else 365.
         refit: Fit the forecast again after this many rows. Without one, fit the set that often,
@@ -242,35 +234,64 @@ def backtest(
         HedgerowError: For anything wrong in the model, the data or the options.
     """
     started = time.perf_counter()
-    uncertainty = _plugin("uncertainty", uncertainty, "cutting_planes")
-    scalarizer = _plugin("scalarizer", scalarizer, "epsilon_constraint")
-    measure, limits = _plugin("measure", measure, "worst_case"), Limits(progress=progress)
-    setup = _setup(solver, scalarizer, limits)
-    with collected_notes(warn_afterwards=True) as notes:
-        limits.begin("compiling")
-        problem = draw_samples(problem, forecast=bool(_forecast(forecast)))
-        walk = Walk(problem, uncertainty, measure, _forecast(forecast), window, refit, setup)
-        limits.run_solves(partial(walk.play, scalarizer, choose))
+    plugins = _plugins(uncertainty, scalarizer, measure, method, choose)
+    forecast, limits = _forecast(forecast), Limits(progress=progress)
+    setup = _setup(solver, plugins, limits)
+    with collected_notes(warn_afterwards=True) as notes, listening(limits.checkpoint):
+        compiled = _compiled(problem, forecast)
+        planner = RepeatedPlanner(compiled._reader, plugins, setup)
+        walk = Walk(compiled._problem, planner, forecast, window, refit)
+        limits.run_solves(walk.play)
     if not walk.periods:
         raise KeyboardInterrupt
-    notes, seconds = [*problem.notes, *notes], time.perf_counter() - started
-    return backtest_result(walk, limits, risk_of(uncertainty), notes, seconds)
+    notes, seconds = [*compiled._problem.notes, *notes], time.perf_counter() - started
+    return backtest_result(walk, limits, risk_of(plugins.uncertainty), notes, seconds)
 
 
-@contextmanager
-def _left_out_if_late(what: str, limits: Limits, notes: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except LimitReached:
-        if not limits.interrupted.is_set():
-            notes.append(f"{what} is left out. {limits.out_of_time_message()}")
+def load_plugin(kind: str, name: str | None = None, **options: Any) -> Any:
+    """The one place where the framework loads a plugin by its name. By default it is the usual."""
+    return registry.load(kind, name or _DEFAULTS[kind])(**options)
 
 
-def _setup(solver: Solver | None, scalarizer: ObjectiveScalarizer, limits: Limits) -> Setup:
-    solver = _plugin("solver", solver, "highs")
-    return Setup(
-        CHAIN, replace(solver, gap=0.0) if scalarizer.exact else solver, limits, decomposition
+Result._solver_by_default = staticmethod(lambda: load_plugin("solver"))
+
+
+def _compiled(
+    problem: Problem | CompiledProblem, forecast: Forecast | None = None
+) -> CompiledProblem:
+    if isinstance(problem, CompiledProblem):
+        for text in problem._notes:
+            note(text)
+        return problem
+    checkpoint("compiling")
+    problem = draw_samples(problem, forecast=forecast is not None)
+    return CompiledProblem(problem, ModelReader(problem, checkpoint))
+
+
+def _plugins(
+    uncertainty: UncertaintySet | None,
+    scalarizer: ObjectiveScalarizer | None = None,
+    measure: RiskMeasure | None = None,
+    method: Method | str | None = None,
+    choose: str = "balanced",
+) -> Plugins:
+    measure = _plugin("measure", measure)
+    if isinstance(measure.against, str):
+        measure = replace(measure, against=load_plugin("measure", measure.against))
+    if isinstance(method, str):
+        method = load_plugin("method", method)
+    return Plugins(
+        uncertainty=_plugin("uncertainty", uncertainty),
+        scalarizer=_plugin("scalarizer", scalarizer),
+        measure=measure,
+        method=_plugin("method", cast("Method | None", method)),
+        choose=choose,
     )
+
+
+def _setup(solver: Solver | None, plugins: Plugins, limits: Limits) -> Setup:
+    solver = _plugin("solver", solver)
+    return Setup(CHAIN, replace(solver, gap=0.0) if plugins.scalarizer.exact else solver, limits)
 
 
 def _forecast(given: Any) -> Forecast | None:
@@ -278,17 +299,17 @@ def _forecast(given: Any) -> Forecast | None:
     if given is None:
         return None
     if hasattr(given, "fit") and not isinstance(given, Forecast):
-        given = registry.load("forecast", "regressor")(estimator=given)
-    forecast: Forecast = _plugin("forecast", given, "ridge")
+        given = load_plugin("forecast", "regressor", estimator=given)
+    forecast: Forecast = _plugin("forecast", given)
     return forecast if forecast.forecasts else None
 
 
-def _plugin(kind: str, given: Plugin | None, default: str) -> Plugin:
+def _plugin(kind: str, given: Plugin | None) -> Plugin:
     interface = registry.interface(kind)
-    plugin: Any = registry.load(kind, default)() if given is None else given
+    plugin: Any = load_plugin(kind) if given is None else given
     if not isinstance(plugin, interface):
         raise OptionError(
             f"{kind} is {plugin!r}. Give an instance of a subclass of {interface.__name__}, "
-            f"such as {registry.load(kind, default).__name__}()."
+            f"such as {type(load_plugin(kind)).__name__}()."
         )
     return cast("Plugin", plugin)

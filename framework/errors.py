@@ -35,6 +35,11 @@ class HedgerowWarning(UserWarning):
     """Something the user should know, though the run goes on. `Result.notes` repeats it."""
 
 
+def note(text: str) -> None:
+    """Tell the user something, as a warning that a run's result repeats among its notes."""
+    warnings.warn(text, HedgerowWarning, stacklevel=3)
+
+
 @contextmanager
 def collected_notes(*, warn_afterwards: bool = False) -> Iterator[list[str]]:
     """Gather the text of each `HedgerowWarning` once, and let other warnings show as usual."""
@@ -54,8 +59,8 @@ def collected_notes(*, warn_afterwards: bool = False) -> Iterator[list[str]]:
             yield notes
     finally:
         if warn_afterwards:
-            for note in notes:
-                warnings.warn(note, HedgerowWarning, stacklevel=4)
+            for text in notes:
+                warnings.warn(text, HedgerowWarning, stacklevel=5)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import sys
 import warnings
 from dataclasses import dataclass
 from functools import cache
@@ -22,6 +23,7 @@ _INTERFACES = {
     "solver": "Solver",
     "measure": "RiskMeasure",
     "forecast": "Forecast",
+    "method": "Method",
 }
 KINDS = tuple(_INTERFACES)
 _OWN_DISTRIBUTION = "hedgerow"
@@ -52,6 +54,16 @@ def interface(kind: str) -> type[Any]:
 def package(kind: str, name: str) -> str:
     """The name and version of the distribution that provides a plugin."""
     return _package(_entry(kind, name))
+
+
+def name_of(kind: str, plugin: type[Any]) -> str:
+    """The name under which a class is registered, or else its own. No plugin is imported."""
+    for entry in _entries(kind):
+        is_in_module = f"{plugin.__module__}.".startswith(f"{entry.module}.")
+        is_exported = getattr(sys.modules.get(entry.module), entry.attr, None) is plugin
+        if is_exported or (entry.attr == plugin.__name__ and is_in_module):
+            return entry.name
+    return plugin.__name__
 
 
 def load(kind: str, name: str) -> type[Any]:

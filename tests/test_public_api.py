@@ -1,4 +1,4 @@
-"""Release 1's public names, parameters and options stay. More may be added."""
+"""Each release's public names, parameters and options stay. More may be added."""
 
 import json
 
@@ -6,25 +6,31 @@ import pytest
 from command_line import ROOT
 from public_api import breaks, public_api
 
-RELEASE_1 = json.loads((ROOT / "tests/experiments/stored/release_1/public_api.json").read_text())
+STORED = ROOT / "tests/experiments/stored"
 
 # Only documented members are public, and the manual never named these.
 UNDOCUMENTED = {"Candidate.verdict", "FittedSet.body", "FittedSet.held", "FittedSet.origin"}
+UNDOCUMENTED |= {"FittedSet.scenarios"}
 # Hedgerow makes these objects itself, or another library gives their signature.
 NOT_CONSTRUCTED = {"Candidate", "FittedSet", "Gateway", "Result", "RollingResult"}
 NOT_CONSTRUCTED |= {"SolverSession", "Sparse", "Status"}
 
 
-def test_no_public_name_is_lost():
-    lost = {name.removeprefix("framework.") for name in RELEASE_1.keys() - public_api().keys()}
+@pytest.fixture(params=["release_1", "release_2"])
+def released(request):
+    return json.loads((STORED / request.param / "public_api.json").read_text())
+
+
+def test_no_public_name_is_lost(released):
+    lost = {name.removeprefix("framework.") for name in released.keys() - public_api().keys()}
     assert lost <= UNDOCUMENTED
 
 
-def test_every_call_and_option_is_still_accepted():
+def test_every_call_and_option_is_still_accepted(released):
     today = public_api()
     reasons = {
         name: breaks(old, today[name])
-        for name, old in RELEASE_1.items()
+        for name, old in released.items()
         if name in today and name.removeprefix("framework.") not in NOT_CONSTRUCTED
     }
     assert {name: reason for name, reason in reasons.items() if reason} == {}

@@ -285,7 +285,7 @@ def _overlays(group: Group) -> list[Block | None]:
     named = [(group.label(entry), group.series(entry), run.result) for entry, run in runs]
     first = named[0][2]
     fronts = len(first.objectives) > 1 and all(r.objectives == first.objectives for *_, r in named)
-    sets = [each for each in named if each[2].uncertainty.scenarios is None]
+    sets = [each for each in named if each[2].uncertainty.members is None]
     alike = len({repr(run.config.get("problem")) for _, run in runs}) == 1
     return [
         spreads_figure(named),

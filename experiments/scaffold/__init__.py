@@ -19,6 +19,7 @@ _TRIALS = {
     "measure": "+experiment=farm uncertainty=box measure=mean,$name",
     "solver": "+experiment=drug solver=highs,$name",
     "problem": "problem=$name problem.hours=30,40 uncertainty=box",
+    "method": "+experiment=farmer method=extensive,$name",
     "forecast": "+experiment=cafe forecast=ridge,$name",
 }
 

@@ -12,7 +12,7 @@ import pytest
 
 from .. import registry
 from ..errors import OptionError, PluginError
-from . import forecasts, measures, problems, scalarizers, sets, solvers
+from . import forecasts, measures, methods, problems, scalarizers, sets, solvers
 
 __all__ = ["conformance_tests"]
 
@@ -24,6 +24,7 @@ _OWN_CHECKS: dict[str, tuple[Check, ...]] = {
     "scalarizer": scalarizers.CHECKS,
     "solver": solvers.CHECKS,
     "measure": measures.CHECKS,
+    "method": methods.CHECKS,
     "forecast": forecasts.CHECKS,
 }
 _SHARED_OPTION = {"uncertainty": "confidence", "scalarizer": "max_solves", "solver": "gap"}

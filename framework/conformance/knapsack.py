@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from .. import registry
-from ..api import solve
+from ..api import load_plugin, solve
 from ..arrays import Floats
 from ..io.pyomo.problem import Problem
 from ..result.result import Result
@@ -41,7 +40,7 @@ class Knapsack:
         for row in self.profits.tolist():
             m.profit.add(sum(row[i] * m.x[i] for i in items), sense=pyo.maximize)
         problem = Problem(m, [m.w], deviation=_DEVIATION)
-        return solve(problem, registry.load("uncertainty", "box")(), scalarizer, solver)
+        return solve(problem, load_plugin("uncertainty", "box"), scalarizer, solver)
 
     def verify(self, result: Result) -> None:
         """Each plan fits, has the values reported, and is nondominated if it is called proven."""

@@ -7,8 +7,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
-from .. import registry
-from ..api import solve
+from ..api import load_plugin, solve
 from ..arrays import Floats
 from ..io.pyomo.problem import Problem
 from ..result.result import Result
@@ -90,7 +89,8 @@ def _solved(measure: RiskMeasure, sign: int = 1) -> Result:
     m.loss = pyo.Objective(expr=sign * (_COST * m.order - _PRICE * m.sold), sense=sign)
     samples = pd.DataFrame({"demand": _DEMANDS})
     problem = Problem(m, [m.demand], samples=samples, support=(0, _MOST), first_stage=[m.order])
-    scenarios, highs = registry.load("uncertainty", "scenarios"), registry.load("solver", "highs")
-    result = solve(problem, scenarios(), solver=highs(gap=0, threads=1), measure=measure)
+    scenarios = load_plugin("uncertainty", "scenarios")
+    highs = load_plugin("solver", "highs", gap=0, threads=1)
+    result = solve(problem, scenarios, solver=highs, measure=measure)
     assert result.status == "optimal", f"The model is {result.status}. {result.message}"
     return result

@@ -8,8 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from .. import registry
-from ..api import solve
+from ..api import load_plugin, solve
 from ..io.pyomo.compile import built, with_first_objective
 from ..io.pyomo.problem import Problem
 from ..problem_source import ProblemSource
@@ -92,9 +91,9 @@ def _solved(problem: Problem, uncertainty: str) -> Result:
     """The payoff table and the balanced plan, which use every objective."""
     return solve(
         problem,
-        registry.load("uncertainty", uncertainty)(),
-        registry.load("scalarizer", "epsilon_constraint")(grid=0),
-        registry.load("solver", "highs")(gap=_GAP, threads=1),
+        load_plugin("uncertainty", uncertainty),
+        load_plugin("scalarizer", "epsilon_constraint", grid=0),
+        load_plugin("solver", "highs", gap=_GAP, threads=1),
     )
 
 

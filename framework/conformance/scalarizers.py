@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from .. import registry
+from ..api import load_plugin
 from ..errors import OptionError
 from ..front.scalarizer import ObjectiveScalarizer
 from ..result.result import Result
@@ -27,7 +27,7 @@ def finds_a_point_of_its_own(scalarizer: ObjectiveScalarizer) -> None:
     """The payoff table does not count, nor does the balanced plan of the default `preferred`."""
     if scalarizer.has_budget:
         pytest.skip("Its limit may end the work at the payoff table.")
-    payoff_table = registry.load("scalarizer", "epsilon_constraint")(grid=0)
+    payoff_table = load_plugin("scalarizer", "epsilon_constraint", grid=0)
     for objectives in _accepted_counts(scalarizer):
         knapsack = Knapsack.drawn(0, objectives)
         with patch.object(ObjectiveScalarizer, "preferred", return_value=[]):
@@ -122,7 +122,7 @@ class _TimingOut(Solver):
     calls: int = 0
 
     def load(self, program: Program) -> SolverSession:
-        session: SolverSession = registry.load("solver", "highs")().load(program)
+        session: SolverSession = load_plugin("solver", "highs").load(program)
         solve = session.solve
 
         def solve_or_time_out(request: Request) -> Solution:

@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 
 from .. import registry
-from ..api import solve
+from ..api import load_plugin, solve
 from ..arrays import Floats
 from ..errors import DataError, OptionError
 from ..io.pyomo.problem import Problem
@@ -27,7 +27,7 @@ def worst_case_agrees_with_membership(uncertainty: UncertaintySet) -> None:
     centre, others = fitted.centre.to_numpy(), _samples(1, 100)
     support, shifts = fitted.worst_case(_DIRECTIONS)
     shifts = shifts.toarray()
-    step = 1e-4 if fitted.scenarios is None else 0.0  # a finite set has nothing in between
+    step = 1e-4 if fitted.members is None else 0.0  # a finite set has nothing in between
     inward = shifts + step * (shifts.mean(axis=0) - shifts)
     assert fitted.contains(centre + inward).all(), "A worst case lies outside the set."
     members = np.vstack([shifts, others[fitted.contains(others)] - centre])
@@ -131,7 +131,7 @@ def _solved(uncertainty: UncertaintySet, samples: Floats | None, integer: bool =
         problem = Problem(m, [m.u], deviation=0.2)
     else:
         problem = Problem(m, [m.u], samples=pd.DataFrame(samples, columns=["u[0]", "u[1]", "u[2]"]))
-    result = solve(problem, uncertainty, solver=registry.load("solver", "highs")(gap=0, threads=1))
+    result = solve(problem, uncertainty, solver=load_plugin("solver", "highs", gap=0, threads=1))
     assert result.status == "optimal", f"The model is {result.status}. {result.message}"
     load = _worst_load(result.uncertainty, _plan(result)[None])[0]
     assert load <= _CAPACITY * (1 + 1e-5), f"The plan's worst load is {load}, of {_CAPACITY}."

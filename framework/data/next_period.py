@@ -1,7 +1,7 @@
 """The samples that `solve` fits its set to: as they are, or those of the next period."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,24 @@ from .forecast import Forecast
 from .history import read_history
 from .observations import read_observations, unseen_values
 from .outlook import Outlook
+from .probabilities import probabilities_of_tests, read_probabilities
 
 
 @dataclass(frozen=True)
 class NextPeriod:
-    """`forecast` has a row for each parameter that was forecast, or is None."""
+    """What one decision is made from, and what it is tested on.
+
+    Attributes:
+        probabilities, test_probabilities: None where the samples are equally likely.
+        is_forecast: Whether the samples are a forecast plus its past errors, in order of time.
+        forecast: A row for each parameter that was forecast, where that is to be shown.
+    """
 
     samples: Floats | None
-    test_samples: Floats | None
+    test_samples: Floats | None = None
+    probabilities: Floats | None = None
+    test_probabilities: Floats | None = None
+    is_forecast: bool = False
     forecast: pd.DataFrame | None = None
 
 
@@ -31,7 +41,19 @@ def next_period(
 ) -> NextPeriod:
     """`needed` is the fewest samples that the set can do with."""
     if forecast is None and not problem.date:
-        return NextPeriod(*read_observations(problem, parameters))
+        period = NextPeriod(*read_observations(problem, parameters))
+    else:
+        period = _from_history(problem, parameters, forecast, needed)
+    period = replace(period, probabilities=read_probabilities(problem, parameters))
+    if problem.test_samples is None:
+        return period
+    source = problem.test_samples, parameters, problem.read_options, problem.probability
+    return replace(period, test_probabilities=probabilities_of_tests(*source))
+
+
+def _from_history(
+    problem: Problem, parameters: Parameters, forecast: Forecast | None, needed: int
+) -> NextPeriod:
     history = read_history(problem, parameters, forecast, plan_next=forecast is not None)
     test_samples = None
     if problem.test_samples is not None:
@@ -53,7 +75,9 @@ def next_period(
         _note("Each test sample is taken as an outcome of that one period.")
     table = {"date": date, "parameter": parameters.names, "forecast": outlook.forecasts[row]}
     known = pd.DataFrame(table)[~np.isnan(outlook.forecasts[row])]
-    return NextPeriod(samples, test_samples, known.reset_index(drop=True))
+    return NextPeriod(
+        samples, test_samples, is_forecast=True, forecast=known.reset_index(drop=True)
+    )
 
 
 def _note(text: str) -> None:

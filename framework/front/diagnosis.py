@@ -3,18 +3,22 @@
 import math
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from ..arrays import Indices
+from ..methods.auto import Auto
+from ..methods.ccg.scenario_generation import Ccg
+from ..methods.task import Task
+from ..methods.verified import solve_once
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.elastic import elastic
+from ..reformulate.extensive_form import ExtensiveForm
 from ..solver.interface import Status
 from ..subproblem.answers import Scalarization
-from ..subproblem.scalar_solver import Setup
+from ..subproblem.setup import Setup
 from ..uncertainty.fitted import FittedSet
 
 _SECONDS_PER_TRIAL = 20.0
@@ -34,10 +38,7 @@ def explain_infeasible(
 ) -> tuple[str, dict[str, float]]:
     """A message, and the metric `largest_feasible_scale` where protection is the cause."""
     limit = min(setup.solver.time_limit or math.inf, _SECONDS_PER_TRIAL)
-    setup, bare = setup.aside(time_limit=limit, threads=1), model.without_objectives()
-    if model.first_stage is not None and any(model.measures):  # its samples need a recourse too
-        bare = replace(bare, measures=(next(filter(None, model.measures)),))
-    model = bare
+    setup, model = setup.aside(time_limit=limit, threads=1), model.without_objectives()
     unprotected, is_point = replace(fitted, scale=0.0), fitted.canonical.is_point
     if is_point or _feasibility(model, unprotected, setup) == Status.INFEASIBLE:
         conflict = _listed(*_conflict(model, unprotected, setup))
@@ -94,7 +95,7 @@ def _listed(model: UncertainModel, rows: Indices) -> str:
 
 def _feasibility(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Status:
     """A solve that proves nothing never counts as a proof either way."""
-    return setup.minimise(model, fitted, np.zeros(1)).status
+    return solve_once(Auto(), Task.of(model, fitted, setup), np.zeros(1)).status
 
 
 def _conflict(
@@ -104,11 +105,8 @@ def _conflict(
 
     This is the deletion filter of Chinneck and Dravnieks (1991), on halves, quarters and so on.
     """
-    (solver,) = setup.scalar_solvers(model, fitted)
-    with closing(solver):
-        if model.first_stage is not None:  # this finds the scenarios that matter
-            solver.solve([Scalarization(np.zeros(1))])
-    model = solver.instance.stated.without_objectives()
+    task = Task.of(model, fitted, setup)
+    model = _extensive_form(task) if task.has_recourse else task.model
     suspects = _suspects(model, fitted, setup)
     trials, width, deadline = 0, len(suspects), time.monotonic() + _SECONDS_PER_TRIAL
     while width > 1 or (width == 1 and not trials):
@@ -120,6 +118,15 @@ def _conflict(
             if _feasibility(model.with_rows(rest), fitted, setup) == Status.INFEASIBLE:
                 suspects = rest
     return model, suspects
+
+
+def _extensive_form(task: Task) -> UncertainModel:
+    """Over the scenarios that matter, which a solve finds where they cannot be listed."""
+    if (scenarios := task.scenarios) is None:
+        session = Ccg().start(task)
+        session.solve([Scalarization(np.zeros(1))], np.full(1, math.inf))
+        scenarios = session.scenarios
+    return ExtensiveForm(task.model, scenarios).model
 
 
 def _suspects(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Indices:

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import PluginError
+from ..methods.verified import VerifiedSession
 from ..solver.interface import Status
 from ..subproblem.answers import Answer, Candidate, Scalarization
 from ..subproblem.limits import Limits
 from ..subproblem.parallel import deal
-from ..subproblem.scalar_solver import ScalarSolver
 from .payoff import PayoffTable
 
 Item = TypeVar("Item")
@@ -32,14 +32,14 @@ class NoFront(LimitReached):
 
 
 class SharedFront:
-    """What the gateways of one front share. Each worker has a solver and a list of points."""
+    """What the gateways of one front share. Each worker has a session and a list of points."""
 
-    def __init__(self, solvers: list[ScalarSolver], limits: Limits, cores: int) -> None:
-        self.solvers, self.limits = solvers, limits
-        self.at_once = min(len(solvers), cores)
-        self.points: list[list[Candidate]] = [[] for _ in solvers]
+    def __init__(self, sessions: list[VerifiedSession], limits: Limits, cores: int) -> None:
+        self.sessions, self.limits = sessions, limits
+        self.at_once = min(len(sessions), cores)
+        self.points: list[list[Candidate]] = [[] for _ in sessions]
         self.table: PayoffTable | None = None
-        self.solved_alone = [False] * len(solvers[0].instance.stated.objectives)  # with a proof
+        self.solved_alone = [False] * len(sessions[0].task.objectives)  # with a proof
         self.waiting: list[Callable[[Gateway], object]] = []  # to join the next `side_by_side`
 
 
@@ -61,11 +61,11 @@ class Gateway:
 
     def __init__(self, shared: SharedFront, worker: int | None = None) -> None:
         self._shared, self._limits = shared, shared.limits
-        self._solver, self._points = shared.solvers[worker or 0], shared.points[worker or 0]
-        self._constants = self._solver.instance.constants
-        self.objectives = self._solver.instance.stated.objectives
-        self.steps = self._solver.instance.steps[: len(self.objectives)]
-        self.gap = self._solver.gap
+        self._session, self._points = shared.sessions[worker or 0], shared.points[worker or 0]
+        space = self._session.task.space
+        self._constants, self.objectives = space.constants, space.objectives
+        self.steps = space.steps[: len(self.objectives)]
+        self.gap = self._session.task.solver.gap
         self.workers = shared.at_once if worker is None else 1
 
     def side_by_side(
@@ -82,13 +82,13 @@ class Gateway:
         waiting, shared.waiting = shared.waiting, []
         tasks: list[Callable[[Gateway], Any]] = [partial(_on_item, task, item) for item in items]
         tasks = waiting + tasks
-        sharing = self.workers if waiting else len(shared.solvers)
-        owners = [len(shared.solvers) - 1] * len(waiting)
+        sharing = self.workers if waiting else len(shared.sessions)
+        owners = [len(shared.sessions) - 1] * len(waiting)
         owners += [at % sharing for at in range(len(items))]
         outputs = deal(lambda at: tasks[at](Gateway(shared, owners[at])), owners, self.workers)
         # Workers learn of each other's answers only now, so timing changes no result.
-        for learner, teacher in permutations(shared.solvers, 2):
-            learner.pool.learn_from(teacher.pool)
+        for learner, teacher in permutations(shared.sessions, 2):
+            learner.learn_from(teacher)
         return outputs[len(waiting) :]
 
     def lexicographic(
@@ -98,14 +98,14 @@ class Gateway:
         axes = np.eye(len(self.objectives))
         weights = [axes[item] if isinstance(item, int | np.integer) else item for item in order]
         levels = [Scalarization(self._weights(each)) for each in weights]
-        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
+        return self._keep(levels[0], self._session.solve(levels, self._epsilon(caps)))
 
     def weighted(self, weights: ArrayLike, caps: ArrayLike | None = None) -> Answer:
         """Minimise weights · f. Objectives of weight 0 are optimised afterwards."""
         levels = [self._sum(weights)]
         if not levels[0].weights[: len(self.objectives)].all():
             levels.append(self._sum(1 / self.payoff_table().scales))
-        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
+        return self._keep(levels[0], self._session.solve(levels, self._epsilon(caps)))
 
     def min_max(
         self, reference: ArrayLike, weights: ArrayLike, caps: ArrayLike | None = None
@@ -118,7 +118,7 @@ class Gateway:
             Scalarization(padded, size, aspiration),
             self._sum(1 / self.payoff_table().scales),
         ]
-        return self._keep(levels[0], self._solver.solve(levels, self._epsilon(caps)))
+        return self._keep(levels[0], self._session.solve(levels, self._epsilon(caps)))
 
     def payoff_table(self) -> PayoffTable:
         """Solved once. Where the model has no optimum, this ends the scalarizer's work."""

@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..model.uncertain_model import UncertainModel
 from ..solver.interface import Solver, Status
 from ..subproblem.parallel import deal, share_of_cores
-from ..subproblem.scalar_solver import Setup
+from ..subproblem.setup import Setup
 from ..uncertainty.fitted import FittedSet
 
 Cache: TypeAlias = Callable[[str, Callable[[], Floats]], Floats]
@@ -23,8 +23,8 @@ def nominal_optima(
     model: UncertainModel, fitted: FittedSet, setup: Setup, cache: Cache | None
 ) -> Floats:
     """The best value of each objective at the set's centre; NaN where none is proven."""
-    centre, count = replace(fitted, scale=0.0), len(model.objectives)
-    model = model.fixing(centre.fixed, centre.centre_values).nominal()
+    centre, count = fitted.centre_values, len(model.objectives)
+    model = model.fixing(np.ones(len(centre), dtype=bool), centre).nominal()
 
     def compute() -> Floats:
         size = model.rows.base.nnz, int(model.variables.integer.sum())
@@ -32,7 +32,7 @@ def nominal_optima(
 
         def optimum(at: int) -> float:
             # A solver for each, so that the figures do not depend on the number of workers.
-            answer = setup.aside(threads=threads).minimise(model, centre, np.eye(count)[at])
+            answer = setup.aside(threads=threads).with_known_data(model, fitted, centre, at)
             proven = answer.status == Status.OPTIMAL
             return answer.point.values[at] if answer.point and proven else math.nan
 

@@ -5,11 +5,14 @@ import numpy as np
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..errors import OptionError
+from ..methods.method import Method
+from ..methods.task import Task
+from ..methods.verified import start_sessions
 from ..model.uncertain_model import UncertainModel
 from ..solver.interface import Status
 from ..subproblem.answers import Candidate
 from ..subproblem.parallel import cores_for
-from ..subproblem.scalar_solver import Setup
+from ..subproblem.setup import Setup
 from ..uncertainty.fitted import FittedSet
 from .diagnosis import explain_infeasible, explain_unbounded
 from .gateway import Gateway, NoFront, SharedFront
@@ -29,6 +32,7 @@ class Front:
         model: UncertainModel,
         fitted: FittedSet,
         scalarizer: ObjectiveScalarizer,
+        method: Method,
         setup: Setup,
     ) -> None:
         # Workers would race for the last solves of a limit, and the run would not repeat.
@@ -36,8 +40,9 @@ class Front:
         # The preferred plan is often the longest solve, so it gets a worker of its own.
         self._overlaps = scalarizer.overlaps and not scalarizer.has_budget
         most = 1 if alone else _MOST_WORKERS
-        solvers = setup.scalar_solvers(model, fitted, most, spare=self._overlaps)
-        self._shared = SharedFront(solvers, setup.limits, cores_for(setup.solver))
+        self._task = Task.of(model, fitted, setup)
+        sessions = start_sessions(method, self._task, most, spare=self._overlaps)
+        self._shared = SharedFront(sessions, setup.limits, cores_for(setup.solver))
         self.solved_alone = self._shared.solved_alone
         self.no_front: NoFront | None = None
         self.model, self.fitted, self.limits = model, fitted, setup.limits
@@ -50,6 +55,11 @@ class Front:
     def is_nominal(self) -> bool:
         """Whether its ideal values are the nominal optima."""
         return self.fitted.canonical.is_point and not any(self.model.measures)
+
+    @property
+    def method_name(self) -> str:
+        """Of the method that solved its subproblems."""
+        return self._shared.sessions[0].method_name
 
     def trace(self) -> None:
         gateway, scalarizer = Gateway(self._shared), self._scalarizer
@@ -71,8 +81,8 @@ class Front:
         except LimitReached:
             pass
         finally:
-            for solver in self._shared.solvers:
-                solver.close()
+            for session in self._shared.sessions:
+                session.close()
 
     def _prefer(self, gateway: Gateway) -> None:
         self._preferred = list(self._scalarizer.preferred(gateway))
@@ -99,7 +109,7 @@ class Front:
 
     def _check_resolution(self, gateway: Gateway) -> None:
         """Refuse an exact front whose points a solver could not tell apart."""
-        largest = np.abs(self._shared.solvers[0].instance.model.costs).max(axis=1)
+        largest = self._task.space.largest_costs
         for objective, step, term in zip(gateway.objectives, gateway.steps, largest, strict=False):
             if step and term > _MOST_STEPS * step:
                 raise OptionError(

@@ -1,6 +1,6 @@
 """Expressions that are linear in the variables and affine in the parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -94,6 +94,20 @@ class AffineRows:
 
     def __neg__(self) -> "AffineRows":
         return AffineRows(-self.base, -self.terms, self.term_row, self.term_parameter)
+
+    def times(self, factor: float) -> "AffineRows":
+        if not factor:
+            return AffineRows.deterministic(sparse.csr_array(self.base.shape))
+        return replace(self, base=factor * self.base, terms=factor * self.terms)
+
+    def with_further_terms(self, terms: Sparse, rows: Indices, parameters: Indices) -> "AffineRows":
+        """These rows, with terms in parameters that they do not have yet."""
+        return AffineRows(
+            self.base,
+            stack([self.terms, terms]),
+            np.append(self.term_row, rows),
+            np.append(self.term_parameter, parameters),
+        )
 
     def plus(self, deterministic: Sparse) -> "AffineRows":
         """These rows with deterministic terms added, perhaps in further columns."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, Sparse
+from ..arrays import Floats, Indices, Mask, Sparse, row_of_entries
 from ..errors import in_full
-from .measure import Measure, Outcomes
+from .measure import Measure
 from .rows import AffineRows
+from .scenario_set import ScenarioSet
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,28 @@ class Objective:
         return 1.0 if self.sense == "min" else -1.0
 
 
+def objective_name(objectives: Sequence[Objective], index: int) -> str:
+    """An objective row as messages name it. The rows after the objectives break ties."""
+    return f"objective {objectives[index].name}" if index < len(objectives) else "the tie-breaker"
+
+
 @dataclass(frozen=True)
 class Variables:
+    """`stage` is 0 for a variable that is decided before any data is seen."""
+
     names: Sequence[str]
     lower: Floats
     upper: Floats
     integer: Mask
+    stage: Indices
 
-    def with_free(self, names: Sequence[str]) -> "Variables":
+    @classmethod
+    def static(
+        cls, names: Sequence[str], lower: Floats, upper: Floats, integer: Mask
+    ) -> "Variables":
+        return cls(names, lower, upper, integer, np.zeros(len(names), dtype=int))
+
+    def with_free(self, names: Sequence[str], stage: Indices | int = 0) -> "Variables":
         """These variables, and then new continuous ones with no bounds."""
         unlimited = np.full(len(names), np.inf)
         return Variables(
@@ -41,7 +56,13 @@ class Variables:
             np.append(self.lower, -unlimited),
             np.append(self.upper, unlimited),
             np.append(self.integer, np.zeros(len(names), dtype=bool)),
+            np.append(self.stage, np.full(len(names), stage, dtype=int)),
         )
+
+    def fixing(self, fixed: Mask, values: Floats) -> "Variables":
+        """These variables, with some held at their `values`."""
+        lower, upper = np.where(fixed, values, self.lower), np.where(fixed, values, self.upper)
+        return replace(self, lower=lower, upper=upper, integer=self.integer & ~fixed)
 
 
 @dataclass(frozen=True)
@@ -64,9 +85,16 @@ class Parameters:
 class UncertainModel:
     """Minimise each of `objective_rows`, subject to `rows` ≤ 0, or = 0 where `equality` is set.
 
-    `objective_rows` has a row for each of `objectives`, times its sign, and then one for the
-    tie-breaker if there is one. `str` of an item of `row_names` is that row's name. `dependence`
-    has an entry for each adjustable variable and each parameter that it may depend on.
+    Attributes:
+        row_names: `str` of an item is that row's name.
+        objective_rows: A row for each of `objectives`, times its sign, and then any tie-breakers.
+        dependence: An entry for each adjustable variable and each parameter that it may depend on.
+        has_rules: Whether those variables have been replaced by affine rules.
+        stage_count: 1 for a static model, and 2 for one with recourse.
+        measures: For each objective row. None is the worst case over the uncertainty set.
+        scenarios: The samples that measures are taken over, where there are any.
+        outcomes: In place of some objective rows, a row over [1, x] for each of `scenarios`.
+        constants: What was taken out of each of `objective_rows`.
     """
 
     variables: Variables
@@ -77,14 +105,58 @@ class UncertainModel:
     objectives: tuple[Objective, ...]
     objective_rows: AffineRows
     dependence: Sparse | None = None
-    measures: tuple[Measure | None, ...] = ()  # of each objective row; None is the worst case
-    outcomes: Mapping[int, Outcomes] = field(default_factory=dict)  # in place of objective rows
-    constants: Floats | float = 0.0  # what was taken out of each of `objective_rows`
-    first_stage: Mask | None = None  # over the variables; None where there is no recourse
+    has_rules: bool = False
+    stage_count: int = 1
+    measures: tuple[Measure | None, ...] = ()
+    scenarios: ScenarioSet | None = None
+    outcomes: Mapping[int, Sparse] = field(default_factory=dict)
+    constants: Floats | float = 0.0
 
     @property
     def width(self) -> int:
         return len(self.variables.names)
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @property
+    def has_recourse(self) -> bool:
+        return self.stage_count > 1
+
+    @property
+    def first_stage(self) -> Mask:
+        """The variables that are decided before any data is seen."""
+        return np.asarray(self.variables.stage == 0)
+
+    @property
+    def integer_recourse(self) -> Mask:
+        variables = self.variables
+        return variables.integer & ~self.first_stage & (variables.lower < variables.upper)
+
+    @property
+    def recourse_rows(self) -> Indices:
+        """The rows that hold a recourse variable or an uncertain parameter."""
+        return np.flatnonzero(self.stages_of(self.rows))
+
+    def stages_of(self, rows: AffineRows) -> Indices:
+        """For each of these rows, the stage at which all its variables and parameters are known."""
+        return np.where(rows.uncertain, max(self.stage_count - 1, 1), self.latest_stage(rows.base))
+
+    def latest_stage(self, block: Sparse) -> Indices:
+        """For each row over [1, x], the latest stage of its variables."""
+        stages = np.zeros(block.shape[0], dtype=int)
+        if self.has_recourse:
+            of_entries = np.append(0, self.variables.stage)[block.indices]
+            np.maximum.at(stages, row_of_entries(block), of_entries)
+        return stages
+
+    def with_stages(self, stage: Indices, count: int) -> "UncertainModel":
+        return replace(self, variables=replace(self.variables, stage=stage), stage_count=count)
+
+    def static(self) -> "UncertainModel":
+        """The model with every variable decided at the start."""
+        return self.with_stages(np.zeros(self.width, dtype=int), 1)
 
     def place(self, row: int) -> str:
         """The name of a row, where the objectives are counted after the others."""
@@ -92,8 +164,7 @@ class UncertainModel:
         return self.objective_name(objective) if objective >= 0 else str(self.row_names[row])
 
     def objective_name(self, index: int) -> str:
-        named = index < len(self.objectives)
-        return f"objective {self.objectives[index].name}" if named else "the tie-breaker"
+        return objective_name(self.objectives, index)
 
     def fixing(self, fixed: Mask, values: Floats) -> "UncertainModel":
         """The model with some parameters fixed at `values`. Its rows number only the rest."""
@@ -129,14 +200,28 @@ class UncertainModel:
         """The model with one objective that is 0, for questions of feasibility."""
         nothing = AffineRows.deterministic(sparse.csr_array((1, self.width + 1)))
         bare = replace(self, objectives=self.objectives[:1], objective_rows=nothing)
-        return replace(bare, measures=(), outcomes={}, constants=0.0)
+        # The scenarios of a measure need a recourse, whatever the objective is.
+        kept = tuple(filter(None, self.measures))[:1] if self.has_recourse else ()
+        return replace(bare, measures=kept, outcomes={}, constants=0.0)
 
     def nominal(self) -> "UncertainModel":
         """The model for parameters that are known: with no stages, rules, measures or ties."""
-        return replace(self.without_tie_breaker(), dependence=None, first_stage=None, measures=())
+        static = self.static().without_tie_breaker()
+        return replace(static, dependence=None, measures=(), scenarios=None)
 
     def measure(self, objective: int) -> Measure | None:
         return self.measures[objective] if objective < len(self.measures) else None
+
+    def measured_recourse_objectives(self) -> list[int]:
+        """The objectives under a measure that the recourse can change, each expression once."""
+        anywhere = np.random.default_rng(0).random(len(self.parameters.names))
+        later = np.flatnonzero(~self.first_stage) + 1
+        costs = self.objective_rows.at(anywhere)[:, later].toarray()
+        first_with: dict[bytes, int] = {}
+        for k in range(len(self.objectives)):
+            if self.measure(k) and costs[k].any():
+                first_with.setdefault(costs[k].tobytes(), k)
+        return list(first_with.values())
 
     def relaxed(self) -> "UncertainModel":
         """The LP relaxation."""

@@ -1,1 +1,1 @@
-"""From a compiled problem and its samples to a decision. Every driver decides here."""
+"""The one way to decide, which `solve`, `roll` and `backtest` share. Start at `planner.py`."""

@@ -17,7 +17,7 @@ from ..solver import tolerances
 from ..solver.interface import Program, Request, Status
 from ..solver.persistent import PersistentModel
 from ..subproblem.answers import Candidate
-from ..subproblem.scalar_solver import Setup
+from ..subproblem.setup import Setup
 from ..verify.verification import Residuals, Verification
 
 
@@ -25,7 +25,7 @@ def has_fixed_directions(model: UncertainModel) -> bool:
     """Whether the direction in which each row gets worse is the same for every plan."""
     static = model.dependence is None or not model.dependence.nnz
     in_limits = not (model.rows.terms.indices.any() or model.objective_rows.terms.indices.any())
-    return static and in_limits and model.first_stage is None
+    return static and in_limits and not model.has_recourse
 
 
 class MovingLimits:

@@ -14,7 +14,8 @@ from ..reformulate.decision_rules import with_decision_rules
 from ..reformulate.epigraph import in_epigraph_form
 from ..solver.interface import Status
 from ..subproblem.answers import Scalarization
-from ..subproblem.scalar_solver import ScalarSolver, Setup
+from ..subproblem.scalar_solver import ScalarSolver
+from ..subproblem.setup import Setup
 from ..uncertainty.canonical import CanonicalSet
 from ..uncertainty.evidence import PilotPlan, WorstScenarios
 from ..uncertainty.fitted import FittedSet
@@ -33,7 +34,7 @@ def solve_pilots(
 ) -> list[PilotPlan]:
     """The best plan of the relaxation for each objective that has one."""
     model = replace(model, measures=())
-    if model.first_stage is not None:
+    if model.has_recourse:
         return _two_stage_pilots(model, setup, placed)
     if protection is not None:  # without it, nothing would settle the slopes of the rules
         model = with_decision_rules(model, placed, placed.varying)
@@ -54,8 +55,8 @@ def _two_stage_pilots(model: UncertainModel, setup: Setup, placed: FittedSet) ->
     That is the sum of the rows' slopes, each times its dual, at the nominal plan.
     """
     model, count, plans = model.nominal().relaxed(), len(placed.names), []
-    for k, axis in enumerate(np.eye(len(model.objectives))):
-        point = setup.aside(threads=1).minimise(model, replace(placed, scale=0.0), axis).point
+    for k in range(len(model.objectives)):
+        point = setup.aside(threads=1).with_known_data(model, placed, placed.centre_values, k).point
         if point and point.duals is not None:
             slope = point.duals @ model.rows.slopes(point.plan, count)
             slope += model.objective_rows.slopes(point.plan, count)[[k]].toarray()[0]
@@ -72,7 +73,7 @@ def _solve(
     uncertain = np.flatnonzero(rows.uncertain)
     rows = rows.take(uncertain)
     centre, widths = placed.centre_values[placed.varying], placed.widths[placed.varying]
-    solver.pool.points.clear()  # a plan from the pool would have no duals
+    solver.pool.forget_plans()  # a plan from the pool would have no duals
     scenarios = asked = None
     for _ in range(_MOST_ROUNDS):
         checkpoint("solving a pilot plan")

@@ -1,26 +1,79 @@
 """The points at which a model is built again, to test that its rows are those that are solved."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
 from ..cancellation import checkpoint
+from ..errors import ModelError
 from ..io.pyomo.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..subproblem.answers import Candidate
+from ..subproblem.limits import Limits
 from ..uncertainty.fitted import FittedSet
 
 MOST_SCENARIOS = 8
 
 
-def checked_model(reader: ModelReader, fitted: FittedSet, *observed: Floats) -> UncertainModel:
-    """The model to solve, tested from one end of the set to the other, and of any `observed`."""
-    return reader.checked(
-        fitted.centre_values, *range_in_use(reader, reader.model, fitted, *observed)
-    )
+class RebuildCheck:
+    """Builds the user's model again, to test it wherever its rows are used.
+
+    Attributes:
+        range: The least and the greatest value of each parameter between which the model has been
+            found affine. It is infinite where that is proven, and None before the first check.
+    """
+
+    def __init__(self, reader: ModelReader, limits: Limits) -> None:
+        self._reader, self._limits = reader, limits
+        self.range: Floats | None = None
+
+    def over(
+        self, model: UncertainModel, fitted: FittedSet, *observed: Floats | None
+    ) -> UncertainModel:
+        """The reader's model, tested over the set, the measures of `model`, and all `observed`.
+
+        Raises:
+            ModelError: A constraint is not affine there.
+        """
+        reader, known = self._reader, self.range
+        if known is not None and np.isinf(known).all():
+            return reader.model
+        used = self._limits.run(lambda: range_in_use(reader, model, fitted, *observed))
+        if known is None:
+            return self._between(fitted, used)
+        both = np.array([np.minimum(known[0], used[0]), np.maximum(known[1], used[1])])
+        if np.array_equal(both, known):
+            return reader.model
+        try:  # a range that only grows is seldom left again
+            return self._between(fitted, both)
+        except ModelError:
+            return self._between(fitted, used)
+
+    def at_worst_scenarios(self, fitted: FittedSet, points: Sequence[Candidate]) -> None:
+        """Test the model where the constraints of these plans come nearest to failing.
+
+        A threshold may lie inside the set, between the points that were tested before solving.
+        """
+        if not self._reader.rebuilds or fitted.canonical.is_point or not points:
+            return
+        scenarios = _nearest_to_failing(fitted, points)
+        if not len(scenarios):  # a plan with recourse has no such constraints
+            solved = [point.recourse.scenarios.values for point in points if point.recourse]
+            latest_first = max(solved, key=len, default=scenarios)[::-1]
+            step = math.ceil(len(latest_first) / MOST_SCENARIOS)
+            scenarios = latest_first[:: step or 1]
+        if len(scenarios):
+            self._reader.confirm(_in_support(fitted, scenarios))
+
+    def _between(self, fitted: FittedSet, ends: Floats) -> UncertainModel:
+        reader, self.range = self._reader, None
+        model = reader.checked(fitted.centre_values, *ends)
+        is_proven = reader.is_proven_affine or not reader.rebuilds
+        self.range = np.full_like(ends, np.inf) * [[-1], [1]] if is_proven else ends
+        return model
 
 
 def range_in_use(
@@ -34,37 +87,26 @@ def range_in_use(
     points = [centre, *(each for each in observed if each is not None)]
     if reader.rebuilds and not fitted.canonical.is_point:
         checkpoint("finding the range of the set")
-        axes = sparse.eye_array(len(centre), format="csr")
-        points += [centre + fitted.worst_values(axes), centre - fitted.worst_values(-axes)]
-    for measure in filter(None, model.measures):
-        points.append(measure.samples)
-        if measure.radius:
-            ends = np.array([model.parameters.lower, model.parameters.upper])
-            points.append(np.where(np.isfinite(ends), ends, measure.samples[0]))
+        points += fitted.bounding_box()
+    if model.scenarios is not None and any(model.measures):
+        points.append(model.scenarios.values)
+    if any(measure and measure.radius for measure in model.measures):
+        ends = np.array([model.parameters.lower, model.parameters.upper])
+        points.append(np.where(np.isfinite(ends), ends, centre))
     used = _in_support(fitted, np.vstack(points))
     return np.array([used.min(axis=0), used.max(axis=0)])
 
 
-def confirm_plans(reader: ModelReader, fitted: FittedSet, points: Sequence[Candidate]) -> None:
-    """Test the model at the worst scenarios of the rows that come nearest to failing.
-
-    A threshold may lie inside the set, between the points that were tested before solving.
-    """
-    if not reader.rebuilds or fitted.canonical.is_point:
-        return
+def _nearest_to_failing(fitted: FittedSet, points: Sequence[Candidate]) -> Floats:
     slacks: dict[bytes, float] = {}
     for plan in (point.verification.residuals for point in points):
         slack = -(plan.at_centre + fitted.worst_values(plan.slopes)) / plan.sizes
         worst = _worst_shifts(fitted, plan.slopes, np.argsort(slack, kind="stable"))
         for row, shift in islice(worst, MOST_SCENARIOS):
             slacks[shift] = min(slack[row], slacks.get(shift, np.inf))
-    tried = [each for point in points if (each := point.verification.scenarios) is not None]
-    if tried and not slacks:  # a two-stage plan has no such rows, but was solved in these
-        scenarios = max(tried, key=len)
-        reader.confirm(scenarios[:: -1 - (len(scenarios) - 1) // MOST_SCENARIOS])
-    if nearest := sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]:
-        shifts = np.array([np.frombuffer(shift) for shift in nearest])
-        reader.confirm(_in_support(fitted, fitted.centre_values + shifts))
+    nearest = sorted(slacks, key=slacks.__getitem__)[:MOST_SCENARIOS]
+    shifts = np.reshape([np.frombuffer(shift) for shift in nearest], (-1, len(fitted.names)))
+    return fitted.centre_values + shifts
 
 
 def _worst_shifts(fitted: FittedSet, slopes: Sparse, rows: Indices) -> Iterator[tuple[int, bytes]]:

@@ -69,6 +69,7 @@ def with_decision_rules(
         rows=_substituted(model.rows, rules, centre),
         objective_rows=_substituted(model.objective_rows, rules, centre),
         dependence=None,
+        has_rules=True,
     )
     return _with_equalities_matched(ruled, len(own), centre, varying)
 

@@ -11,6 +11,20 @@ from ..solver.interface import Program
 
 
 @dataclass(frozen=True)
+class Reductions:
+    """What presolve did that the duals must be taken back over.
+
+    Attributes:
+        tightened: The rows whose big M or limit it shrank.
+        forcing_rows: For each variable, the row that keeps it from falling below 0 and the row
+            that keeps it from rising above 0, or −1.
+    """
+
+    tightened: Mask
+    forcing_rows: Indices
+
+
+@dataclass(frozen=True)
 class DeterministicModel:
     """Minimise each row of `costs` · x over `program`, whose rows are all ≤ or =.
 
@@ -21,6 +35,7 @@ class DeterministicModel:
         principal: Whether a row binds just where that row does. A mere definition does not.
         row_factors, units: Each row was multiplied by its factor, and x is counted in `units`.
         reach: How far from 0 each variable can be, as far as presolve has found.
+        reductions: What the latest presolve did.
     """
 
     source: UncertainModel
@@ -32,10 +47,15 @@ class DeterministicModel:
     row_factors: Floats
     units: Floats
     reach: Floats
+    reductions: Reductions | None = None
 
     @property
     def width(self) -> int:
         return len(self.units)
+
+    @property
+    def height(self) -> int:
+        return len(self.source_row)
 
     def bounded(self, epsilon: Floats) -> "DeterministicModel":
         """The model with each objective at or below its ε-bound."""
@@ -66,9 +86,14 @@ class DeterministicModel:
         )
 
     def without_last_row(self) -> "DeterministicModel":
-        old = self.program
+        old, reductions = self.program, self.reductions
+        if reductions:
+            forcing = reductions.forcing_rows
+            forcing = np.where(forcing == self.height - 1, -1, forcing)
+            reductions = Reductions(reductions.tightened[:-1], forcing)
         return replace(
             self,
+            reductions=reductions,
             program=replace(
                 old,
                 matrix=old.matrix[:-1],

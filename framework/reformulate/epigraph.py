@@ -28,13 +28,13 @@ def with_ties_at_centre(model: UncertainModel, fitted: FittedSet) -> UncertainMo
     rows = model.objective_rows
     varying = rows.fixing(fitted.fixed, fitted.centre_values).uncertain
     tied = [k for k in range(len(model.objectives)) if varying[k] and model.measure(k) is None]
-    if model.first_stage is not None or not tied:
+    if model.has_recourse or not tied:
         return model
     at_centre = AffineRows.deterministic(rows.at(fitted.centre_values)[tied])
     return replace(model, objective_rows=rows.followed_by(at_centre))
 
 
-class Epigraph(Reformulation):
+class Epigraph(Reformulation[UncertainModel, UncertainModel]):
     """min f(x, u) becomes min t with f(x, u) ≤ t, for each objective that is uncertain."""
 
     def apply(self, model: UncertainModel, fitted: FittedSet) -> UncertainModel:

@@ -14,6 +14,7 @@ from ..uncertainty.fitted import FittedSet
 
 def objective_steps(model: UncertainModel, fitted: FittedSet) -> Floats:
     """The distance between the worst values that each objective can take, or else 0."""
+    varies = model.stages_of(model.objective_rows) > 0
     model = model.fixing(fitted.fixed, fitted.centre_values)
     objectives, integer = model.objective_rows, model.variables.integer
     at_centre = objectives.at(fitted.centre_values[~fitted.fixed])
@@ -25,7 +26,9 @@ def objective_steps(model: UncertainModel, fitted: FittedSet) -> Floats:
             objectives.take(row), fitted, integer
         )
     for k, outcomes in model.outcomes.items():
-        steps[k] = model.measure(k) is None and _is_whole(outcomes.rows, integer)
+        steps[k] = model.measure(k) is None and _is_whole(outcomes, integer)
+    for k in np.flatnonzero(varies).tolist():
+        steps[k] *= model.measure(k) is None  # a mean of whole numbers is not whole
     return steps
 
 

@@ -1,7 +1,7 @@
 """Shrinking each big M, limit and bound to what the rest of the model lets it reach.
 
 The bounds come from propagation, and the coefficients are tightened as in Savelsbergh (1994). Rows
-only become stricter, and only where no feasible plan lies, so a solution needs no way back.
+only become stricter, and only where no feasible plan lies, so only the duals need a way back.
 """
 
 from dataclasses import replace
@@ -9,43 +9,62 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import ROUND_OFF, Floats, Mask, Sparse, row_of_entries, stack
+from ..arrays import ROUND_OFF, Floats, Indices, Mask, Sparse, row_of_entries, stack
+from ..model.primal_dual import PrimalDual
 from ..solver import tolerances
 from ..solver.interface import Program
 from ..uncertainty.fitted import FittedSet
 from .chain import Reformulation
-from .deterministic import DeterministicModel
+from .deterministic import DeterministicModel, Reductions
+from .postsolve import restored_duals
 
 _PASSES, _ROUNDS = 3, 4
 _GENEROUS = 16.0  # a number is shrunk only where it is this many times what is needed
 _HEADROOM = 2.0**-7  # left above what is needed, so that a shrunk row does not bind
 
 
-class Presolve(Reformulation):
+class Presolve(Reformulation[DeterministicModel, DeterministicModel]):
     def apply(self, model: DeterministicModel, fitted: FittedSet) -> DeterministicModel:
         return presolved(model)
+
+    def invert(
+        self, solution: PrimalDual, source: DeterministicModel, target: DeterministicModel
+    ) -> PrimalDual:
+        if solution.dual is None or target.reductions is None:
+            return solution
+        dual = restored_duals(source, target.reductions, solution.primal, solution.dual)
+        return PrimalDual(solution.primal, dual)
 
 
 def presolved(model: DeterministicModel) -> DeterministicModel:
     program, changed = model.program, np.zeros(len(model.principal), dtype=bool)
     lower, upper = program.lower, program.upper
+    forcing_rows = np.full((2, model.width), -1)
     for _ in range(_PASSES):
-        lower, upper = _propagated(program, lower, upper)
+        lower, upper = _propagated(program, lower, upper, forcing_rows)
         if (lower > upper).any():
-            return model.within(lower, upper)
+            return replace(model.within(lower, upper), reductions=None)
         program, shrunk = _tightened(_with_bounds(program, lower, upper), lower, upper)
         changed |= shrunk
         if not shrunk.any():
             break
     reach = np.maximum(np.abs(lower), np.abs(upper))
-    return replace(model, program=program, principal=model.principal & ~changed, reach=reach)
+    return replace(
+        model, program=program, reach=reach, reductions=Reductions(changed, forcing_rows)
+    )
 
 
-def _propagated(program: Program, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """The bounds that the rows imply, each a little wide so that round-off cuts off nothing."""
+def _propagated(
+    program: Program, lower: Floats, upper: Floats, forcing_rows: Indices
+) -> tuple[Floats, Floats]:
+    """The bounds that the rows imply, each a little wide so that round-off cuts off nothing.
+
+    Only a bound of 0 is exact, and can fix a continuous variable. Its row goes in `forcing_rows`.
+    """
     limits = np.append(program.row_upper, -program.row_lower)
     kept = np.flatnonzero(np.isfinite(limits))
     sides, limits = stack([program.matrix, -program.matrix])[kept], limits[kept]
+    own_row = kept % len(program.row_upper)
     rows, columns, entries = row_of_entries(sides), sides.indices, sides.data
     lower, upper, rising = lower.copy(), upper.copy(), entries > 0
     for _ in range(_ROUNDS):
@@ -56,6 +75,9 @@ def _propagated(program: Program, lower: Floats, upper: Floats) -> tuple[Floats,
         room = limits - np.bincount(rows, least, len(limits)) + tolerances.SAME_VALUE * magnitudes
         ends = (room[rows] + least) / entries
         known = np.bincount(rows, endless, len(limits))[rows] == endless
+        is_new = np.where(rising, upper[columns] > 0, lower[columns] < 0)
+        forcing = np.flatnonzero(known & (ends == 0) & is_new & ~program.integer[columns])
+        forcing_rows[rising[forcing].astype(int), columns[forcing]] = own_row[rows[forcing]]
         np.minimum.at(upper, columns[known & rising], ends[known & rising])
         np.maximum.at(lower, columns[known & ~rising], ends[known & ~rising])
         lower = np.where(program.integer, np.ceil(lower), lower)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, row_extremes, row_of_entries
 from ..errors import ModelError
+from ..model.primal_dual import PrimalDual
 from ..solver.interface import Program
 from ..solver.tolerances import LARGEST_ENTRY, SMALLEST_ENTRY
 from ..uncertainty.fitted import FittedSet
@@ -20,14 +21,17 @@ _CEILING = 1e4  # no row is scaled up beyond this largest entry
 _FLOOR = 1e-7  # and within that, none has an entry below this
 
 
-class Scaling(Reformulation):
+class Scaling(Reformulation[DeterministicModel, DeterministicModel]):
     def apply(self, model: DeterministicModel, fitted: FittedSet) -> DeterministicModel:
         return in_units(model, units_from_limits(model))
 
     def invert(
-        self, solution: Floats, source: DeterministicModel, target: DeterministicModel
-    ) -> Floats:
-        return solution * target.units / source.units
+        self, solution: PrimalDual, source: DeterministicModel, target: DeterministicModel
+    ) -> PrimalDual:
+        primal = solution.primal * target.units / source.units
+        if solution.dual is None:
+            return PrimalDual(primal)
+        return PrimalDual(primal, solution.dual * target.row_factors / source.row_factors)
 
 
 def in_units(model: DeterministicModel, units: Floats) -> DeterministicModel:

@@ -1,142 +1,93 @@
-"""The plans behind the points of a front, and their rules. Not public."""
+"""The plans behind the points of a front. Not public."""
 
-import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Sparse
-from ..errors import DataError, HedgerowWarning
-from ..model.uncertain_model import Objective, UncertainModel
-from ..reformulate.decision_rules import DecisionRules
-from ..simulate.out_of_sample import worst_scenarios
-from ..simulate.policy import AffinePolicy, Policy, RecoursePolicy
+from ..arrays import Floats
+from ..errors import DataError, note
+from ..simulate.affine_policy import AffinePolicy
+from ..simulate.policy import Policy
 from ..spelling import did_you_mean
 from ..uncertainty.fitted import FittedSet
-from ..uncertainty.risk_measure import WORST_CASE
-from ..verify.verification import Residuals
 
-CONSTANT = "(constant)"
 _ROUND_OFF = 1e-9
 
 
-@dataclass(frozen=True)
-class Recourse:
-    """A two-stage model, and for each point the weights by which its recourse is chosen.
-
-    `worst` has, for each point and objective, the scenario of its worst case, or else NaN.
-    """
-
-    model: UncertainModel
-    weights: Floats
-    worst: Floats | None = None
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plans:
-    """`values` has a row for each point: its variables at the set's centre, and then its slopes.
+    """What a result needs to follow its plans without the user's code.
 
-    `checked_range` has the least and the greatest value of each parameter between which the model
-    was found to be affine. It is infinite where that was proven, and None in older folders.
+    Attributes:
+        variables: Their names.
+        policies: One for each point.
+        measures: Of each objective, in words. All are worst cases if it is empty.
+        has_recourse: Whether the model has several stages.
+        probability: The column that weighs the samples.
+        worst: For each point with recourse and each objective, the scenario of its worst case.
+        checked_range: The least and the greatest value of each parameter between which the model
+            was found to be affine. It is infinite where that was proven, and None in older folders.
     """
 
     variables: Sequence[str]
-    rules: DecisionRules
-    values: Sparse
-    residuals: Sequence[Residuals]
-    measures: Sequence[str] = ()  # of each objective, in words; all worst cases if empty
-    probability: str | None = None  # the column that weighs the samples
-    recourse: Recourse | None = None
+    policies: Sequence[Policy]
+    measures: Sequence[str] = ()
+    has_recourse: bool = False
+    probability: str | None = None
+    worst: Floats | None = None
     checked_range: Floats | None = None
 
     def warn_if_unchecked(self, scenarios: Floats, names: Sequence[str]) -> None:
         """A result runs no code, so it cannot check the user's model at other values."""
         remedy = "To have them checked, solve again with these values as problem.test_samples."
         if self.checked_range is None:
-            text = (
+            note(
                 "This result does not record where its model was checked to be affine, so the "
                 f"figures may be wrong at values outside the set. {remedy}"
             )
-            warnings.warn(text, HedgerowWarning, stacklevel=3)
             return
         lower, upper = self.checked_range
         room = _ROUND_OFF * np.abs(scenarios)
         outside = np.argwhere((scenarios < lower - room) | (scenarios > upper + room))
         if len(outside):
             row, at = outside[0]
-            text = (
+            note(
                 f"{names[at]} = {scenarios[row, at]:g} is outside the range from {lower[at]:g} to "
                 f"{upper[at]:g}, where the model was checked to be affine. The figures assume "
                 f"that it stays affine at such values. {remedy}"
             )
-            warnings.warn(text, HedgerowWarning, stacklevel=3)
 
-    def policy(
-        self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...], reported: Floats
-    ) -> Policy:
-        guaranteed = np.array(self.measures or [WORST_CASE] * len(objectives)) == WORST_CASE
-        shared = fitted, objectives, reported, guaranteed
-        if self.recourse is None:
-            return AffinePolicy(*shared, self.residuals[point])
-        model = replace(self.recourse.model, parameters=fitted.parameters, objectives=objectives)
-        return RecoursePolicy(*shared, model, self._split(point)[0], self.recourse.weights[point])
+    def worst_scenarios(self, point: int) -> pd.DataFrame:
+        if isinstance(policy := self.policies[point], AffinePolicy):
+            return policy.worst_scenarios()
+        rows = pd.Index([f"objective {each.name}" for each in policy.objectives], name="row")
+        worst = np.nan if self.worst is None else self.worst[point]
+        table = pd.DataFrame(worst, rows, list(policy.fitted.names), dtype=float)
+        return table.dropna(how="all")
 
-    def worst_scenarios(
-        self, point: int, fitted: FittedSet, objectives: tuple[Objective, ...]
-    ) -> pd.DataFrame:
-        rows = pd.Index([f"objective {objective.name}" for objective in objectives], name="row")
-        if self.recourse and self.recourse.worst is not None:
-            return pd.DataFrame(self.recourse.worst[point], rows, list(fitted.names)).dropna()
-        # An objective under a measure has no limit to reach.
-        measured = [row for row, by in zip(rows, self.measures, strict=False) if by != WORST_CASE]
-        return worst_scenarios(self.residuals[point], fitted).drop(measured, errors="ignore")
-
-    def at(self, point: int, fitted: FittedSet, observed: Any) -> Floats:
-        """Each variable's value, given some parameters by name. The others are at the centre."""
-        values, slopes = self._split(point)
-        if observed is None:
-            return values
-        shifts = shifts_from_centre(fitted, observed)[self.rules.parameter]
-        return values + np.bincount(self.rules.variable, slopes * shifts, len(values))
-
-    def rule_table(self, point: int, fitted: FittedSet) -> pd.DataFrame:
-        (values, slopes), rules = self._split(point), self.rules
-        moved = np.bincount(
-            rules.variable, slopes * fitted.centre_values[rules.parameter], len(values)
-        )
-        ruled, used = np.unique(rules.variable), np.flatnonzero(slopes)
-        variable = np.append(ruled, rules.variable[used])
-        parameter = np.append(np.full(len(ruled), -1), rules.parameter[used])
-        order = np.lexsort((parameter, variable))
-        return pd.DataFrame(
-            {
-                "variable": np.array(self.variables, dtype=object)[variable[order]],
-                "parameter": np.array([*fitted.names, CONSTANT], dtype=object)[parameter[order]],
-                "coefficient": np.append((values - moved)[ruled], slopes[used])[order],
-            }
-        )
-
-    def _split(self, point: int) -> tuple[Floats, Floats]:
-        row = self.values[[point]].toarray().ravel()
-        return row[: len(self.variables)], row[len(self.variables) :]
+    def rules(self, point: int) -> pd.DataFrame:
+        if isinstance(policy := self.policies[point], AffinePolicy):
+            return policy.rule_table(list(self.variables))
+        return pd.DataFrame(columns=["variable", "parameter", "coefficient"])
 
 
-def shifts_from_centre(fitted: FittedSet, observed: Any) -> Floats:
+def scenario_of(fitted: FittedSet, observed: Any) -> Floats:
+    """The values of some parameters by name, with the others at the set's centre."""
     if not isinstance(observed, pd.Series) and not hasattr(observed, "get"):
         raise DataError(f"at is {observed!r}. Give a mapping of parameters' names to values.")
     names, aliases = fitted.names, fitted.parameters.aliases
     place = {alias: at for at, each in enumerate(aliases) for alias in each}
     place |= {name: at for at, name in enumerate(names)}
-    shifts = np.zeros(len(names))
+    values = fitted.centre_values.copy()
     for name, value in observed.items():
         if (at := place.get(str(name))) is None:
             remedy = did_you_mean(str(name), names) or " Leave it out."
             raise DataError(f"at names {name}, which is not an uncertain parameter.{remedy}")
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise DataError(f"at gives {name} no finite number. Give one, or leave it out.")
-        shifts[at] = float(value) - fitted.centre_values[at]
-    return shifts
+        values[at] = float(value)
+    return values

@@ -1,16 +1,17 @@
 """What `solve` returns."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
 from pyomo.core import BooleanVar, Var
 
 from ..arrays import Floats
+from ..cancellation import LimitReached
 from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
@@ -19,37 +20,24 @@ from ..io.pyomo.names import BLOCKS, choices, entries, few, parsed_name
 from ..io.pyomo.problem import Samples
 from ..io.tables import ReadOptions
 from ..io.tables.entry_names import split_name
-from ..model.uncertain_model import Objective
 from ..simulate.out_of_sample import Evaluation, evaluate
-from ..simulate.policy import Policy, RecoursePolicy
-from ..uncertainty.fitted import FittedSet
+from ..simulate.policy import Policy
+from ..simulate.recourse_policy import RecoursePolicy
+from ..solver.interface import Solver
+from ..subproblem.limits import Limits, Progress
+from ..subproblem.recourse import RecourseSolver
 from ..uncertainty.independence_tests import dependence
 from ..uncertainty.risk_measure import WORST_CASE
-from .plans import Plans, shifts_from_centre
+from . import storage
+from .plans import scenario_of
+from .record import Record
 from .view import PlanView
 
 Observed: TypeAlias = Mapping[str, float] | pd.Series | None
 
 
-@dataclass(frozen=True)
-class Point:
-    """One point of a front.
-
-    Attributes:
-        objectives: Each objective's value under its measure, by name.
-        gap: The proven relative gap of its subproblem, or None where no bound was proven.
-        worst_case_violation: The largest relative violation of any row over the set.
-        proven: False where a solve behind it ended early, or a tie-break was heuristic.
-    """
-
-    objectives: dict[str, float]
-    gap: float | None
-    worst_case_violation: float
-    proven: bool = True
-
-
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Record):
     """A front, the plan chosen on it, and what is known about both.
 
     A method that takes `point`, an index into `points`, uses the chosen plan without it. One that
@@ -65,6 +53,7 @@ class Result:
         metrics: Figures by name, such as `price_of_robustness.cost`.
         notes: What the reader should know, such as the warnings of the run.
         interrupted: Whether Ctrl-C ended the run.
+        method: What solved it: `direct` for a static model, or else the name of a method.
         uncertainty: The set as it was fitted.
         samples: The samples that the set was made from, or None.
         evaluation: The chosen plan's record on the test samples, or None.
@@ -72,20 +61,7 @@ class Result:
         view: The chosen plan in the problem's own terms.
     """
 
-    status: str
-    message: str = ""
-    objectives: tuple[Objective, ...]
-    points: list[Point]
-    chosen: int | None
-    metrics: dict[str, float]
-    notes: list[str] = field(default_factory=list)
-    interrupted: bool = False
-    uncertainty: FittedSet = field(repr=False)
-    samples: pd.DataFrame | None = field(default=None, repr=False)
-    evaluation: Evaluation | None = field(default=None, repr=False)
-    forecast: pd.DataFrame | None = field(default=None, repr=False)
-    view: PlanView = field(default_factory=PlanView, repr=False)
-    _plans: Plans = field(repr=False)
+    _solver_by_default: ClassVar[Callable[[], Solver]]  # `api.py` chooses it
 
     @property
     def front(self) -> pd.DataFrame:
@@ -118,17 +94,19 @@ class Result:
     @property
     def has_recourse(self) -> bool:
         """Whether its plans are the first stage of a two-stage model."""
-        return self._plans.recourse is not None
+        return self._plans.has_recourse
 
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it.
 
         Of a two-stage model, it is the first stage; and with `at`, the best recourse there too.
         """
-        names, recourse = list(self._plans.variables), self._plans.recourse
-        plan = pd.Series(self._values(point, at), pd.Index(names, name="variable"), name="value")
+        names, policy = list(self._plans.variables), self._policy(point)
+        values = policy.plan if at is None else self._decisions(policy, at)
         shown = np.array([not is_auxiliary(name) for name in names])
-        return plan[shown & recourse.model.first_stage if recourse and at is None else shown]
+        if at is None and isinstance(policy, RecoursePolicy):
+            shown &= policy.model.first_stage
+        return pd.Series(values, pd.Index(names, name="variable"), name="value")[shown]
 
     def values(
         self, variable: Any, point: int | None = None, *, at: Observed = None
@@ -136,7 +114,7 @@ class Result:
         """The values of one Pyomo variable, by index. Its name will do."""
         plan: dict[str, float] = self.plan(point, at=at).to_dict()
         name = getattr(variable, "name", variable)
-        if self._plans.recourse and at is None and isinstance(name, str):
+        if self.has_recourse and at is None and isinstance(name, str):
             later = set(self._plans.variables) - set(plan)
             if any(each == name or each.startswith(f"{name}[") for each in later):
                 raise ModelError(f"{name} is recourse, and depends on the data. Give that as `at`.")
@@ -175,29 +153,37 @@ class Result:
         A variable is the sum of its coefficients, each times its parameter's own value. The
         parameter `(constant)` stands for 1.
         """
-        return self._plans.rule_table(self._index(point), self.uncertainty)
+        return self._plans.rules(self._index(point))
 
     def evaluate(
-        self, samples: Samples, point: int | None = None, *, read_options: ReadOptions | None = None
+        self,
+        samples: Samples,
+        point: int | None = None,
+        *,
+        read_options: ReadOptions | None = None,
+        solver: Solver | None = None,
+        progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
-        """Try the plan on new samples. Only a recourse is solved for, by HiGHS."""
-        policy, parameters, column = (
-            self._policy(point),
-            self.uncertainty.parameters,
-            self._plans.probability,
-        )
+        """Try the plan on new samples. Only a recourse is solved for, by HiGHS or by `solver`."""
+        policy, parameters = self._policy(point), self.uncertainty.parameters
+        column = self._plans.probability
         fitted_on = None if self.samples is None else self.samples.to_numpy()
         values = unseen_values(samples, parameters, fitted_on, read_options, column)
         weights = probabilities_of_tests(samples, parameters, read_options, column)
         self._plans.warn_if_unchecked(values, parameters.names)
-        return evaluate(policy, values, weights)
+        limits = Limits(progress=progress)
+        recourse = RecourseSolver(solver or Result._solver_by_default(), limits)
+        try:
+            return limits.run(lambda: evaluate(policy, values, weights, recourse))
+        except LimitReached:
+            raise KeyboardInterrupt from None
 
     def worst_scenarios(self, point: int | None = None) -> pd.DataFrame:
         """For each uncertain row that binds, the parameter values at which it does.
 
         Of a two-stage plan, the rows are the objectives that are judged by their worst case.
         """
-        return self._plans.worst_scenarios(self._index(point), self.uncertainty, self.objectives)
+        return self._plans.worst_scenarios(self._index(point))
 
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""
@@ -205,16 +191,12 @@ class Result:
 
     def save(self, folder: str | PathLike[str], extra: Mapping[str, bytes] | None = None) -> None:
         """Write the result's files and any `extra` ones, by name. `result.json` comes last."""
-        from .storage import save
-
-        save(self, Path(folder), extra or {})
+        storage.save(self, Path(folder), self._tables(), extra or {})
 
     @staticmethod
     def open(folder: str | PathLike[str]) -> "Result":
         """Read a saved result. Its files are data: opening them runs no code."""
-        from .storage import load
-
-        return load(Path(folder))
+        return Result(**vars(storage.load(Path(folder))))
 
     def _index(self, point: int | None) -> int:
         if self.chosen is None:
@@ -225,25 +207,39 @@ class Result:
             )
         return self.chosen if point is None else point
 
-    def _values(self, point: int | None, at: Observed) -> Floats:
-        policy = self._policy(point)
-        if at is None:
-            return self._plans.at(self._index(point), self.uncertainty, at)
-        scenario = (self.uncertainty.centre_values + shifts_from_centre(self.uncertainty, at))[None]
-        self._plans.warn_if_unchecked(scenario, self.uncertainty.names)
-        if not isinstance(policy, RecoursePolicy):
-            return self._plans.at(self._index(point), self.uncertainty, at)
-        played = policy.play(scenario)
-        if np.isnan(played.objectives).any():
-            rows = [row for row, excess in zip(played.rows, played.excess, strict=True) if excess]
-            raise ModelError(f"The first stage has no recourse there: {few(rows)} cannot hold.")
-        return np.asarray(policy.plans(scenario)[0])
-
     def _policy(self, point: int | None) -> Policy:
-        index = self._index(point)
-        values = self.points[index].objectives
-        reported = np.array([each.sign * values[each.name] for each in self.objectives])
-        return self._plans.policy(index, self.uncertainty, self.objectives, reported)
+        return self._plans.policies[self._index(point)]
+
+    def _decisions(self, policy: Policy, at: Observed) -> Floats:
+        scenario = scenario_of(self.uncertainty, at)[None]
+        self._plans.warn_if_unchecked(scenario, self.uncertainty.names)
+        plans = policy.decisions(scenario, RecourseSolver(Result._solver_by_default(), Limits()))
+        if isinstance(policy, RecoursePolicy):
+            outcomes = policy.outcomes_of(plans, scenario)
+            if np.isnan(outcomes.objectives).any():
+                rows = [outcomes.rows[row] for row in outcomes.excess.nonzero()[0]]
+                raise ModelError(f"The first stage has no recourse there: {few(rows)} cannot hold.")
+        return np.asarray(plans[0])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """The CSV files of a saved result, by name."""
+        tables = {"front.csv": self.front.reset_index(allow_duplicates=True)}
+        if self.chosen is not None:
+            plan = self.plan()
+            tables["solution.csv"] = plan[plan != 0].reset_index()
+            if len(rules := self.rules()):
+                tables["rules.csv"] = rules
+            if len(scenarios := self.worst_scenarios()):
+                tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
+        if self.forecast is not None:
+            tables["forecast.csv"] = self.forecast
+        if self.evaluation:
+            tables["failures.csv"] = self.evaluation.failures
+            if len(outcomes := self.evaluation.outcomes):
+                tables["test_outcomes.csv"] = outcomes.reset_index(allow_duplicates=True)
+        for name, table in self.view.tables.items():
+            tables[f"plan/{Path(name).name}.csv"] = table
+        return tables
 
 
 def _values_by_name(plan: Mapping[str, float], wanted: str) -> dict[Any, float]:

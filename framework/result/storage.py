@@ -1,14 +1,15 @@
-"""The files of a run, in format 1 or 2.
+"""The files of a run, in any of its formats.
 
 `result.json` holds the summary, and the SHA-256 of each file that is read back with it: `set.json`,
-`plans.npz` and `view.json`. The CSV files are for people, and are never read back.
+`plans.npz`, `view.json` and any `evaluation.npz`. The CSV files are for people, and are never read
+back.
 
-Format 2 adds a finite set, a recourse, and objectives that are no worst case. A result that has
-none of those is written as format 1, which earlier releases can still open.
+Format 2 adds a finite set, a recourse, and objectives that are no worst case. Format 3 adds the
+stage of each variable, and the recourse that was solved. A result is written in the earliest format
+that holds it, so that as many releases as possible can open it.
 """
 
 import hashlib
-import io
 import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,37 +17,45 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ..errors import DataError
 from ..model.uncertain_model import Objective
-from ..simulate.out_of_sample import Evaluation
+from ..simulate.out_of_sample import Evaluation, outcome_table
+from ..uncertainty.risk_measure import WORST_CASE
 from . import encoding
 from .encoding import json_bytes, stored_fields
 from .files import csv_bytes, write_together
-from .result import Point, Result
+from .plan_encoding import arrays_from_bytes, arrays_to_bytes, plans_from_bytes, plans_to_bytes
+from .record import Point, Record
 
 Part = TypeVar("Part")
 
 FORMAT = 1
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 _DATA = ("set.json", "plans.npz", "view.json")
+_OUTCOMES = "evaluation.npz"
 OBJECTIVE = ("name", "sense", "unit")
 _POINT = ("objectives", "gap", "worst_case_violation", "proven")
 _EVALUATION = ("samples", "violation_rate", "violation_rate_upper", "coverage")
 
 
-def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
+def save(
+    result: Record, folder: Path, for_people: Mapping[str, pd.DataFrame], extra: Mapping[str, bytes]
+) -> None:
     data = {
         "set.json": json_bytes(encoding.set_to_json(result.uncertainty, result.samples)),
-        "plans.npz": encoding.plans_to_bytes(result._plans),
+        "plans.npz": plans_to_bytes(result._plans),
         "view.json": json_bytes(encoding.view_to_json(result.view)),
     }
+    if result.evaluation and len(outcomes := result.evaluation.outcomes):
+        data[_OUTCOMES] = arrays_to_bytes({"outcomes": outcomes.to_numpy(dtype=float)})
     evaluation = result.evaluation and {
         **stored_fields(result.evaluation, *_EVALUATION),
         "failures": encoding.table_to_json(result.evaluation.failures),
     }
-    tables = {name: csv_bytes(table) for name, table in _tables(result).items()}
+    tables = {name: csv_bytes(table) for name, table in for_people.items()}
     summary = {
         "format": _format_of(result),
         "status": result.status,
@@ -60,6 +69,7 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
         "metrics": result.metrics,
         "notes": result.notes,
         "interrupted": result.interrupted,
+        "method": result.method,
         "evaluation": evaluation,
         "percentiles": result.evaluation and encoding.table_to_json(result.evaluation.percentiles),
         "tables": list(tables),
@@ -67,47 +77,32 @@ def save(result: Result, folder: Path, extra: Mapping[str, bytes]) -> None:
     }
     if result.forecast is not None:
         summary["forecast"] = encoding.table_to_json(result.forecast)
-    outdated = _earlier_tables(folder) - set(tables)
+    outdated = _earlier_tables(folder) - {*tables, *data}
     with saving(folder):
         write_together(folder, {**data, **tables, **extra, "result.json": json_bytes(summary, 1)})
         for name in outdated:
             (folder / name).unlink()
 
 
-def _format_of(result: Result) -> int:
-    plans, finite = result._plans, result.uncertainty.shape.points is not None
-    return NEWEST_FORMAT if finite or plans.recourse or result.measures else FORMAT
-
-
-def _tables(result: Result) -> dict[str, pd.DataFrame]:
-    tables = {"front.csv": result.front.reset_index(allow_duplicates=True)}
-    if result.chosen is not None:
-        plan = result.plan()
-        tables["solution.csv"] = plan[plan != 0].reset_index()
-        if len(rules := result.rules()):
-            tables["rules.csv"] = rules
-        if len(scenarios := result.worst_scenarios()):
-            tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
-    if result.forecast is not None:
-        tables["forecast.csv"] = result.forecast
-    if result.evaluation:
-        tables["failures.csv"] = result.evaluation.failures
-    return tables | {
-        f"plan/{Path(name).name}.csv": table for name, table in result.view.tables.items()
-    }
+def _format_of(result: Record) -> int:
+    plans, is_finite = result._plans, result.uncertainty.shape.points is not None
+    if plans.has_recourse:
+        return 3
+    return 2 if is_finite or set(plans.measures) - {WORST_CASE} else 1
 
 
 def _earlier_tables(folder: Path) -> set[str]:
     """The tables of the result that is about to be replaced. No other file is ever removed."""
     try:
-        listed = set(json.loads((folder / "result.json").read_bytes())["tables"])
+        summary = json.loads((folder / "result.json").read_bytes())
+        listed = {*summary["tables"], *summary["sha256"]}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
-    present = [*folder.glob("*.csv"), *folder.glob("plan/*.csv")]
+    present = [*folder.glob("*.csv"), *folder.glob("plan/*.csv"), *folder.glob(_OUTCOMES)]
     return listed & {path.relative_to(folder).as_posix() for path in present}
 
 
-def load(folder: Path) -> Result:
+def load(folder: Path) -> Record:
     def part(name: str, decode: Callable[[bytes], Part]) -> Part:
         with reading(folder / name):
             content = (folder / name).read_bytes()
@@ -119,16 +114,20 @@ def load(folder: Path) -> Result:
         summary = json.loads(path.read_bytes())
         check_format(path, summary["format"])
         fields = _summary_fields(summary)
-        digests = {name: summary["sha256"][name] for name in _DATA}
+        digests = {name: summary["sha256"][name] for name in _DATA} | summary["sha256"]
         uncertainty, samples = part("set.json", lambda raw: encoding.set_from_json(json.loads(raw)))
+        objectives, points = fields["objectives"], fields["points"]
+        values = np.array([list(point.objectives.values()) for point in points], dtype=float)
+        reported = values.reshape(len(points), len(objectives)) * [each.sign for each in objectives]
         plans = part(
-            "plans.npz",
-            lambda raw: encoding.plans_from_stream(io.BytesIO(raw), uncertainty.parameters),
+            "plans.npz", lambda raw: plans_from_bytes(raw, uncertainty, objectives, reported)
         )
         view = part("view.json", lambda raw: encoding.view_from_json(json.loads(raw)))
-        if len(plans.residuals) != len(fields["points"]):
-            raise ValueError("its points are not those of plans.npz")
-    return Result(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
+        if _OUTCOMES in digests:
+            rows = part(_OUTCOMES, lambda raw: arrays_from_bytes(raw)["outcomes"])
+            outcomes = outcome_table([each.name for each in objectives], rows)
+            fields["evaluation"] = replace(fields["evaluation"], outcomes=outcomes)
+    return Record(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
 
 
 def check_format(path: Path, number: int) -> None:
@@ -192,6 +191,7 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
             table = encoding.table_from_json(percentiles)
             stored = replace(stored, statistics=statistics, percentiles=table)
     return {name: summary[name] for name in names} | {
+        "method": str(summary.get("method", "")),
         "objectives": objectives,
         "points": points,
         "evaluation": stored,

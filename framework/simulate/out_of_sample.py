@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, row_extremes
 from ..model.measure import Measure
-from ..solver.tolerances import FEASIBILITY
-from ..uncertainty.fitted import FittedSet
-from ..verify.verification import Residuals
-from .policy import Policy, RecoursePolicy
+from ..subproblem.recourse import RecourseSolver
+from .affine_policy import AffinePolicy
+from .policy import Outcomes, Policy, simulate
 
-_SAMPLES_AT_ONCE = 500
 TAIL = 0.1
 """The worst share of the test samples whose mean is `test_tail`."""
 
@@ -23,17 +21,19 @@ class Evaluation:
 
     Attributes:
         samples: How many there were.
-        violation_rate: The share in which it breaks a row, has no recourse, or does worse than
-            an objective's reported worst case.
+        violation_rate: The share in which it breaks a constraint, has no recourse, or does worse
+            than an objective's reported worst case.
         violation_rate_upper: The one-sided 95% Clopper–Pearson bound on that rate.
         coverage: The share that lie in the set.
-        failures: The rows that fail, the most frequent first: `row`, `violation_rate`, and the
-            `mean_excess` and `max_excess` of its failures in the row's own units.
+        failures: The constraints that fail, the most frequent first: `row`, `violation_rate`, and
+            the `mean_excess` and `max_excess` of its failures in the constraint's own units.
         statistics: `test_mean.<name>`, `test_tail.<name>` and `test_worst.<name>`: each realised
             objective's mean, the mean of its worst tenth, and its worst. A sample with no
             recourse has no value, and is left out of these. Of a two-stage plan,
             `no_recourse_rate` is the share of such samples.
         percentiles: Of each realised objective, a column each and a row for 0 to 100.
+        outcomes: A row for each sample, with each realised objective, whether the plan `failed`,
+            and the sample's `probability`. It is empty in a folder of release 1 or 2.
     """
 
     samples: int
@@ -43,6 +43,7 @@ class Evaluation:
     failures: pd.DataFrame
     statistics: dict[str, float] = field(default_factory=dict)
     percentiles: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    outcomes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -50,66 +51,72 @@ class Evaluation:
         return {name: getattr(self, name) for name in names} | self.statistics
 
 
-def evaluate(policy: Policy, values: Floats, probabilities: Floats | None = None) -> Evaluation:
+def evaluate(
+    policy: Policy, samples: Floats, probabilities: Floats | None, solver: RecourseSolver
+) -> Evaluation:
     """Try a plan on rows of parameter values. `probabilities` weigh only its objectives."""
+    outcomes, count = simulate(policy, samples, solver, "test samples"), len(samples)
+    weights = np.full(count, 1 / count) if probabilities is None else probabilities
+    statistics, percentiles = _spread(policy, outcomes.objectives, weights)
+    failed = int(outcomes.failed.sum())
+    names = [objective.name for objective in policy.objectives]
+    columns = np.vstack([outcomes.objectives, outcomes.failed, weights])
+    return Evaluation(
+        samples=count,
+        violation_rate=failed / count,
+        violation_rate_upper=_upper_bound(failed, count),
+        coverage=float(policy.fitted.contains(samples).mean()),
+        failures=_failures(outcomes),
+        statistics=statistics,
+        percentiles=percentiles,
+        outcomes=outcome_table(names, columns.T),
+    )
+
+
+def outcome_table(objectives: list[str], rows: Floats) -> pd.DataFrame:
+    failed, probability = (
+        f"{name}_" if name in objectives else name for name in ("failed", "probability")
+    )
+    table = pd.DataFrame(rows + 0.0, columns=[*objectives, failed, probability])
+    return table.astype({failed: bool}).rename_axis("sample")
+
+
+def _upper_bound(failed: int, count: int) -> float:
     from scipy.special import betaincinv
 
-    failed, realised, sums = 0, [], []
-    for chunk in np.split(values, range(_SAMPLES_AT_ONCE, len(values), _SAMPLES_AT_ONCE)):
-        played = policy.play(chunk)
-        excess = played.excess
-        failed += int(excess.any(axis=0).sum())
-        realised.append(played.objectives)
-        sums.append([np.count_nonzero(excess, axis=1), excess.sum(axis=1), excess.max(axis=1)])
-    (counts, totals, _), largest = np.sum(sums, axis=0), np.max(sums, axis=0)[2]
+    return 1.0 if failed == count else float(betaincinv(failed + 1, count - failed, 0.95))
+
+
+def _failures(outcomes: Outcomes) -> pd.DataFrame:
+    excess = outcomes.excess
+    counts, largest = np.diff(excess.indptr), row_extremes(excess)[1]
     rows = np.lexsort((-largest, -counts))[: np.count_nonzero(counts)]
-    failures = {
-        "row": [played.rows[row] for row in rows.tolist()],
-        "violation_rate": counts[rows] / len(values),
-        "mean_excess": totals[rows] / counts[rows],
-        "max_excess": largest[rows],
-    }
-    upper = (
-        1.0 if failed == len(values) else float(betaincinv(failed + 1, len(values) - failed, 0.95))
-    )
-    coverage = float(policy.fitted.contains(values).mean())
-    return Evaluation(
-        len(values),
-        failed / len(values),
-        upper,
-        coverage,
-        pd.DataFrame(failures),
-        *_spread(policy, np.hstack(realised), probabilities),
+    return pd.DataFrame(
+        {
+            "row": [outcomes.rows[row] for row in rows.tolist()],
+            "violation_rate": counts[rows] / excess.shape[1],
+            "mean_excess": excess.sum(axis=1)[rows] / counts[rows],
+            "max_excess": largest[rows],
+        }
     )
 
 
 def _spread(
-    policy: Policy, realised: Floats, probabilities: Floats | None
+    policy: Policy, realised: Floats, weights: Floats
 ) -> tuple[dict[str, float], pd.DataFrame]:
-    weights = np.ones(realised.shape[1]) if probabilities is None else probabilities
     known = np.isfinite(realised[0]) & (weights > 0)
     statistics, percentiles = {}, {}
-    if isinstance(policy, RecoursePolicy):
+    if not isinstance(policy, AffinePolicy):
         statistics["no_recourse_rate"] = float(np.isnan(realised[0]).mean())
     if not known.any():
         return statistics, pd.DataFrame()
-    weights = weights[known] / weights[known].sum()
-    tail = Measure(np.array([[0, 1], [1 / TAIL, 1 - 1 / TAIL]]), 0.0, np.zeros((0, 0)), weights)
+    # Whole weights keep the percentiles of equally likely samples free of round-off.
+    counts = weights[known] / weights.max()
+    weights = counts / counts.sum()
     for objective, values in zip(policy.objectives, realised[:, known], strict=True):
         name, sign = objective.name, objective.sign
         statistics[f"test_mean.{name}"] = float(weights @ values)
-        statistics[f"test_tail.{name}"] = sign * tail.value(sign * values)
+        statistics[f"test_tail.{name}"] = sign * Measure.cvar(TAIL).value(sign * values, weights)
         statistics[f"test_worst.{name}"] = sign * float((sign * values).max())
-        percentiles[name] = np.percentile(
-            values, range(101), weights=weights, method="inverted_cdf"
-        )
+        percentiles[name] = np.percentile(values, range(101), weights=counts, method="inverted_cdf")
     return statistics, pd.DataFrame(percentiles)
-
-
-def worst_scenarios(residuals: Residuals, fitted: FittedSet) -> pd.DataFrame:
-    """For each row that binds at its worst, the parameter values at which it does."""
-    rise, shifts = fitted.worst_case(residuals.slopes)
-    tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
-    binding = np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0))
-    rows = pd.Index([residuals.names[row] for row in binding.tolist()], name="row")
-    return pd.DataFrame(fitted.centre_values + shifts[binding].toarray(), rows, list(fitted.names))

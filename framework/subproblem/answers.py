@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..model.primal_dual import ScenarioPlans
 from ..solver.interface import Status
 from ..solver.tolerances import CANCELLATION
 from ..verify.verification import Verification
@@ -38,15 +39,17 @@ class Candidate:
     """A verified point. `values`, `gap` and `proven` are public.
 
     Attributes:
-        values: Each objective's worst value over the set; a maximised one is negated.
+        values: Each objective's value under its measure; a maximised one is negated.
         gap: The relative gap of the subproblem that it answers.
         proven: Whether every level behind it, tie-breaks too, was solved to the gap allowed.
         resolution: The differences from each of `values`, and any tie-breaker, that mean nothing.
         plan: The variables of the model, and then the slopes of any decision rules.
         solution: The same in the solver's variables, from which a later solve can start.
-        duals: Of the model's rows, where an LP gave the plan.
+        duals: Of the model's rows, in the first level of its subproblem and never in a tie-break.
+            They are known where an LP, with the integers fixed, gave the plan.
         multipliers: Weights of the objectives under which the plan is optimal with no ε-bounds.
         fixed_by_reduced_cost: The solver's variables that no plan as good, with its integers, uses.
+        recourse: Of a model with recourse, the whole plan in each scenario.
     """
 
     values: Floats
@@ -59,6 +62,7 @@ class Candidate:
     duals: Floats | None = field(default=None, repr=False)
     multipliers: Floats | None = field(default=None, repr=False)
     fixed_by_reduced_cost: Mask | bool = field(default=False, repr=False)
+    recourse: ScenarioPlans | None = field(default=None, repr=False)
 
     @property
     def tolerance(self) -> Floats:

@@ -18,6 +18,7 @@ from ..arrays import Floats, Mask
 from ..errors import ModelError
 from ..reformulate.deterministic import DeterministicModel
 from ..reformulate.equilibrate import units_from_limits, units_from_plan
+from ..reformulate.postsolve import restored_duals
 from ..reformulate.presolve import presolved
 from ..reformulate.scaling import in_units, loadable, row_factors
 from ..solver.engine import Engine, cost_factor
@@ -82,8 +83,9 @@ class Subproblem:
         self._instance, self._level, self._epsilon = instance, level, epsilon
         self._terms, self._deadline, self._incumbent = terms, deadline, start
         self._polish = polish
-        self._denominator = instance.denominator(level)
-        self._model, self._costs = _scalarized(instance.model.bounded(epsilon), level)
+        self._denominator = instance.space.denominator(level)
+        loaded = replace(instance.model, reductions=None)  # the chain takes duals back over those
+        self._model, self._costs = _scalarized(loaded.bounded(epsilon), level)
         self._root = _Node(self._model.program.lower, self._model.program.upper, bound)
         self._last: Floats | None = None  # the solver's latest plan, verified or not
         self._unrounded: Floats | None = None
@@ -212,7 +214,7 @@ class Subproblem:
         costs = self._costs * units
         factor = 1.0 if self._denominator.whole else cost_factor(costs)
         if model is not self._model and self._incumbent and not self._denominator.whole:
-            size = self._instance.resolution(self._level, self._incumbent) / SAME_VALUE
+            size = self._instance.space.resolution(self._level, self._incumbent) / SAME_VALUE
             needed = min(MARGIN / size, _LARGEST_COST / np.abs(costs).max(initial=1e-300))
             factor = max(factor, 2.0 ** math.floor(math.log2(needed)))
         shared = model.program.matrix is self._instance.model.program.matrix
@@ -234,9 +236,9 @@ class Subproblem:
         model, known = self._model.within(node.lower, node.upper), self._incumbent
         if known:
             # The incumbent must stay feasible, also where it meets an ε-bound only just.
-            room = self._instance.tolerances(known) * attempt.room
+            room = self._instance.space.tolerances(known) * attempt.room
             model = model.bounded(np.maximum(self._epsilon, known.verification.values + room))
-            size = self._instance.resolution(self._level, known) / SAME_VALUE
+            size = self._instance.space.resolution(self._level, known) / SAME_VALUE
             cutoff = np.array([self._value(known) + size])
             row = sparse.csr_array(self._costs[None])
             cut = presolved(model.with_rows(row, cutoff, model.source_row[-1:], np.ones(1)))
@@ -283,26 +285,27 @@ class Subproblem:
         if flaw:
             return flaw
         if search.duals is not None:
-            duals = -search.duals * model.row_factors / factor
-            point = instance.with_duals(point, duals, model.principal)
+            dual = -search.duals * model.row_factors / self._model.row_factors / factor
+            point = instance.with_duals(point, self._loaded_duals(model, point, dual))
             fixed = (reduced > 1e-6) & (found == search.program.lower)
-            point = replace(
-                point, multipliers=self._multipliers(duals), fixed_by_reduced_cost=fixed[:width]
-            )
+            point = replace(point, fixed_by_reduced_cost=fixed[:width])
             if flaw := instance.needless_protection(self._level, point):
                 return flaw
-        round_off = instance.resolution(self._level, point) / MARGIN
+        round_off = instance.space.resolution(self._level, point) / MARGIN
         if not self._incumbent or self._value(point) <= self._value(self._incumbent) + round_off:
             self._incumbent = point
         return ""
 
-    def _multipliers(self, duals: Floats) -> Floats:
-        """The level's own weights, and what the ε-bounds add to them."""
-        weights = self._level.weights.copy()
+    def _loaded_duals(self, model: DeterministicModel, point: Candidate, dual: Floats) -> Floats:
+        """The duals of the loaded rows, with the level's own weights added at the ε-rows."""
+        own, weights, height = self._model, self._level.weights.copy(), self._instance.model.height
         if self._level.reference is not None:  # its rows are the last
-            used = np.flatnonzero(weights)
-            weights[used] *= duals[-len(used) :]
-        return np.asarray(np.maximum(weights + duals[self._model.epsilon_rows], 0.0))
+            weights[weights > 0] *= (dual * own.row_factors)[height:]
+            dual[height:] = 0.0
+        dual[own.epsilon_rows] += weights / own.row_factors[own.epsilon_rows]
+        if model is not own and model.reductions:  # it was presolved again
+            dual = restored_duals(own, model.reductions, self._extended(point), dual)
+        return dual[:height]
 
     def _children(self, node: _Node, column: int) -> list[_Node]:
         """Either side of the integer's value, with the side that it was rounded to on top."""
@@ -341,11 +344,12 @@ class Subproblem:
         if target is not None and (bound >= target or (known and self._value(known) < target)):
             return True
         return (
-            known is not None and self._instance.gap(self._level, known, bound) <= self._terms.gap
+            known is not None
+            and self._instance.space.gap(self._level, known, bound) <= self._terms.gap
         )
 
     def _beats(self, point: Candidate, bound: float) -> bool:
-        return self._value(point) < bound - self._instance.resolution(self._level, point)
+        return self._value(point) < bound - self._instance.space.resolution(self._level, point)
 
     def _refutes(self, node: _Node, bound: float) -> bool:
         """Whether the incumbent lies in the node, and is below the bound claimed for it."""

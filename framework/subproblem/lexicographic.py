@@ -61,7 +61,7 @@ class Lexicographic:
         """A tie-breaker changes no objective, so its failure costs only the proof."""
         failed = answer.status in (Status.FAILED, Status.UNBOUNDED)
         # An exact front keeps only proven points, and must not lose one in silence.
-        may_be_exact = self._instance.steps[: len(self._instance.stated.objectives)].all()
+        may_be_exact = self._instance.space.steps[: len(self._instance.stated.objectives)].all()
         if failed and self._at_tie_breaker and not may_be_exact:
             self.proven = False
             return replace(answer, status=Status.OPTIMAL)
@@ -86,13 +86,13 @@ class Lexicographic:
         A sum hides an objective whose weight is small. Here each counts by its own size.
         """
         found, used = point.verification, level.weights > 0
-        if used.sum() < 2 or self._instance.denominator(level).whole:
+        if used.sum() < 2 or self._instance.space.denominator(level).whole:
             return None
         unexplained = level.value(found.values) - bound + _ROUND_OFF * level.weights @ found.terms
         sizes = point.resolution / SAME_VALUE
         # A test itself ends within the gap of a sum, which is that many gaps of one objective.
         share = max(2 * used.sum() * self._instance.solver.gap, FEASIBILITY)
-        noticeable = np.maximum(share * sizes, self._instance.steps / 2)
+        noticeable = np.maximum(share * sizes, self._instance.space.steps / 2)
         if unexplained <= (level.weights * noticeable)[used].min():
             return None
         return Scalarization(used / sizes, float(used.sum()))

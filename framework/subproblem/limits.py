@@ -20,6 +20,8 @@ _SECONDS_TO_VERIFY = 10.0
 _OVERTIME_SHARE = 0.1
 _INTERRUPTED = "The run was interrupted."
 
+_in_worker = contextvars.ContextVar("hedgerow_in_worker", default=False)
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -58,6 +60,21 @@ class Limits:
         other.interrupted, other.solver_seconds = self.interrupted, self.solver_seconds
         return other
 
+    def for_one_decision(self, max_seconds: float | None, max_solves: int | None) -> "Limits":
+        """For one of many decisions, which has its own status. `add` counts it in the whole."""
+        other = self.aside(max_seconds)
+        other.max_solves = math.inf if max_solves is None else max_solves
+        return other
+
+    def add(self, part: "Limits") -> None:
+        self.solves += part.solves
+        self._reasons += part._reasons
+        self._failures += part._failures
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self.interrupted.is_set() else max(self._deadline - time.monotonic(), 0.0)
+
     def begin(self, activity: str) -> None:
         self._activity = activity
         self.report()
@@ -69,10 +86,14 @@ class Limits:
 
     def checkpoint(self, activity: str | None = None) -> None:
         """Stop if the run is interrupted or out of time. Otherwise show the activity."""
-        if self.interrupted.is_set() or time.monotonic() >= self._deadline:
+        if not self.seconds_left:
             raise LimitReached
         if activity:
             self.begin(activity)
+
+    def stop_if_interrupted(self, _activity: str | None = None) -> None:
+        if self.interrupted.is_set():
+            raise LimitReached
 
     def allow_overtime(self) -> None:
         """Leave a little time to evaluate a front, even where tracing it took all there was."""
@@ -126,6 +147,8 @@ class Limits:
         Raises:
             LimitReached: The work was interrupted, or ran out of time.
         """
+        if _in_worker.get():
+            return work()
         return self._in_thread(work, self.checkpoint, _SECONDS_TO_STOP)
 
     def run_solves(self, work: Callable[[], object]) -> None:
@@ -133,13 +156,11 @@ class Limits:
 
         Its solves end at the time limit by themselves, and their plans still have to be verified.
         """
-
-        def stop_if_interrupted(_activity: str | None) -> None:
-            if self.interrupted.is_set():
-                raise LimitReached
-
         try:
-            self._in_thread(work, stop_if_interrupted, _SECONDS_TO_VERIFY)
+            if _in_worker.get():
+                work()
+            else:
+                self._in_thread(work, self.stop_if_interrupted, _SECONDS_TO_VERIFY)
         except LimitReached:
             self._reasons.append(self._exhausted())
 
@@ -153,6 +174,7 @@ class Limits:
         ended = threading.Event()
 
         def guarded() -> None:
+            _in_worker.set(True)
             try:
                 with listening(listener):
                     outputs.append(work())

@@ -19,11 +19,14 @@ class SolutionPool:
 
     points: dict[int, Candidate] = field(default_factory=dict)  # by the identity of the solution
     bounds: dict[bytes, list[Floats]] = field(default_factory=dict)
+    priced: dict[bytes, Candidate] = field(default_factory=dict)  # by subproblem, with its duals
 
     def add(self, level: Scalarization, epsilon: Floats, answer: Answer) -> None:
         if point := answer.point:  # its duals belong to this level alone
-            bare = replace(point, duals=None, fixed_by_reduced_cost=False)
+            bare = replace(point, duals=None, multipliers=None, fixed_by_reduced_cost=False)
             self.points.setdefault(id(point.solution), bare)
+            if point.duals is not None:
+                self.priced[_key(level, epsilon)] = point
         if answer.status == Status.INFEASIBLE:
             self.bounds.setdefault(_INFEASIBLE, []).append(np.append(epsilon, math.inf))
         elif level.reference is None and math.isfinite(answer.bound):
@@ -36,6 +39,18 @@ class SolutionPool:
         values = np.array([point.verification.values for point in points]).reshape(-1, len(epsilon))
         fits = np.flatnonzero((values <= epsilon + 1e-12 * np.abs(epsilon)).all(axis=1))
         return points[fits[np.argmin(level.value(values[fits]))]] if len(fits) else None
+
+    def with_duals(self, level: Scalarization, epsilon: Floats, point: Candidate) -> Candidate:
+        """The earlier answer to just this subproblem, if it is as good; or else `point`."""
+        known = self.priced.get(_key(level, epsilon))
+        if known is None:
+            return point
+        loss = level.value(known.verification.values) - level.value(point.verification.values)
+        return known if loss <= level.weights @ point.resolution else point
+
+    def forget_plans(self) -> None:
+        self.points.clear()
+        self.priced.clear()
 
     def bound(self, level: Scalarization, epsilon: Floats) -> float:
         """The best bound that follows from those proven under ε-bounds that are no tighter."""
@@ -63,3 +78,8 @@ class SolutionPool:
     def _proven(self, key: bytes, epsilon: Floats) -> float:
         known = np.array(self.bounds.get(key, [])).reshape(-1, len(epsilon) + 1)
         return float(known[(known[:, :-1] >= epsilon).all(axis=1), -1].max(initial=-math.inf))
+
+
+def _key(level: Scalarization, epsilon: Floats) -> bytes:
+    reference = () if level.reference is None else level.reference
+    return np.concatenate([level.weights, epsilon, reference]).tobytes()

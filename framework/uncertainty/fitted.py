@@ -31,6 +31,13 @@ class FittedSet:
     scale: float
     lists_samples: bool = False  # whether it is a finite set of the samples, in their order
 
+    @classmethod
+    def of_nothing(cls) -> "FittedSet":
+        """The set of a model in which nothing is uncertain."""
+        nothing = np.zeros(0)
+        parameters = Parameters([], [], nothing, nothing, nothing, nothing)
+        return cls(parameters, nothing, nothing, CanonicalSet.origin(0), 0.0)
+
     @property
     def names(self) -> Sequence[str]:
         return self.parameters.names
@@ -59,7 +66,7 @@ class FittedSet:
         return self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
 
     @cached_property
-    def scenarios(self) -> Floats | None:
+    def members(self) -> Floats | None:
         """Its members, a row of parameter values each, where it is finite."""
         points = self.canonical.points
         if points is None:
@@ -75,6 +82,10 @@ class FittedSet:
         region = Region.points(placed.standardised(scenarios))
         shape = CanonicalSet.of(region, int(placed.varying.sum()))
         return replace(placed, shape=shape, lists_samples=False)
+
+    def only(self, values: Floats) -> "FittedSet":
+        """The set of one point, for a solve in which the data is known."""
+        return replace(self, centre_values=values, scale=0.0, lists_samples=False)
 
     def standardised(self, values: Floats) -> Floats:
         """Rows of u as rows of z."""

@@ -11,6 +11,7 @@ from .. import registry
 from ..arrays import Floats
 from ..errors import OptionError, PluginError
 from ..model.measure import Measure
+from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import UncertainModel
 from ..options import check_given, check_number, option
 
@@ -25,7 +26,7 @@ class RiskMeasure(ABC):
         0.0, "Judge by the worst distribution within this Wasserstein distance of the samples."
     )
     against: Any = option(
-        None, "Another measure, such as mean. The first objective then stands under both."
+        None, "Adds a copy of the first objective, evaluated with this measure, such as mean."
     )
     values_of_information: bool = field(default=False, init=False)  # an option of the mean alone
 
@@ -45,10 +46,7 @@ class RiskMeasure(ABC):
 
 
 def name_of(measure: RiskMeasure) -> str:
-    """Its registered name, or else that of its class."""
-    names = registry.names("measure")
-    known = (name for name in names if registry.load("measure", name) is type(measure))
-    return next(known, type(measure).__name__)
+    return registry.name_of("measure", type(measure))
 
 
 def described(measure: Measure | None) -> str:
@@ -76,14 +74,15 @@ def measures_in_words(model: UncertainModel) -> dict[str, str]:
 def with_measures(
     model: UncertainModel, measure: RiskMeasure, samples: Floats | None, weights: Floats | None
 ) -> UncertainModel:
-    """The model with a measure for each objective. A tie-breaker's has no radius."""
-    own = _measure(measure, model, samples, weights)
+    """The model with its samples, and each objective's measure. A tie-breaker's has no radius."""
+    if samples is not None and not np.isnan(samples).any():
+        model = replace(model, scenarios=ScenarioSet.of_samples(samples, weights))
+    own = _measure(measure, model)
     measures = [own] * len(model.objectives)
     measures += [own and replace(own, radius=0.0)] * (len(model.objective_rows) - len(measures))
     if (other := measure.against) is None:
         return replace(model, measures=tuple(measures))
-    other = registry.load("measure", other)() if isinstance(other, str) else other
-    measures.insert(1, _measure(other, model, samples, weights))
+    measures.insert(1, _measure(other, model))
     first, rows = model.objectives[0], model.objective_rows
     twin = replace(first, name=f"{first.name}_{name_of(other)}")
     if any(objective.name == twin.name for objective in model.objectives):
@@ -117,16 +116,13 @@ def checked_pieces(measure: RiskMeasure) -> Floats | None:
     raise PluginError(f"The pieces {given} of {type(measure).__name__} {cause}. Fix `pieces`.")
 
 
-def _measure(
-    measure: RiskMeasure, model: UncertainModel, samples: Floats | None, weights: Floats | None
-) -> Measure | None:
+def _measure(measure: RiskMeasure, model: UncertainModel) -> Measure | None:
     pieces = checked_pieces(measure)
     if pieces is None or not model.parameters.names:
         return None
-    if samples is None or np.isnan(samples).any():
+    if model.scenarios is None:
         raise OptionError(
             f"measure={name_of(measure)} is taken over samples of every uncertain parameter. Give "
             "them in problem.samples, or use measure=worst_case."
         )
-    weights = np.full(len(samples), 1 / len(samples)) if weights is None else weights
-    return Measure(pieces, measure.radius, samples, weights)
+    return Measure(pieces, measure.radius)

@@ -1,17 +1,15 @@
 """Notes on a set that may not be the one that the user had in mind."""
 
-import warnings
-
 import numpy as np
 
 from ..arrays import Floats, Mask, row_of_entries
-from ..errors import HedgerowWarning
+from ..errors import note
 from ..io.pyomo.names import few
 from ..model.uncertain_model import UncertainModel
 from .fitted import FittedSet
 
 
-def note_doubts(
+def warn_about_set(
     model: UncertainModel, fitted: FittedSet, samples: Floats | None, *, forecast: bool = False
 ) -> None:
     """Say where a set that was fitted to samples disagrees with the model or with the samples."""
@@ -19,15 +17,14 @@ def note_doubts(
         return
     # Around a forecast, the model's own data is that of no period in particular.
     outside = "" if forecast else _own_value_outside(fitted)
-    for note in (outside, _unseen_sign(model, fitted, samples)):
-        if note:
-            warnings.warn(note, HedgerowWarning, stacklevel=2)
+    for text in filter(None, (outside, _unseen_sign(model, fitted, samples))):
+        note(text)
 
 
 def _own_value_outside(fitted: FittedSet) -> str:
     stated = fitted.parameters.values
     own = np.where(np.isfinite(stated), stated, fitted.centre_values)
-    if fitted.scenarios is not None or fitted.contains(own[None])[0]:
+    if fitted.members is not None or fitted.contains(own[None])[0]:
         return ""
     with np.errstate(divide="ignore", invalid="ignore"):
         at = int(np.nanargmax(np.abs(own - fitted.centre_values) / fitted.widths))

@@ -7,12 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Mask, Sparse
 from ..model.rows import AffineRows
-from ..model.uncertain_model import UncertainModel
+from ..model.scenario_set import ScenarioSet
+from ..model.uncertain_model import UncertainModel, Variables
+from ..model.wasserstein import WassersteinBall
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
+from .violations import row_sizes
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,11 @@ class Residuals:
     slopes: Sparse
     sizes: Floats
 
+    @classmethod
+    def none(cls, parameter_count: int) -> "Residuals":
+        """Those of a plan with recourse, whose rows are not affine in the parameters."""
+        return cls([], np.zeros(0), sparse.csr_array((0, parameter_count)), np.zeros(0))
+
 
 @dataclass(frozen=True)
 class Verification:
@@ -39,7 +48,6 @@ class Verification:
         violation: The largest excess of a row or a bound, as a share of its size.
         worst_row: The name of that row or bound.
         slack: How far each of the model's rows clearly stays from its limit, or else 0.
-        scenarios: Those that it was tried in, where the set was finite.
         curved: Whether an ellipsoid bends an objective or a binding row, and so may bend the front.
     """
 
@@ -49,16 +57,11 @@ class Verification:
     worst_row: str
     slack: Floats
     residuals: Residuals
-    scenarios: Floats | None = None
     curved: bool = False
 
 
 class Verifier:
-    """Maximises every row of the model over the set, at a given plan.
-
-    A row's size is that of its terms once the integers are put in. A big M that cancels is no
-    part of it, and neither is the size of any other row.
-    """
+    """Maximises every row of the model over the set, at a given plan."""
 
     def __init__(self, model: UncertainModel, fitted: FittedSet) -> None:
         self._model, self._fitted = model, fitted
@@ -88,53 +91,63 @@ class Verifier:
 
         amounts = np.abs(extended)
         swings, magnitudes = self._swings @ amounts, self._magnitudes @ amounts
-        sizes = np.abs(self._at_centre @ (extended * self._exact)) + swings
-        sizes += self._magnitudes @ (amounts * ~self._exact)
-        round_off = CANCELLATION * magnitudes
-        sizes += round_off / FEASIBILITY + np.finfo(float).tiny
+        exact = self._at_centre @ (extended * self._exact)
+        sizes = row_sizes(exact, self._magnitudes @ (amounts * ~self._exact), swings, magnitudes)
         values, terms = worst[objectives].copy(), (magnitudes + swings)[objectives]
         for k in self._model.outcomes:
             values[k], terms[k] = self._measured(k, extended, slopes[[objectives.start + k]])
         at_centre[objectives] -= values
-        worst -= round_off
+        worst -= CANCELLATION * magnitudes
         worst[objectives] = 0.0
 
         row = int(np.argmax(worst / sizes))
         in_rows = float(worst[row] / sizes[row]), self._model.place(int(self._places[row]))
-        violation, worst_row = max(in_rows, self._worst_bound(plan))
+        violation, worst_row = max(in_rows, worst_bound(self._model.variables, plan[None]))
         slack = np.maximum(-worst - FEASIBILITY * sizes, 0.0)[: len(self._model.rows)]
         judged = self._judged
         residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
-        scenarios = self._fitted.scenarios
         curved = bool((worst >= -FEASIBILITY * sizes)[self._bent].any())
-        return Verification(
-            values, terms, violation, worst_row, slack, residuals, scenarios, curved
-        )
+        return Verification(values, terms, violation, worst_row, slack, residuals, curved)
 
     def _measured(self, objective: int, extended: Floats, slopes: Sparse) -> tuple[float, float]:
-        """An objective's measure, from its outcomes and not from its rows; and its terms."""
-        model, measure = self._model, self._model.measure(objective)
-        outcomes = model.outcomes[objective]
-        values, terms = outcomes.rows @ extended, abs(outcomes.rows) @ np.abs(extended)
-        if measure is None:
-            return float(values.max()), float(terms.max())
-        size = measure.value(terms[: len(measure.samples)])
-        if not measure.radius:
-            return measure.value(values), size
-        ends = model.parameters.lower, model.parameters.upper
-        if model.objective_rows.uncertain[objective]:
-            search = measure.gains_by_slopes(values, slopes.toarray()[0], *ends)
-        else:
-            search = measure.gains_by_scenarios(values, outcomes.scenarios, *ends)
-        return measure.least_over_price(*search)[0], size
+        model, rows = self._model, self._model.outcomes[objective]
+        assert model.scenarios is not None
+        outcomes, magnitudes = rows @ extended, abs(rows) @ np.abs(extended)
+        own_slopes = slopes.toarray()[0] if model.objective_rows.uncertain[objective] else None
+        return measured(model, objective, model.scenarios, outcomes, magnitudes, own_slopes)
 
-    def _worst_bound(self, plan: Floats) -> tuple[float, str]:
-        variables = self._model.variables
-        allowed = np.where(variables.integer, np.round(plan), plan)
-        allowed = np.clip(allowed, variables.lower, variables.upper)
-        shares = np.abs(plan - allowed) / (np.abs(plan) + np.abs(allowed) + np.finfo(float).tiny)
-        column = int(np.argmax(shares))
-        return float(shares[column]), f"the domain of {variables.names[column]}"
+
+def measured(
+    model: UncertainModel,
+    objective: int,
+    scenarios: ScenarioSet,
+    outcomes: Floats,
+    magnitudes: Floats,
+    slopes: Floats | None = None,
+) -> tuple[float, float]:
+    """An objective's value from its outcome in each scenario, and the size of its terms.
+
+    `slopes` are given where the outcome is affine in the parameters.
+    """
+    measure = model.measure(objective)
+    if measure is None:
+        return float(outcomes[scenarios.in_set].max()), float(magnitudes[scenarios.in_set].max())
+    size = measure.value(magnitudes, scenarios.probabilities)
+    if not measure.radius:
+        return measure.value(outcomes, scenarios.probabilities), size
+    ball = WassersteinBall(measure, scenarios, model.parameters.lower, model.parameters.upper)
+    if slopes is None:
+        return ball.worst_over_scenarios(outcomes).value, size
+    return ball.worst_if_affine(outcomes, slopes).value, size
+
+
+def worst_bound(variables: Variables, plans: Floats) -> tuple[float, str]:
+    """The largest share by which a value in these plans is outside its domain, and whose it is."""
+    allowed = np.where(variables.integer, np.round(plans), plans)
+    allowed = np.clip(allowed, variables.lower, variables.upper)
+    shares = np.abs(plans - allowed) / (np.abs(plans) + np.abs(allowed) + np.finfo(float).tiny)
+    column = int(np.argmax(shares.max(axis=0)))
+    return float(shares[:, column].max()), f"the domain of {variables.names[column]}"
 
 
 def _bent_rows(rows: AffineRows, fitted: FittedSet, integer: Mask) -> Mask:

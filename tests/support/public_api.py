@@ -15,6 +15,8 @@ MODULES = (
     "plugins.uncertainty",
     "plugins.scalarizers",
     "plugins.solvers",
+    "plugins.measures",
+    "plugins.forecasts",
     "plugins.problems",
     "plugins.problems.vaccine",
 )

@@ -95,8 +95,8 @@ class _Panels:
 
     def scenarios(self, fitted: FittedSet) -> None:
         """A finite set has no outline: nothing is promised between its points."""
-        assert fitted.scenarios is not None
-        values = fitted.scenarios[:: math.ceil(len(fitted.scenarios) / _MOST_SAMPLES)]
+        assert fitted.members is not None
+        values = fitted.members[:: math.ceil(len(fitted.members) / _MOST_SAMPLES)]
         size = 10 if len(values) < 50 else 5
         self.points(values, "the set", {"color": BLUE, "symbol": "circle-open", "size": size})
 

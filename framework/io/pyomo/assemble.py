@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Indices, matrix
-from ...errors import ModelError
+from ...errors import ModelError, OptionError
 from ...model.rows import AffineRows
 from ...model.uncertain_model import Objective, Parameters, UncertainModel, Variables
 from .expansion.expressions import is_number
@@ -56,11 +56,16 @@ def assemble(
         labels = [form.label(first_bound + at) for at in moving.tolist()]
         model = model.with_further_rows(bound_rows.take(moving).plus(own_terms), labels)
     source, origin = problem.model, problem._origin
-    model = replace(
-        model,
-        dependence=read_adjustable(problem.adjustable, source, model, form.variables, origin),
-        first_stage=read_first_stage(problem.first_stage, source, form),
-    )
+    dependence = read_adjustable(problem.adjustable, source, model, form.variables, origin)
+    model = replace(model, dependence=dependence)
+    if problem.first_stage is not None:
+        if dependence is not None:
+            raise OptionError(
+                "problem.first_stage and problem.adjustable are both given. Recourse can follow "
+                "any affine rule, so leave adjustable out."
+            )
+        is_first = read_first_stage(problem.first_stage, source, form)
+        model = model.with_stages(np.where(is_first, 0, 1), 2)
     return without_indicators(model, np.append(form.indicators, np.zeros(len(moving), dtype=int)))
 
 
@@ -79,7 +84,7 @@ def _variables(form: LinearForm, bounds: Indices, constants: Floats, fixed: Indi
                 f"and {upper[at]}. Fix it at a finite value between them."
             )
         lower[at], upper[at], integer[at] = number, number, False
-    return Variables(
+    return Variables.static(
         form.names,
         np.where(integer, np.ceil(lower - 1e-9), lower),
         np.where(integer, np.floor(upper + 1e-9), upper),

@@ -7,7 +7,7 @@ the extensive form.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,15 +15,15 @@ from ...arrays import Floats
 from ...cancellation import LimitReached
 from ...errors import ModelError
 from ...model.uncertain_model import UncertainModel
-from ...reformulate.epigraph import without_objective_constants
-from ...reformulate.extensive_form import MOST_ENTRIES, check_size, has_recourse
+from ...reformulate.extensive_form import MOST_ENTRIES, check_size
 from ...solver.interface import Status
-from ...solver.tolerances import FEASIBILITY, resolution
+from ...solver.tolerances import FEASIBILITY
 from ...subproblem.answers import Answer, Candidate, Scalarization
-from ...subproblem.recourse import violations
-from ...subproblem.scalar_solver import ScalarSolver, Setup
-from ...uncertainty.fitted import FittedSet
+from ...subproblem.setup import Setup
 from ..decomposition import MOST_ROUNDS, Decomposition
+from ..extensive import Extensive
+from ..method import Method, MethodSession, needs_recourse
+from ..task import Task
 from .master import Master
 from .recourse_lps import Evaluated, RecourseLps, Unreliable
 
@@ -33,33 +33,49 @@ _MOST_BOXES = 20
 _NAME = "Benders' method"
 
 
-class Benders(Decomposition):
-    @staticmethod
-    def pays(model: UncertainModel, fitted: FittedSet, setup: Setup) -> bool:
-        """Whether many samples, which are the whole set, judge one outcome of an LP."""
-        judged = _judged(model)
-        measures = [model.measure(k) for k in judged]
-        if not (judged and measures[0] and all(measures) and setup.solver.accelerate):
-            return False
-        anywhere = model.objective_rows.at(np.random.default_rng(0).random(len(fitted.names)))
-        one_outcome = not (anywhere[judged] - anywhere[judged[:1] * len(judged)]).nnz
-        count = len(measures[0].samples)
-        large = count >= FEWEST_SCENARIOS and count * model.rows.base.nnz >= FEWEST_ENTRIES
-        continuous = not (model.variables.integer & ~np.asarray(model.first_stage)).any()
-        whole_set = fitted.lists_samples and fitted.scale == 1
-        return one_outcome and large and continuous and whole_set
+@dataclass(kw_only=True)
+class Benders(Method):
+    """Benders' method, which solves each scenario apart and gathers cuts on the first stage."""
 
-    def __init__(self, model: UncertainModel, fitted: FittedSet, setup: Setup) -> None:
-        self._model = model = without_objective_constants(model, fitted)
-        self._fitted, self._first = fitted, np.flatnonzero(np.asarray(model.first_stage))
-        self._measures = {k: measure for k in _judged(model) if (measure := model.measure(k))}
-        self._samples = self._measures[min(self._measures)].samples
-        check_size(model, len(self._samples), 5 * MOST_ENTRIES)
-        self._lps = RecourseLps(model, min(self._measures), self._samples, fitted, setup)
-        self._master = Master(model, self._measures, fitted, self._lps.shares_tangents)
-        self._extensive: ScalarSolver | None = None
+    def refusal(self, task: Task) -> str | None:
+        if not task.has_recourse:
+            return needs_recourse(self)
+        model, scenarios, varying = task.model, task.scenarios, _varying(task.model)
+        if scenarios is None:
+            return "method=benders needs a list of all the scenarios. Use method=ccg."
+        anywhere = model.objective_rows.at(np.random.default_rng(0).random(len(task.fitted.names)))
+        if not varying or task.worst_case[varying].any() or not scenarios.in_set.all():
+            need = "uncertainty=scenarios, and an objective under a measure such as the mean"
+        elif (anywhere[varying] - anywhere[varying[:1] * len(varying)]).nnz:
+            need = "only one objective that differs between the scenarios"
+        elif model.integer_recourse.any():
+            need = "continuous recourse"
+        else:
+            return None
+        return f"method=benders needs {need}. Use method=extensive."
+
+    def is_worthwhile(self, task: Task) -> bool:
+        count = len(task.scenarios or ())
+        is_large = count >= FEWEST_SCENARIOS and count * task.model.rows.base.nnz >= FEWEST_ENTRIES
+        return is_large and task.solver.accelerate and self.accepts(task)
+
+    def start(self, task: Task) -> MethodSession:
+        return BendersSession(task)
+
+
+class BendersSession(Decomposition):
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        assert task.scenarios is not None
+        model, self._scenarios = task.model, task.scenarios
+        self._first = np.flatnonzero(model.first_stage)
+        self._measures = {k: measure for k in _varying(model) if (measure := model.measure(k))}
+        check_size(model, len(self._scenarios), 5 * MOST_ENTRIES)
+        outcome, values = min(self._measures), self._scenarios.values
+        self._lps = RecourseLps(model, outcome, values, task.fitted, task.setup)
+        self._master = Master(task, self._measures, self._lps.shares_tangents)
+        self._extensive: MethodSession | None = None
         self._last: Floats | None = None  # the plan at which the latest cuts were made
-        super().__init__(self._master.model(relaxed=False), fitted, setup)
 
     def close(self) -> None:
         self._lps.close()
@@ -67,17 +83,20 @@ class Benders(Decomposition):
         if self._extensive:
             self._extensive.close()
 
-    def solve(self, levels: Sequence[Scalarization], epsilon: Floats | None = None) -> Answer:
+    def fallback(self) -> Method | None:
+        return Extensive() if self._extensive else None
+
+    def solve(self, levels: Sequence[Scalarization], caps: Floats) -> Answer:
         if self._extensive is None:
             try:
-                return super().solve(levels, epsilon)
+                return super().solve(levels, caps)
             except (Unreliable, ModelError):
                 self.close()
-                (self._extensive,) = self._setup.scalar_solvers(self._model, self._fitted)
-        return self._extensive.solve(levels, epsilon)
+                self._extensive = Extensive().start(self._task)
+        return self._extensive.solve(levels, caps)
 
     def _rounds(self, levels: Sequence[Scalarization], epsilon: Floats, setup: Setup) -> Answer:
-        setup = replace(setup, solver=replace(setup.solver, gap=self.gap / 4))
+        setup = replace(setup, solver=replace(setup.solver, gap=self._gap / 4))
         if self._last is None:
             self._start(setup)
         self._master.unload()
@@ -113,25 +132,25 @@ class Benders(Decomposition):
         raise Unreliable
 
     def _has_converged(self, claimed: Candidate, level: Scalarization) -> bool:
-        if (known := self._incumbent) is None or self.instance.gap(
+        if (known := self._incumbent) is None or self._space.gap(
             level, known, self._bound
-        ) > self.gap:
+        ) > self._gap:
             return False
         # The later levels must hold too, and only the master's own values bound those.
         values = known.verification.values
-        allowed = np.maximum(self.gap * np.abs(values), known.resolution)
+        allowed = np.maximum(self._gap * np.abs(values), known.resolution)
         return len(values) == 1 or bool((values <= claimed.verification.values + allowed).all())
 
     def _start(self, setup: Setup) -> None:
         """The first cuts are at the best first stage for the centre."""
-        nominal, centre = self._model.nominal().relaxed(), replace(self._fitted, scale=0.0)
-        weights = np.eye(len(self._model.objective_rows))[min(self._measures)]
-        answer = setup.minimise(nominal, centre, weights[: len(nominal.objective_rows)])
+        model, fitted = self._model.relaxed(), self._fitted
+        objective = min(*self._measures, len(model.objectives) - 1)
+        answer = setup.with_known_data(model, fitted, fitted.centre_values, objective)
         if answer.status == Status.TIME_LIMIT:
             raise LimitReached
         if answer.point is None:
             raise Unreliable
-        self._cut(np.pad(answer.point.plan, (0, self._master.width - nominal.width)), False, setup)
+        self._cut(np.pad(answer.point.plan, (0, self._master.width - model.width)), False, setup)
 
     def _cut_lp(
         self,
@@ -147,7 +166,7 @@ class Benders(Decomposition):
         integers of the plan `integers`, or relaxes them. The least value that was met is returned.
         """
         self._master.relax(integers)
-        gap = _ROUGH_GAP if integers is None else max(self.gap, FEASIBILITY)
+        gap = _ROUGH_GAP if integers is None else max(self._gap, FEASIBILITY)
         best, least, bound = None, math.inf, -math.inf
         for _ in range(MOST_ROUNDS):
             answer = self._solve_bounded([level], epsilon, True, setup)
@@ -179,7 +198,7 @@ class Benders(Decomposition):
         if (found := self._cut(claimed.plan, False, setup)) is None:
             return True
         values = self._values(claimed.plan, found)
-        room = max(self.gap, FEASIBILITY) * np.abs(values) + claimed.resolution
+        room = max(self._gap, FEASIBILITY) * np.abs(values) + claimed.resolution
         return bool((values > claimed.verification.values + room).any())
 
     def _try(self, claimed: Candidate, level: Scalarization, epsilon: Floats, setup: Setup) -> None:
@@ -187,29 +206,23 @@ class Benders(Decomposition):
         found = self._cut(claimed.plan, True, setup)
         if found is None or found.plans is None:
             return
-        excess, sizes = violations(self._model, found.plans, self._samples)
-        violation = max(float((excess / sizes).max(initial=0.0)), claimed.verification.violation)
-        if not violation <= FEASIBILITY:
+        plans = np.where(self._model.first_stage, claimed.plan[: self._model.width], found.plans)
+        point = self._task.candidate(plans[self._scenarios.first_in_node(1)])
+        if not point.verification.violation <= FEASIBILITY:
             raise Unreliable
-        values, terms = self._values(claimed.plan, found), claimed.verification.terms.copy()
-        for k, measure in self._measures.items():
-            terms[k] = measure.value(np.abs(found.outcomes))
+        resolution = np.maximum(claimed.resolution, point.resolution)
         point = replace(
-            claimed,
-            values=(values + self.instance.constants)[: len(claimed.values)],
-            resolution=np.maximum(claimed.resolution, resolution(values, terms)),
-            verification=replace(
-                claimed.verification, values=values, terms=terms, violation=violation
-            ),
+            point, proven=claimed.proven, resolution=resolution, multipliers=claimed.multipliers
         )
+        values = point.verification.values
         # Among several objectives, a plan that ties in the first level may be better in the next.
         known, tie = self._incumbent, 0.0
         if len(values) > 1:
             tie = max(
-                self.gap * abs(float(level.value(values))), self.instance.resolution(level, point)
+                self._gap * abs(float(level.value(values))), self._space.resolution(level, point)
             )
         worse = known and level.value(values) > level.value(known.verification.values) + tie
-        if not worse and not self.instance.flaw(point, epsilon):
+        if not worse and not self._space.flaw(point, epsilon):
             self._incumbent = point
 
     def _solve_bounded(
@@ -219,8 +232,6 @@ class Benders(Decomposition):
         for doublings in range(_MOST_BOXES):
             answer = self._master.solve(levels, epsilon, relaxed, setup)
             assert self._last is not None
-            if not relaxed:
-                self.instance = self._master.solvers[False].instance
             if answer.status == Status.FAILED:
                 break
             if answer.status != Status.UNBOUNDED:
@@ -255,11 +266,10 @@ class Benders(Decomposition):
     def _values(self, plan: Floats, found: Evaluated) -> Floats:
         values = self._model.objective_rows.base @ np.append(1.0, plan[: self._model.width])
         for k, measure in self._measures.items():
-            values[k] = measure.value(found.outcomes)
+            values[k] = measure.value(found.outcomes, self._scenarios.probabilities)
         return np.asarray(values)
 
 
-def _judged(model: UncertainModel) -> list[int]:
+def _varying(model: UncertainModel) -> list[int]:
     """The objective rows whose value differs between scenarios."""
-    rows = model.objective_rows
-    return list(np.flatnonzero(rows.uncertain | has_recourse(model, rows.base)).tolist())
+    return list(np.flatnonzero(model.stages_of(model.objective_rows)).tolist())

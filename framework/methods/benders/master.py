@@ -22,11 +22,13 @@ from scipy import sparse
 from ...arrays import ROUND_OFF, Floats, Sparse, matrix, stack, widen
 from ...model.measure import Measure
 from ...model.rows import AffineRows
+from ...model.scenario_set import ScenarioSet
 from ...model.uncertain_model import UncertainModel
-from ...reformulate.extensive_form import copied, second_stage_rows
+from ...reformulate.extensive_form import ExtensiveForm
 from ...subproblem.answers import Answer, Scalarization
-from ...subproblem.scalar_solver import ScalarSolver, Setup
-from ...uncertainty.fitted import FittedSet
+from ...subproblem.scalar_solver import ScalarSolver
+from ...subproblem.setup import Setup
+from ..task import Task
 
 _GROUPS = 6  # more of them save rounds, but slow each
 
@@ -38,17 +40,14 @@ class Master:
     """
 
     def __init__(
-        self,
-        model: UncertainModel,
-        measures: Mapping[int, Measure],
-        fitted: FittedSet,
-        is_convex_in_data: bool,
+        self, task: Task, measures: Mapping[int, Measure], is_convex_in_data: bool
     ) -> None:
-        self._model, self._measures, self._fitted = model, measures, fitted
+        assert task.scenarios is not None
+        self._model, self._measures, self._fitted = task.model, measures, task.fitted
+        self._samples, self._probabilities = task.scenarios.values, task.scenarios.probabilities
         self._is_convex_in_data = is_convex_in_data
-        self._columns = np.append(0, np.flatnonzero(np.asarray(model.first_stage)) + 1)
-        self._judged = measures[min(measures)]
-        self._group_by(np.zeros(len(self._judged.samples)))
+        self._columns = np.append(0, np.flatnonzero(task.first_stage) + 1)
+        self._group_by(np.zeros(len(self._samples)))
         self._cuts: Sparse = sparse.csr_array((0, self.width + 1))
         self._has_optimality_cuts = False
         self._integers: Floats | None = None
@@ -97,11 +96,11 @@ class Master:
         for k, measure in self._measures.items():
             gains, rates = outcomes[:, None] * measure.pieces[:, 0], measure.pieces[:, 1]
             column = self._thresholds[k]
-            thresholds = measure.least_over_threshold(gains)[1], plan[column]
+            thresholds = measure.threshold(outcomes, self._probabilities), plan[column]
             choices = [(gains + rates * threshold).argmax(axis=1) for threshold in thresholds]
             if is_first:  # these bound τ
                 choices += [np.full(len(gains), piece) for piece in range(len(rates))]
-            shares = self._members * measure.probabilities
+            shares = self._members * self._probabilities
             for active in {choice.tobytes(): choice for choice in choices}.values():
                 weights, rate = measure.pieces[active].T
                 terms = np.column_stack([weights[:, None] * tangents, rate])
@@ -136,25 +135,25 @@ class Master:
             model,
             variables=variables,
             objective_rows=AffineRows.deterministic(sparse.csr_array(objectives)),
-            first_stage=None,
             measures=(),
             outcomes={},
         )
         if self._is_convex_in_data:
-            bounds = self._jensen_bounds(model.outcomes[min(self._measures)].rows)
+            bounds = self._jensen_bounds(model.outcomes[min(self._measures)])
             self._bare = _with_rows(self._bare, bounds, "a bound from the mean scenario")
 
     def _at_means(self) -> UncertainModel:
         """The model with its recourse copied for each group's mean scenario."""
-        weights = self._members * self._judged.probabilities
-        weights[~weights.any(axis=1)] = self._judged.probabilities
-        return copied(self._model, weights @ self._judged.samples / weights.sum(axis=1)[:, None])
+        weights = self._members * self._probabilities
+        weights[~weights.any(axis=1)] = self._probabilities
+        means = weights @ self._samples / weights.sum(axis=1)[:, None]
+        return ExtensiveForm(self._model, ScenarioSet.separate(means), named=False).model
 
     def _jensen_bounds(self, outcomes: Sparse) -> Sparse:
         """p · (a · outcome + b · τ) − θ ≤ 0, for each piece and each group of probability p."""
         each, shape, bounds = np.arange(_GROUPS), (_GROUPS, self.width + 1), []
         for k, measure in self._measures.items():
-            shares, column = self._members @ measure.probabilities, self._thresholds[k]
+            shares, column = self._members @ self._probabilities, self._thresholds[k]
             weighted = sparse.diags_array(shares) @ widen(outcomes, self.width + 1)
             thresholds = matrix(shares, each, column + 1, shape)
             own = matrix(1.0, each, column + 2 + each, shape)
@@ -164,9 +163,9 @@ class Master:
 
 def _first_stage(model: UncertainModel) -> UncertainModel:
     """The model without the rows of the second stage, and with its recourse fixed at 0."""
-    first, old = np.asarray(model.first_stage), model.variables
-    own = replace(old, lower=np.where(first, old.lower, 0), upper=np.where(first, old.upper, 0))
-    return replace(model.with_rows(np.flatnonzero(~second_stage_rows(model))), variables=own)
+    variables = model.variables.fixing(~model.first_stage, np.zeros(model.width))
+    own = model.with_rows(np.flatnonzero(model.stages_of(model.rows) == 0))
+    return replace(own, variables=variables).static()
 
 
 def _with_rows(model: UncertainModel, rows: Sparse, name: str) -> UncertainModel:

@@ -13,20 +13,22 @@ import numpy as np
 from ...arrays import ROUND_OFF, Floats, Indices
 from ...cancellation import LimitReached
 from ...model.rows import AffineRows
+from ...model.scenario_set import ScenarioSet
 from ...model.uncertain_model import UncertainModel
 from ...reformulate.counterpart.derive import RobustCounterpart
 from ...reformulate.elastic import elastic
-from ...reformulate.extensive_form import copy_columns, second_stage_rows
+from ...reformulate.extensive_form import ExtensiveForm
 from ...reformulate.scaling import Scaling, loadable
 from ...solver.engine import Engine, cost_factor
 from ...solver.interface import Request, Solver, Status
 from ...solver.search import Search
 from ...solver.tolerances import SAME_VALUE, ZERO
 from ...subproblem.limits import Limits
-from ...subproblem.recourse import batch_size, summed, values_of
-from ...subproblem.scalar_solver import Setup
+from ...subproblem.recourse import batch_size, summed
+from ...subproblem.setup import Setup
 from ...uncertainty.fitted import FittedSet
 from ...verify import audit
+from ...verify.violations import values_of
 
 _FEASIBILITY_CUTS = 5  # from one batch in one round
 _MOST_PLANES = 2000
@@ -61,7 +63,7 @@ class RecourseLps:
         fitted: FittedSet,
         setup: Setup,
     ) -> None:
-        model = model.with_rows(np.flatnonzero(second_stage_rows(model))).relaxed()
+        model = model.with_rows(model.recourse_rows).relaxed()
         rows = model.rows.followed_by(model.objective_rows.take(np.array([objective])))
         # With only constants uncertain, an outcome is convex in the plan and the data together.
         self.shares_tangents = not rows.terms.indices.any()
@@ -78,7 +80,7 @@ class RecourseLps:
         self._scenarios = scenarios
         after_a_one = np.column_stack([np.ones(len(scenarios)), scenarios])
         self._chunks = np.split(after_a_one, range(_AT_ONCE, len(scenarios), _AT_ONCE))
-        decisions = np.count_nonzero(np.asarray(model.first_stage))
+        decisions = np.count_nonzero(model.first_stage)
         self._planes = np.zeros((0, 1 + decisions + scenarios.shape[1]))
         self._turns = cycle(self._batches)
 
@@ -144,11 +146,11 @@ class _BatchLp:
         solver: Solver,
     ) -> None:
         self._rows, self._fitted, self._solver = rows_and_objective, fitted, solver
-        self._first = np.flatnonzero(np.asarray(model.first_stage))
-        self._columns = copy_columns(model, len(scenarios))
-        self._copies = summed(model, np.eye(len(model.objective_rows))[objective], scenarios)
-        self._outcomes = self._copies.outcomes[objective].rows[:, 1:]
-        self._owner = np.repeat(np.arange(len(scenarios)), len(model.rows))  # of each row
+        self._first = np.flatnonzero(model.first_stage)
+        form = ExtensiveForm(model, ScenarioSet.separate(scenarios), named=False)
+        self._columns, self._owner = form.columns, form.scenario_of_row
+        self._copies = summed(form, np.eye(len(model.objective_rows))[objective])
+        self._outcomes = form.outcomes(objective)[:, 1:]
         self._links = self._copies.rows.base[:, self._first + 1].tocoo()
         self._own_slopes = self._outcomes[:, self._first].toarray()
         self._lp = _LoadedLp(self._copies, self._first, fitted, solver)

@@ -7,102 +7,115 @@ in which its first stage has no recourse that is as good as the master claims.
 import math
 from collections.abc import Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats
+from ...arrays import Floats, matrix
 from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
-from ...model.uncertain_model import UncertainModel
-from ...reformulate.epigraph import with_ties_at_centre, without_objective_constants
-from ...reformulate.extensive_form import copy_columns
+from ...model.primal_dual import ScenarioPlans
+from ...model.scenario_set import ScenarioSet
+from ...reformulate.decision_rules import DecisionRules, with_decision_rules
+from ...reformulate.recession import recession_model
 from ...solver.interface import Status
+from ...solver.tolerances import FEASIBILITY, ZERO
 from ...subproblem.answers import Answer, Candidate, Scalarization
-from ...subproblem.scalar_solver import Setup
-from ...uncertainty.fitted import FittedSet
+from ...subproblem.setup import Setup
 from ..decomposition import MOST_ROUNDS, Decomposition
-from .separation import Separation
+from ..method import Method, needs_recourse
+from ..task import Task
+from .requirements import unmet_requirement
+from .violated import violated_scenarios
 
 _FEW_SLOPES = 1_000
+_ACTIVITY = "adding scenarios"
+
+
+@dataclass(kw_only=True)
+class Ccg(Method):
+    """Column-and-constraint generation, which adds a scenario wherever the plan fails in one.
+
+    It is exact for the worst case over a finite or polyhedral set, and for a Wasserstein ball.
+    """
+
+    def refusal(self, task: Task) -> str | None:
+        if not task.has_recourse:
+            return needs_recourse(self)
+        if task.scenarios is not None and not task.worst_case.all():
+            return (
+                "method=ccg leaves out the scenarios that are not the worst, and under this "
+                "measure every one counts. Use method=extensive or method=benders."
+            )
+        return unmet_requirement(task)
+
+    def start(self, task: Task) -> "ScenarioGeneration":
+        return ScenarioGeneration(task)
 
 
 class ScenarioGeneration(Decomposition):
-    def __init__(self, model: UncertainModel, fitted: FittedSet, setup: Setup) -> None:
-        self._model, self._fitted = without_objective_constants(model, fitted), fitted
-        everything = np.ones((1, len(fitted.names)))
-        self._scenarios = (
-            self._extremes(everything) if fitted.scenarios is None else fitted.scenarios
-        )
-        super().__init__(self._model, fitted.finite(self._scenarios), setup)
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        fitted = task.fitted
+        if task.scenarios is not None:
+            self._members = task.scenarios.values[:1]
+        elif fitted.members is not None:
+            self._members = fitted.members
+        else:
+            shift = fitted.worst_case(sparse.csr_array(np.ones((1, len(fitted.names)))))[1]
+            self._members = fitted.centre_values + shift.toarray()
+
+    @property
+    def scenarios(self) -> ScenarioSet:
+        """Those of the master."""
+        return self._task.samples_and(self._members)
 
     def _rounds(self, levels: Sequence[Scalarization], epsilon: Floats, setup: Setup) -> Answer:
+        task = replace(self._task, setup=setup)
         self._incumbent = safe = self._affine_plan(levels, epsilon, setup)
         for _ in range(MOST_ROUNDS):
-            finite = self._fitted.finite(self._scenarios)
-            (master,) = setup.scalar_solvers(self._model, finite)
-            with closing(master):
-                self.instance, answer = master.instance, master.solve(levels, epsilon)
-            self._report("adding scenarios", levels[0], answer.bound)
-            if answer.status == Status.UNBOUNDED:  # the scenario that bounds it may be missing
-                axes = np.eye(len(self._fitted.names))
-                found = self._extremes(np.vstack([axes, -axes]))
-                cause = "it is unbounded over the scenarios found. Bound the first stage"
+            answer = task.solve_extensive(levels, epsilon, scenarios=self.scenarios)
+            self._report(_ACTIVITY, levels[0], answer.bound)
+            if answer.status == Status.UNBOUNDED:
+                ending, found = self._unbounded(levels, epsilon, task)
+                if ending:
+                    return ending
             elif answer.status != Status.OPTIMAL or answer.point is None:
                 return answer
             elif safe and _as_good(safe, answer.point):
-                tried = replace(safe.verification, scenarios=self._scenarios)
-                return replace(answer, point=replace(safe, verification=tried))
+                return replace(answer, point=self._following_rules(safe))
             else:
                 try:
-                    found = self._violated(answer.point, setup)
+                    found, point = violated_scenarios(task, answer.point)
                 except SolverError as error:
                     return Answer(Status.FAILED, message=str(error))
-                cause = "a scenario that the master already has seems to be violated"
                 if not len(found):
-                    self._incumbent = answer.point
-                    self._report("adding scenarios", levels[0], answer.bound)
-                    return answer
+                    self._incumbent = point
+                    self._report(_ACTIVITY, levels[0], answer.bound)
+                    return replace(answer, point=point)
             if not self._add(found):
+                cause = "a scenario that the master already has seems to be missing from it"
                 return Answer(Status.FAILED, message=cause)
         return Answer(Status.FAILED, message=f"{MOST_ROUNDS} rounds of scenarios did not suffice")
 
-    def _violated(self, point: Candidate, setup: Setup) -> Floats:
-        model, count = self._model, len(self._model.objective_rows)
-        second = int(np.count_nonzero(~np.asarray(model.first_stage)))
-        plans = point.plan[
-            copy_columns(model, 1 + (len(point.plan) - model.width) // max(second, 1))
-        ]
-        measure = model.measure(0)
-        claimed = point.verification.values + point.resolution / 2
-        claimed = np.where([model.measure(k) is None for k in range(count)], claimed, math.inf)
-        if self._fitted.scenarios is None:
-            with closing(Separation(model, self._fitted, plans, claimed, setup)) as separation:
-                if len(found := separation.over_set(self._scenarios)):
-                    return found
-        if not (measure and measure.radius and 0 in self.instance.stated.outcomes):
-            return self._scenarios[:0]
-        # The master's value stands if no sample's bound sᵢ is passed at its τ and λ.
-        outcomes, ends = (
-            self.instance.stated.outcomes[0],
-            (model.parameters.lower, model.parameters.upper),
-        )
-        values = outcomes.rows @ np.append(1.0, point.plan)
-        gains, *prices = measure.gains_by_scenarios(values, outcomes.scenarios, *ends)
-        price = measure.least_over_price(gains, *prices)[1]
-        weights, rates = measure.pieces[measure.pieces[:, 0] > 0].T
-        threshold = measure.least_over_threshold(gains(price))[1]
-        bounds = (gains(price) + measure.pieces[:, 1] * threshold).max(axis=1) + point.resolution[
-            0
-        ] / 2
-        with closing(Separation(model, self._fitted, plans, np.zeros(1), setup)) as separation:
-            moved = [
-                separation.around(sample, (bound - rate * threshold) / weight, price / weight)
-                for sample, bound in zip(measure.samples, bounds, strict=True)
-                for weight, rate in zip(weights, rates, strict=True)
-            ]
-        return np.vstack(moved)
+    def _unbounded(
+        self, levels: Sequence[Scalarization], epsilon: Floats, task: Task
+    ) -> tuple[Answer | None, Floats]:
+        """The answer where the model itself is unbounded, or else the scenarios that bound it."""
+        rays = ScenarioGeneration(replace(task, model=recession_model(task.model)))
+        linear = [Scalarization(level.weights) for level in levels]
+        answer = rays.solve(linear, np.where(np.isfinite(epsilon), 0.0, math.inf))
+        if answer.status != Status.OPTIMAL or answer.point is None:
+            return Answer(answer.status, message=answer.message), rays._members
+        found = answer.point.verification
+        noise = FEASIBILITY * found.terms + ZERO * self._space.largest_costs
+        if all(level.value(found.values + noise) >= 0 for level in linear):
+            return None, rays._members
+        bare = ScenarioGeneration(replace(task, model=task.model.without_objectives()))
+        answer = bare.solve([Scalarization(np.zeros(1))], np.full(1, math.inf))
+        status = Status.UNBOUNDED if answer.point else answer.status
+        return Answer(status, message=answer.message), bare._members
 
     def _affine_plan(
         self, levels: Sequence[Scalarization], epsilon: Floats, setup: Setup
@@ -111,38 +124,37 @@ class ScenarioGeneration(Decomposition):
 
         It is worth its solve where that is small, or where a limit may cut the rounds short.
         """
-        model, seconds = self._model, setup.limits.max_seconds
-        free = ~np.asarray(model.first_stage) & (model.variables.lower < model.variables.upper)
-        slopes = free.sum() * np.count_nonzero(self._fitted.varying)
-        if any(model.measures) or (slopes > _FEW_SLOPES and math.isinf(seconds)):
+        model, fitted, seconds = self._model, self._fitted, setup.limits.max_seconds
+        free = ~model.first_stage & (model.variables.lower < model.variables.upper)
+        is_small = free.sum() * np.count_nonzero(fitted.varying) <= _FEW_SLOPES
+        if self._task.scenarios or any(model.measures) or not (is_small or math.isfinite(seconds)):
             return None
-        dependence = sparse.csr_array(np.outer(free, self._fitted.varying))
-        ruled = replace(model, first_stage=None, dependence=dependence)
+        dependence = sparse.csr_array(np.outer(free, fitted.varying))
+        ruled = replace(model.static(), dependence=dependence)
+        self._rules = DecisionRules.of(ruled, ~fitted.fixed)
         with suppress(ModelError, LimitReached):  # an equality that no rule can meet, or too many
-            # Ties at the centre would add levels that the master does not have.
-            kept = tuple(
-                step for step in setup.chain.substitutions if step is not with_ties_at_centre
-            )
-            chain, limits = (
-                replace(setup.chain, substitutions=kept),
-                setup.limits.aside(seconds / 2),
-            )
-            (solver,) = Setup(chain, setup.solver, limits).scalar_solvers(ruled, self._fitted)
+            halved = replace(setup, limits=setup.limits.aside(seconds / 2))
+            (solver,) = halved.scalar_solvers(with_decision_rules(ruled, fitted), fitted)
             with closing(solver):
-                return solver.solve(levels, epsilon).point
+                point = solver.solve(levels, epsilon).point
+                return point and self._following_rules(point)
         return None
 
-    def _extremes(self, directions: Floats) -> Floats:
-        shifts = self._fitted.worst_case(sparse.csr_array(directions))[1]
-        return np.asarray(self._fitted.centre_values + shifts.toarray())
+    def _following_rules(self, point: Candidate) -> Candidate:
+        """The affine plan, with the recourse that its rules give in the master's scenarios."""
+        model, rules, scenarios = self._model, self._rules, self.scenarios
+        shape = len(self._fitted.names), model.width
+        slopes = matrix(point.plan[model.width :], rules.parameter, rules.variable, shape)
+        plans = point.plan[: model.width] + (scenarios.values - self._fitted.centre_values) @ slopes
+        return replace(point, duals=None, recourse=ScenarioPlans(scenarios, plans))
 
     def _add(self, found: Floats) -> bool:
         """Say whether any scenario was new."""
-        known = len(self._scenarios)
+        known = len(self._members)
         for scenario in found:
-            if not np.isclose(self._scenarios, scenario, rtol=1e-11, atol=0).all(axis=1).any():
-                self._scenarios = np.vstack([self._scenarios, scenario])
-        return len(self._scenarios) > known
+            if not np.isclose(self._members, scenario, rtol=1e-11, atol=0).all(axis=1).any():
+                self._members = np.vstack([self._members, scenario])
+        return len(self._members) > known
 
 
 def _as_good(safe: Candidate, relaxed: Candidate) -> bool:

@@ -18,50 +18,63 @@ from scipy import sparse
 
 from ...arrays import Floats, Sparse, matrix, row_extremes
 from ...cancellation import LimitReached
+from ...model.primal_dual import ScenarioPlans
 from ...model.uncertain_model import UncertainModel
 from ...solver.interface import Program, Request, Status
 from ...solver.persistent import PersistentModel
 from ...solver.tolerances import SAME_VALUE, SMALLEST_ENTRY
 from ...subproblem.recourse import second_stage
-from ...subproblem.scalar_solver import Setup
+from ...subproblem.setup import Setup
 from ...uncertainty.fitted import FittedSet
+from ...verify.violations import excess_and_sizes
 from .worst_scenario import ViolationDual
 
 MOST_CORNERS, _MOST_CORNERS_OF_A_SAMPLE = 20_000, 300
-_RANDOM_STARTS, _MOST_STEPS, _MOST_FOUND = 20, 10, 3
+_RANDOM_STARTS, _MOST_STEPS, MOST_FOUND = 20, 10, 3
+_VISIBLE_SHARE, _LEAST_FACTOR = 1e-3, 1e-4
 
 
 class Separation:
-    """`plans` are the master's, a row for each scenario. `claimed` is infinite for no claim."""
+    """`solved` is the master's plan. `claimed` is infinite for an objective with no claim."""
 
     def __init__(
-        self, model: UncertainModel, fitted: FittedSet, plans: Floats, claimed: Floats, setup: Setup
+        self,
+        model: UncertainModel,
+        fitted: FittedSet,
+        solved: ScenarioPlans,
+        claimed: Floats,
+        setup: Setup,
     ) -> None:
-        self._fitted, self._setup = fitted, setup
+        self._fitted, self._setup, plans = fitted, setup, solved.plans
         second, capped = second_stage(model, plans[0]), np.flatnonzero(np.isfinite(claimed))
         rows = second.rows.followed_by(second.objective_rows.take(capped))
         self._claims = np.arange(len(second.rows), len(rows))
         at_centre, columns = (
             rows.at(fitted.centre_values),
-            np.flatnonzero(~np.asarray(model.first_stage)),
+            np.flatnonzero(~model.first_stage),
         )
         block, constants = at_centre[:, columns + 1], at_centre[:, [0]].toarray().ravel()
         slopes = rows.slopes(np.zeros(model.width), len(fitted.names))
         sizes = abs(block) @ np.abs(plans[:, columns]).max(axis=0) + np.abs(constants)
-        sizes += abs(slopes) @ (fitted.scale * fitted.widths)
+        swings = abs(slopes) @ (fitted.scale * fitted.widths)
+        sizes += swings
         # A row that is 0 in every plan so far takes its size from what its variables could be.
         shares = sparse.diags_array(1 / np.where(sizes > 0, sizes, np.inf)) @ block
         units = 1 / row_extremes(_without_zeros(shares.T))[1]
         smallest = row_extremes(sparse.csr_array(block @ sparse.diags_array(units)))[0]
-        self._sizes = np.where(sizes > 0, sizes, smallest)
+        sizes = np.where(sizes > 0, sizes, smallest)
+        origin, factor = np.zeros(len(columns)), _size_factor(second, solved, sizes, swings)
+        if factor < 1:  # measure from the master's recourse, so that the large terms cancel
+            origin = plans[0, columns]
+        self._sizes, units, constants = factor * sizes, factor * units, constants + block @ origin
         constants[self._claims] -= claimed[capped]
         shrink = sparse.diags_array(1 / self._sizes)
         self._constants, self._slopes = constants / self._sizes, sparse.csr_array(shrink @ slopes)
         self._dual = ViolationDual(
             sparse.csr_array(shrink @ block @ sparse.diags_array(units)),
             np.append(second.equality, np.zeros(len(capped), dtype=bool)),
-            model.variables.lower[columns] / units,
-            model.variables.upper[columns] / units,
+            (model.variables.lower[columns] - origin) / units,
+            (model.variables.upper[columns] - origin) / units,
             second,
             fitted,
             setup,
@@ -146,7 +159,7 @@ class Separation:
 
     def _most_violated(self, shifts: Floats, constants: Callable[[Floats], Floats]) -> Floats:
         amounts = np.array([self._violation(constants(shift))[0] for shift in shifts])
-        worst = np.argsort(-amounts, kind="stable")[:_MOST_FOUND]
+        worst = np.argsort(-amounts, kind="stable")[:MOST_FOUND]
         return shifts[worst[amounts[worst] > SAME_VALUE]]
 
     def _violation(self, constants: Floats) -> tuple[float, Floats]:
@@ -207,6 +220,22 @@ class Separation:
             return None
         whole, part = divmod(canonical.budget / lengths.max() + 1e-12, 1)
         return _moves(steps), steps, int(whole), part if part > 1e-9 else 0.0
+
+
+def _size_factor(
+    second: UncertainModel, solved: ScenarioPlans, sizes: Floats, swings: Floats
+) -> float:
+    """What to multiply all sizes by, so that no row's uncertain part is lost beside its size.
+
+    The master's own plans must still count as feasible.
+    """
+    sizes, swings = sizes[: second.height], swings[: second.height]
+    share = (swings / sizes)[swings > 0].min(initial=1.0)
+    if share >= _VISIBLE_SHARE:
+        return 1.0
+    excess, _ = excess_and_sizes(second, solved.plans, solved.scenarios.values)
+    noise = (np.maximum(excess, 0.0) / sizes[:, None]).sum(axis=0).max()
+    return float(min(1.0, max(share / _VISIBLE_SHARE, _LEAST_FACTOR, 100 * noise / SAME_VALUE)))
 
 
 def _budget_corners(steps: list[list[float]], whole: int, part: float) -> Iterator[Floats]:

@@ -17,8 +17,7 @@ from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel, Variables
 from ...solver.interface import Status
 from ...solver.tolerances import FEASIBILITY, SAME_VALUE
-from ...subproblem.recourse import DETERMINISTIC
-from ...subproblem.scalar_solver import Setup
+from ...subproblem.setup import DETERMINISTIC, Setup
 from ...uncertainty.fitted import FittedSet
 from ...uncertainty.small_programs import SmallLp
 from ...uncertainty.support_function import linear_part
@@ -159,7 +158,7 @@ class ViolationDual:
         upper = np.where(integer | (np.arange(len(lower)) < height), 1.0, math.inf)
         costs = -np.concatenate([[0.0], gains, bounds[finite]])
         milp = UncertainModel(
-            Variables(["a multiplier"] * len(lower), lower, upper, integer),
+            Variables.static(["a multiplier"] * len(lower), lower, upper, integer),
             self.model.parameters,
             AffineRows.deterministic(block),
             np.arange(block.shape[0]) < width + equalities,

@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import ModelError
 from ...io.pyomo.names import few
 from ...io.tables.entry_names import split_name
+from ...model.primal_dual import PrimalDual
 from ...model.uncertain_model import UncertainModel
 from ...uncertainty.canonical import CanonicalSet
 from ...uncertainty.fitted import FittedSet
@@ -26,7 +27,7 @@ from .vertices import add_scenario_rows, add_vertex_rows, may_list_vertices
 _SMALL = 500_000
 
 
-class RobustCounterpart(Reformulation):
+class RobustCounterpart(Reformulation[UncertainModel, DeterministicModel]):
     """Each row that must hold over the whole set becomes deterministic rows and cones.
 
     It takes the smallest rule that fits the set. The objectives must be deterministic already.
@@ -46,6 +47,16 @@ class RobustCounterpart(Reformulation):
             robust = UncertainRows(rows, uncertain, builder.signs(rows.terms), centre, widths)
             _add_robust_rows(builder, robust, canonical)
         return builder.build()
+
+    def invert(
+        self, solution: PrimalDual, source: UncertainModel, target: DeterministicModel
+    ) -> PrimalDual:
+        """A row's dual is the sum of those of the rows that enforce it."""
+        primal = solution.primal[: source.width]
+        if solution.dual is None:
+            return PrimalDual(primal)
+        totals = np.bincount(target.source_row, solution.dual * target.principal, source.height)
+        return PrimalDual(primal, totals[: source.height].astype(float))
 
 
 def _add_robust_rows(

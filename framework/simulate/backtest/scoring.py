@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from .deciding import Decision
+from ...cancellation import LimitReached
+from ...errors import SolverError
+from ...planning.repeated import RepeatedPlanner
+from ...subproblem.recourse import RecourseSolver
+from ...uncertainty.fitted import FittedSet
+from ..policy import Policy, simulate
 
 
 @dataclass(frozen=True)
@@ -19,12 +24,29 @@ class Score:
     worst_row: str = ""
 
 
-def score(decision: Decision, observed: Floats, objectives: int) -> Score:
-    """To fail is what it is on test samples; and a period with no plan fails too."""
-    covered = decision.fitted is not None and bool(decision.fitted.contains(observed[None])[0])
-    if decision.policy is None:
+def score(
+    policy: Policy | None,
+    fitted: FittedSet,
+    observed: Floats,
+    objectives: int,
+    planner: RepeatedPlanner,
+) -> Score:
+    """To fail is what it is on test samples; and a period with no plan fails too.
+
+    Raises:
+        SolverError: The recourse was not found within the limits of one decision.
+    """
+    covered = bool(fitted.contains(observed[None])[0])
+    if policy is None:
         return Score(True, covered, np.full(objectives, math.nan))
-    played = decision.policy.play(observed[None])
-    failed = bool(played.excess.any())
-    worst_row = played.rows[int(np.argmax(played.excess))] if failed else ""
-    return Score(failed, covered, played.objectives[:, 0], worst_row)
+    limits = planner.limits_of_one_decision()
+    try:
+        outcomes = simulate(policy, observed[None], RecourseSolver(planner.setup.solver, limits))
+    except LimitReached:
+        limits.stop_if_interrupted()
+        raise SolverError(
+            "The time ran out before the recourse was found: raise scalarizer.max_seconds."
+        ) from None
+    excess = outcomes.excess.toarray()[:, 0]
+    worst_row = outcomes.rows[int(np.argmax(excess))] if excess.any() else ""
+    return Score(bool(excess.any()), covered, outcomes.objectives[:, 0], worst_row)

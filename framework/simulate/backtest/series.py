@@ -21,7 +21,8 @@ class Series:
     def __init__(self, model: UncertainModel) -> None:
         names, rows = model.parameters.names, model.rows.followed_by(model.objective_rows)
         uncertain = np.flatnonzero(rows.uncertain)
-        if has_fixed_directions(model) and len(uncertain):
+        self._is_along_rows = has_fixed_directions(model) and len(uncertain) > 0
+        if self._is_along_rows:
             self._directions = rows.slopes(np.zeros(model.width), len(names))[uncertain]
             places = [model.place(row) for row in uncertain.tolist()]
         else:
@@ -51,7 +52,10 @@ class Series:
 
     def reach(self, fitted: FittedSet, rise: Floats | None) -> Floats:
         """The set's lowest and highest value of each series; NaN on a side that harms no row."""
-        rise = fitted.worst_case(self._drawn)[0] if rise is None else rise[self._rows]
+        if rise is not None and self._is_along_rows:
+            rise = rise[self._rows]
+        else:
+            rise = fitted.worst_case(self._drawn)[0]
         ends = np.full((len(self.names), 2), np.nan)
         ends[self._series, self._side] = rise / self._factors
         return np.asarray(ends + (self.weights @ fitted.centre_values)[:, None])

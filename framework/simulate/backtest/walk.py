@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -10,20 +11,17 @@ import numpy as np
 from ...arrays import Floats, Indices
 from ...data.forecast import USUAL_REFIT, USUAL_WINDOW, Forecast
 from ...data.history import read_history
+from ...data.next_period import NextPeriod
 from ...data.outlook import Outlook
-from ...errors import DataError, HedgerowError, HedgerowWarning, OptionError, SolverError
-from ...front.scalarizer import ObjectiveScalarizer
-from ...io.pyomo.compile import ModelReader
+from ...errors import DataError, HedgerowError, OptionError, SolverError, note
 from ...io.pyomo.problem import Problem
-from ...options import check_choice, check_number
-from ...planning.rebuild_check import checked_model, confirm_plans
-from ...subproblem.scalar_solver import Setup
-from ...uncertainty.fit import fewest_samples, fit, risk_of
+from ...options import check_number
+from ...planning.decision import Decision
+from ...planning.repeated import RepeatedPlanner
+from ...uncertainty.fit import fewest_samples
 from ...uncertainty.independence_tests import DependenceWarning, dependence
-from ...uncertainty.risk_measure import RiskMeasure, measures_in_words, with_measures
-from ...uncertainty.set_warnings import note_doubts
-from ...uncertainty.uncertainty_set import UncertaintySet
-from .deciding import Decider, Decision
+from ...uncertainty.risk_measure import measures_in_words
+from ..point_policy import policy_of
 from .scoring import Score, score
 from .series import Series
 
@@ -52,12 +50,10 @@ class Walk:
     def __init__(
         self,
         problem: Problem,
-        uncertainty: UncertaintySet,
-        measure: RiskMeasure,
+        planner: RepeatedPlanner,
         forecast: Forecast | None,
         window: int | None,
         refit: int | None,
-        setup: Setup,
     ) -> None:
         check_number("backtest.window", window, 2, whole=True)
         check_number("backtest.refit", refit, 1, whole=True)
@@ -69,9 +65,12 @@ class Walk:
                 "problem.date."
             )
         if problem.test_samples is not None:
-            _note("A backtest judges each plan on its own row, so the test samples are not used.")
-        self._reader = ModelReader(problem)
-        self.model = self._reader.model
+            note("A backtest judges each plan on its own row, so the test samples are not used.")
+        self._planner, self._limits, self.model = (
+            planner,
+            planner.setup.limits,
+            planner.reader.model,
+        )
         self._history = history = read_history(problem, self.model.parameters, forecast)
         if history.observed <= self.window:
             raise DataError(
@@ -80,42 +79,41 @@ class Walk:
                 "history, or a smaller backtest.window."
             )
         self._observed = np.where(np.isnan(history.values), history.stated, history.values)
-        self._uncertainty, self._measure, self._setup = uncertainty, measure, setup
-        judged = with_measures(self.model, measure, history.values, None)
-        self.objectives, self.measures = judged.objectives, measures_in_words(judged)
+        measured = planner.measured(self.model, NextPeriod(history.values))
+        self.objectives, self.measures = measured.objectives, measures_in_words(measured)
+        self._has_explained = False
         self._outlooks = self._look_ahead(forecast)
         self.series = Series(self.model)
         self.periods: list[Period] = []
 
-    def play(self, scalarizer: ObjectiveScalarizer, choose: str) -> None:
-        check_choice("choose", choose, ["balanced", *(each.name for each in self.objectives)])
+    def play(self) -> None:
         warnings.simplefilter("ignore", DependenceWarning)  # it is said once, of the whole history
-        self._decider = Decider(self.model, scalarizer, choose, self._setup)
         errors: list[HedgerowError] = []
-        try:
+        decision: Decision | None = None
+        with closing(self._planner):
             for row in range(self.window, len(self._observed)):
                 refits = (row - self.window) % self.refit == 0
                 if refits:
                     done, total = len(self.periods), len(self._observed) - self.window
-                    self._setup.limits.begin(f"backtest, {10 * done // total * 10}% done")
-                    self._decider.forget_pilots()
-                if refits or self._outlooks:
-                    try:
-                        decision = self._decide(row, refits)
-                    except (DataError, OptionError, SolverError) as error:
-                        errors.append(error)
-                        decision = Decision("error", str(error))
-                self.periods.append(self._record(row, decision))
-        finally:
-            self._decider.close()
+                    self._limits.begin(f"backtest, {10 * done // total * 10}% done")
+                    self._planner.refresh()
+                try:
+                    if refits or self._outlooks:
+                        decision = None
+                        decision = self._decide(row)
+                    period = self._record(row, decision) if decision else None
+                except (DataError, OptionError, SolverError) as error:
+                    errors.append(error)
+                    period = None
+                self.periods.append(period or self._without_decision(row, str(errors[-1])))
         if all(period.status == "error" for period in self.periods):
             raise errors[0]
 
     def _look_ahead(self, forecast: Forecast | None) -> dict[int, Outlook]:
         """The outlook that serves each row, if there is a forecast."""
-        history, needed = self._history, fewest_samples(self._uncertainty)
+        history, needed = self._history, fewest_samples(self._planner.plugins.uncertainty)
         if forecast:
-            self._setup.limits.begin("forecasting")
+            self._limits.begin("forecasting")
             forecast = replace(forecast, window=self.window, refit=self.refit)
             outlooks: dict[int, Outlook] = {}
             for rows, past in history.stretches(self.window):
@@ -128,59 +126,65 @@ class Walk:
                 "backtest.window or uncertainty.risk."
             )
         if clauses := dependence(history.values, history.names):
-            _note(
+            note(
                 f"The rows are not independent: {'; '.join(clauses)}. Compare with forecast=ridge."
             )
         return {}
 
-    def _decide(self, row: int, refits: bool) -> Decision:
-        outlook, parameters = self._outlooks.get(row), self.model.parameters
-        samples = outlook.samples(row) if outlook else self._history.values[row - self.window : row]
-        fitted = fit(
-            self._uncertainty, parameters, samples, self._decider.pilot, forecast=bool(outlook)
-        )
-        if refits:
-            model = checked_model(self._reader, fitted, self._observed[row : row + self.refit])
-            self._decider = self._decider.of(model)
-        judged = with_measures(self._decider.model, self._measure, samples, None)
-        decision = self._decider.decide(judged, fitted, risk_of(self._uncertainty) is not None)
-        if decision.status == "infeasible" and decision.message:  # only the first is explained
-            note_doubts(judged, fitted, samples, forecast=bool(outlook))
-        if refits and decision.point:
-            confirm_plans(self._reader, fitted, [decision.point])
+    def _decide(self, row: int) -> Decision:
+        """Without a forecast, the decision stands until the next refit."""
+        if outlook := self._outlooks.get(row):
+            period = NextPeriod(outlook.samples(row), self._observed[[row]], is_forecast=True)
+        else:
+            samples = self._history.values[row - self.window : row]
+            period = NextPeriod(samples, self._observed[row : row + self.refit])
+        decision = self._planner.decide(period)
+        if decision.front and decision.front.no_front and not self._has_explained:
+            self._has_explained = True  # it takes many solves, so once is enough
+            self._planner.explain(decision, period)
         return decision
 
     def _record(self, row: int, decision: Decision) -> Period:
-        observed, fitted, model = self._observed[row], decision.fitted, self.model
-        assert self._history.dates is not None
-        series = np.full((len(self.series.names), 4), math.nan)
-        series[:, 0] = self.series.weights @ observed
-        hindsight = np.full(len(model.objectives), math.nan)
-        if fitted:
-            outlook = self._outlooks.get(row)
-            centre = outlook.forecasts[row] if outlook else fitted.centre_values
-            series[:, 1] = self.series.weights @ np.where(np.isnan(centre), observed, centre)
-            rise = decision.rise if self._decider.model is model else None  # of the same rows
-            series[:, 2:] = self.series.reach(fitted, rise)
-            hindsight = self._decider.hindsight(fitted, observed)
-        plan = decision.point.plan[: model.width] if decision.point else np.zeros(0)
-        if decision.point and model.first_stage is not None:
-            plan = np.where(model.first_stage, plan, 0.0)
-        used = np.flatnonzero(plan)
-        # Under `measure.against`, the first objective stands twice.
-        twice = len(self.objectives) - len(hindsight)
-        return Period(
-            self._history.dates[row],
-            decision.status,
-            decision.message,
-            fitted.scale if fitted else math.nan,
-            score(decision, observed, len(self.objectives)),
-            np.append(hindsight[:twice], hindsight),
-            used,
-            plan[used],
-            series,
+        observed, fitted, model = self._observed[row], decision.fitted, self._planner.reader.model
+        status, message = decision.status()
+        policy = policy_of(decision.model, fitted, decision.point) if decision.point else None
+        found = score(policy, fitted, observed, len(self.objectives), self._planner)
+
+        outlook = self._outlooks.get(row)
+        centre = outlook.forecasts[row] if outlook else fitted.centre_values
+        forecast = np.where(np.isnan(centre), observed, centre)
+        rise = decision.rise if model is self.model else None  # of the same rows
+        weights = self.series.weights
+        series = [weights @ observed, weights @ forecast, *self.series.reach(fitted, rise).T]
+
+        optima = self._planner.hindsight(model, fitted, observed)
+        hindsight = [point.values[k] if point else math.nan for k, point in enumerate(optima)]
+        twice = len(self.objectives) - len(hindsight)  # `measure.against` repeats the first
+        plan = policy.plan if policy else np.zeros(0)
+        return replace(
+            self._without_decision(row, message),
+            status=status,
+            scale=fitted.scale,
+            score=found,
+            hindsight=np.array(hindsight[:twice] + hindsight),
+            variables=np.flatnonzero(plan),
+            values=plan[plan != 0],
+            series=np.column_stack(series),
         )
 
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=2)
+    def _without_decision(self, row: int, message: str) -> Period:
+        assert self._history.dates is not None
+        unknown = np.full(len(self.objectives), math.nan)
+        series = np.full((len(self.series.names), 4), math.nan)
+        series[:, 0] = self.series.weights @ self._observed[row]
+        return Period(
+            date=self._history.dates[row],
+            status="error",
+            message=message,
+            scale=math.nan,
+            score=Score(failed=True, covered=False, realised=unknown),
+            hindsight=unknown,
+            variables=np.zeros(0, dtype=int),
+            values=np.zeros(0),
+            series=series,
+        )

@@ -1,7 +1,6 @@
 """Playing paths of observations under three ways to plan."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,17 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...data.next_period import next_period
-from ...errors import HedgerowWarning, ModelError, OptionError
-from ...io.pyomo.compile import ModelReader, with_first_objective
+from ...data.next_period import NextPeriod, next_period
+from ...errors import ModelError, OptionError, note
 from ...io.pyomo.names import as_list
 from ...io.pyomo.problem import Problem, Samples, Timeline
 from ...options import check_number
-from ...planning.rebuild_check import checked_model
-from ...subproblem.scalar_solver import Setup
-from ...uncertainty.uncertainty_set import UncertaintySet
+from ...planning.planner import Planner
+from .fallback import PlanInForce, first_plan, safest_plan
 from .paths import cut_paths, named_paths
-from .planner import Decision, Planner
 from .schedule import Schedule, read_schedule
 
 
@@ -30,19 +26,16 @@ class Horizon:
     def __init__(
         self,
         problem: Problem,
+        planner: Planner,
         paths: Mapping[str, Samples] | int | None,
         window: int | None,
-        uncertainty: UncertaintySet,
-        setup: Setup,
     ) -> None:
-        timeline, self.notes = _timeline(problem, window), list(problem.notes)
+        timeline, self.notes = checked_timeline(problem, window), list(problem.notes)
         if paths is None and timeline.paths:
             paths = timeline.paths
             self.notes += timeline.notes
-        problem = with_first_objective(problem)
-        self._reader = ModelReader(problem, setup.limits.begin)
         self._dated = partial(read_schedule, timeline, problem.model)
-        self._schedule = self._dated(model := self._reader.model)
+        self._schedule = self._dated(model := planner.reader.model)
         shape = model.parameters, len(self._schedule.periods)
         if paths is None or isinstance(paths, int | np.integer):
             self._paths = cut_paths(problem.test_samples, paths, *shape, problem.read_options)
@@ -52,7 +45,7 @@ class Horizon:
         self._history = next_period(untested, model.parameters, None, 0).samples
         self.objective = model.objectives[0]
         self.finished: dict[str, pd.DataFrame] = {}
-        self._planner, self._limits = Planner(uncertainty, setup), setup.limits
+        self._planner, self._limits = planner, planner.setup.limits
         self._latest = slice(-(window or 0), None)
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -70,43 +63,41 @@ class Horizon:
     def play(self) -> None:
         self._limits.begin("the first plan")
         seen = None if self._history is None else self._history[self._latest]
-        fitted = self._planner.fit(self._schedule.model, seen)
-        model = checked_model(self._reader, fitted, *self._paths.values())
+        planner = self._planner
+        fitted = planner.fit(self._schedule.model, NextPeriod(seen))
+        model = planner.check.over(self._schedule.model, fitted, *self._paths.values())
         if model is not self._schedule.model:
             self._schedule = self._dated(model)
         schedule = self._schedule
-        first = self._planner.first(schedule.model, fitted)
+        first = first_plan(planner, schedule.model, fitted)
         for name, path in self._paths.items():
             rolling = [first]
             for now, label in list(enumerate(schedule.periods))[1:]:
                 self._limits.begin(f"path {name}, period {label}")
                 rolling.append(self._replan(path[:now], rolling[-1].plan))
             self._limits.begin(f"path {name}, with hindsight")
-            hindsight = self._planner.best(schedule.knowing(path), replace(fitted, scale=0.0))
-            if not hindsight:
-                warnings.warn(
-                    f"On the path {name}, no best plan was found even with hindsight.",
-                    HedgerowWarning,
-                    stacklevel=1,
-                )
+            (best,) = planner.hindsight(schedule.knowing(path), fitted, fitted.centre_values)
+            if not best:
+                note(f"On the path {name}, no best plan was found even with hindsight.")
             policies = {
                 "rolling": rolling,
                 "once": [first] * len(path),
-                "hindsight": [replace(hindsight, scale=math.nan)] * len(path) if hindsight else [],
+                "hindsight": [PlanInForce(best.plan, math.nan)] * len(path) if best else [],
             }
             self.finished[name] = pd.concat(
                 _record(schedule, name, path, *policy) for policy in policies.items()
             )
 
-    def _replan(self, past: Floats, plan: Floats) -> Decision:
+    def _replan(self, past: Floats, plan: Floats) -> PlanInForce:
         """Where not even the set's centre has a plan, the last plan stands."""
         model, history = self._schedule.remaining(past, plan), self._history
         seen = None if history is None else np.vstack([history, past])[self._latest]
-        found = self._planner.safest(model, self._planner.fit(model, seen))
-        return found or Decision(plan, math.nan, fallback=True)
+        fitted = self._planner.fit(model, NextPeriod(seen))
+        found, _ = safest_plan(self._planner, model, fitted)
+        return found or PlanInForce(plan, math.nan, fallback=True)
 
 
-def _timeline(problem: Problem, window: int | None) -> Timeline:
+def checked_timeline(problem: Problem, window: int | None) -> Timeline:
     check_number("window", window, 2, whole=True)
     if not isinstance(problem.timeline, Timeline):
         raise ModelError(
@@ -132,7 +123,7 @@ def _timeline(problem: Problem, window: int | None) -> Timeline:
 
 
 def _record(
-    schedule: Schedule, name: str, path: Floats, policy: str, decisions: list[Decision]
+    schedule: Schedule, name: str, path: Floats, policy: str, decisions: list[PlanInForce]
 ) -> pd.DataFrame:
     """`decisions` has the one in force in each period. The last holds all that was carried out."""
     table = pd.DataFrame({"path": name, "policy": policy, "period": schedule.periods})

@@ -14,7 +14,7 @@ from ...io.pyomo.names import as_list, entries, find, look_up
 from ...io.pyomo.problem import Timeline
 from ...model.rows import AffineRows
 from ...model.uncertain_model import UncertainModel
-from ...solver.tolerances import FEASIBILITY
+from ...verify.violations import violations
 
 UNDATED = -1
 _KINDS = pyomo.Var, pyomo.Constraint, pyomo.Block, pyomo.Param
@@ -58,13 +58,7 @@ class Schedule:
     def remaining(self, past: Floats, plan: Floats) -> UncertainModel:
         """What is left to decide after the periods of `past`, which were run as in `plan`."""
         model, ahead = self.knowing(past), np.flatnonzero(self.due >= len(past))
-        fixed, variables = self.columns[1:] < len(past), model.variables
-        variables = replace(
-            variables,
-            lower=np.where(fixed, plan, variables.lower),
-            upper=np.where(fixed, plan, variables.upper),
-            integer=variables.integer & ~fixed,
-        )
+        variables = model.variables.fixing(self.columns[1:] < len(past), plan)
         return replace(model.with_rows(ahead), variables=variables)
 
     def record(self, plan: Floats, path: Floats) -> dict[str, Floats | Indices]:
@@ -73,10 +67,8 @@ class Schedule:
         amounts = (
             model.objectives[0].sign * model.objective_rows.base[[0]].toarray().ravel() * extended
         )
-        excess = model.rows.base @ extended
-        excess = np.where(model.equality, np.abs(excess), excess)
-        sizes = abs(model.rows.base) @ np.abs(extended)
-        broken = self.model.rows.uncertain & (excess > FEASIBILITY * sizes)
+        excess = violations(model, plan[None], np.zeros((1, 0)))[:, 0]
+        broken = self.model.rows.uncertain & (excess > 0)
         return {
             "objective": np.bincount(np.maximum(self.columns, 0), amounts, count),
             "shortfall": np.bincount(self.due, np.where(broken, excess, 0.0), count),

@@ -161,6 +161,7 @@ def test_a_run_cut_short_has_a_safe_plan_and_a_true_gap_or_none(
         monkeypatch.setattr(Limits, "_exhausted", out_of_time)
     scalarizer = EpsilonConstraint(max_seconds=1e4 if cause == "time" else None)
     result = solve(**terms, scalarizer=scalarizer, solver=EXACT)
+    monkeypatch.undo()
     assert result.message and result.interrupted == (cause == "ctrl-c")
     if not result.points:
         assert result.status == "time_limit" and np.isinf(bounds_shown(seen)[:, 1]).all()

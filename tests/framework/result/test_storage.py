@@ -86,9 +86,9 @@ def test_a_damaged_or_missing_file_is_named(result, tmp_path, name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, r"Upgrade Hedgerow\.$"),
+        ({"format": 4}, r"Upgrade Hedgerow\.$"),
         ({"chosen": 99}, "none of its points"),
-        ({"points": [], "chosen": None}, "not those of plans.npz"),
+        ({"points": [], "chosen": None}, "not those of result.json"),
         ({"objectives": 3}, "damaged"),
         ({"objectives": [{"name": "other", "sense": "min"}]}, "do not have its objectives"),
         ({"metrics": {"gap": "small"}}, "is not a number"),

@@ -7,7 +7,7 @@ from facility_location import facility_location, least_cost
 from hedgerow.framework import Problem, solve
 from hedgerow.framework.solver import engine
 from hedgerow.framework.solver.accelerators import lazy_rows
-from hedgerow.framework.subproblem import scalar_solver as scalar
+from hedgerow.framework.subproblem import setup
 from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Nominal
@@ -102,7 +102,7 @@ def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
 
 @pytest.mark.parametrize("grid", [1, 4], ids=["no cells to share", "beside the cells"])
 def test_two_workers_choose_the_same_balanced_plan_as_one(grid, monkeypatch):
-    monkeypatch.setattr(scalar, "share_of_cores", lambda solver, *_: (solver.threads, 1))
+    monkeypatch.setattr(setup, "share_of_cores", lambda solver, *_: (solver.threads, 1))
     problem = Problem(facility_location(1), objectives=["cost", "distance"])
 
     def chosen(threads):

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from benchmarks.speed.contenders.hedgerow_stores import least_cost, problem
 from hedgerow.framework import Program, Request, Status
-from hedgerow.framework.subproblem import scalar_solver as scalar
+from hedgerow.framework.subproblem import setup
 from hedgerow.plugins.solvers import Highs
 
 
@@ -32,5 +32,5 @@ def test_affine_rules_cost_the_same_by_either_method(monkeypatch):
         return least_cost(problem(5, adjustable=[("move", "demand")]), gamma=2)
 
     by_simplex = cost()
-    monkeypatch.setattr(scalar, "_suits_interior_points", lambda *_: True)
+    monkeypatch.setattr(setup, "_suits_interior_points", lambda *_: True)
     assert cost() == pytest.approx(by_simplex)

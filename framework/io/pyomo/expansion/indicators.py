@@ -41,16 +41,14 @@ def without_indicators(model: UncertainModel, indicators: Indices) -> UncertainM
         for sign in (1.0, -1.0) if model.equality[at] else (1.0,):
             relaxation.add(model.row_names[at], times(sign, row), int(indicators[at]))
 
-    names, pairs = model.variables.names, list(relaxation.products)
+    names, stage, pairs = model.variables.names, model.variables.stage, list(relaxation.products)
     variables = model.variables.with_free(
-        [auxiliary(f"{names[x - 1]} times {names[y - 1]}") for x, y in pairs]
+        [auxiliary(f"{names[x - 1]} times {names[y - 1]}") for x, y in pairs],
+        np.array([max(stage[x - 1], stage[y - 1]) for x, y in pairs], dtype=int),
     )
     width = len(variables.names) + 1
     added = Terms.of(relaxation.rows, width).added_up()
-    first_stage, dependence = model.first_stage, model.dependence
-    if first_stage is not None:
-        both = [first_stage[x - 1] and first_stage[y - 1] for x, y in pairs]
-        first_stage = np.append(first_stage, np.array(both, dtype=bool))
+    dependence = model.dependence
     if dependence is not None:
         static = sparse.csr_array((len(pairs), dependence.shape[1]))
         dependence = sparse.vstack([dependence, static], format="csr")
@@ -62,7 +60,6 @@ def without_indicators(model: UncertainModel, indicators: Indices) -> UncertainM
             objectives, base=widen(objectives.base, width), terms=widen(objectives.terms, width)
         ),
         dependence=dependence,
-        first_stage=first_stage,
     )
 
 

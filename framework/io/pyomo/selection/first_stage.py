@@ -10,13 +10,11 @@ from ..names import as_list
 from .variables import select_variables
 
 
-def read_first_stage(stated: Any, source: Any, form: LinearForm) -> Mask | None:
-    """Which variables of `form`, read from the model `source`, are first stage. None for no list.
+def read_first_stage(stated: Any, source: Any, form: LinearForm) -> Mask:
+    """Which variables of `form`, read from the model `source`, are first stage.
 
     The indicators of a disjunction, a logical constraint or an SOS are, if all its variables are.
     """
-    if stated is None:
-        return None
     chosen = [select_variables(source, item, "first_stage") for item in as_list(stated)]
     named = {id(variable) for variables in chosen for variable in variables}
     first = np.array([False, *(id(variable) in named for variable in form.variables)])

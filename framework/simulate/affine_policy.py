@@ -1,0 +1,77 @@
+"""A static plan, or one with affine rules."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..arrays import Floats, matrix
+from ..reformulate.decision_rules import DecisionRules
+from ..solver.tolerances import FEASIBILITY
+from ..subproblem.recourse import RecourseSolver
+from ..verify.verification import Residuals
+from .policy import Outcomes, Policy
+
+CONSTANT = "(constant)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AffinePolicy(Policy):
+    """Its variables and constraints are affine in the parameters, so nothing is solved.
+
+    Attributes:
+        rules, slopes: How the adjustable variables move from `plan`, which is at the set's centre.
+        residuals: How near each uncertain constraint is to failing.
+    """
+
+    rules: DecisionRules
+    slopes: Floats
+    residuals: Residuals
+
+    def decisions(self, scenarios: Floats, solver: RecourseSolver) -> Floats:
+        shape = len(self.fitted.names), len(self.plan)
+        slopes = matrix(self.slopes, self.rules.parameter, self.rules.variable, shape)
+        return np.asarray(self.plan + (scenarios - self.fitted.centre_values) @ slopes)
+
+    def outcomes(self, scenarios: Floats, solver: RecourseSolver) -> Outcomes:
+        rows = self.residuals
+        values = rows.at_centre[:, None] + rows.slopes @ (scenarios - self.fitted.centre_values).T
+        excess = np.where(values > FEASIBILITY * rows.sizes[:, None], values, 0.0)
+        realised = np.tile(self.reported[:, None], len(scenarios))
+        names = list(rows.names)
+        for k, objective in enumerate(self.objectives):
+            if (name := f"objective {objective.name}") in names:
+                realised[k] += values[names.index(name)]
+                excess[names.index(name)] *= self.guaranteed[k]
+        return Outcomes(names, sparse.csr_array(excess), self.signs * realised)
+
+    def worst_scenarios(self) -> pd.DataFrame:
+        """For each constraint that binds at its worst, the parameter values at which it does."""
+        residuals, fitted = self.residuals, self.fitted
+        rise, shifts = fitted.worst_case(residuals.slopes)
+        tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
+        binding = np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0))
+        rows = pd.Index([residuals.names[row] for row in binding.tolist()], name="row")
+        values = fitted.centre_values + shifts[binding].toarray()
+        # An objective under a measure has no limit to reach.
+        pairs = zip(self.objectives, self.guaranteed, strict=True)
+        measured = [f"objective {each.name}" for each, guaranteed in pairs if not guaranteed]
+        return pd.DataFrame(values, rows, list(fitted.names)).drop(measured, errors="ignore")
+
+    def rule_table(self, variables: list[str]) -> pd.DataFrame:
+        """Each rule as a constant, and a coefficient of each parameter's own value."""
+        rules, slopes, fitted = self.rules, self.slopes, self.fitted
+        moves = slopes * fitted.centre_values[rules.parameter]
+        constants = self.plan - np.bincount(rules.variable, moves, len(self.plan))
+        ruled, used = np.unique(rules.variable), np.flatnonzero(slopes)
+        variable = np.append(ruled, rules.variable[used])
+        parameter = np.append(np.full(len(ruled), -1), rules.parameter[used])
+        order = np.lexsort((parameter, variable))
+        return pd.DataFrame(
+            {
+                "variable": np.array(variables, dtype=object)[variable[order]],
+                "parameter": np.array([*fitted.names, CONSTANT], dtype=object)[parameter[order]],
+                "coefficient": np.append(constants[ruled], slopes[used])[order],
+            }
+        )

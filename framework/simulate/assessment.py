@@ -1,0 +1,82 @@
+"""All that `solve` finds out about a decision after its front is traced."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+from ..cancellation import LimitReached
+from ..data.next_period import NextPeriod
+from ..errors import SolverError, note
+from ..front.nominal import Cache
+from ..planning.decision import Decision
+from ..planning.planner import Planner
+from ..subproblem.limits import Limits
+from ..subproblem.recourse import RecourseSolver
+from .information import values_of_information
+from .out_of_sample import Evaluation, evaluate
+from .point_policy import policy_of
+from .policy import Policy
+from .worst_outcomes import worst_outcomes
+
+
+@dataclass
+class Assessment:
+    """Each part is left out, with a note, where it fails or the time runs out.
+
+    Attributes:
+        policies: One for each point.
+        metrics: The values of information.
+        evaluation: The chosen plan's record on the test samples.
+        worst: For each point with recourse and each objective, the scenario of its worst case.
+    """
+
+    policies: list[Policy]
+    metrics: dict[str, float] = field(default_factory=dict)
+    evaluation: Evaluation | None = None
+    worst: Floats | None = None
+
+
+def assess(
+    planner: Planner, decision: Decision, period: NextPeriod, cache: Cache | None
+) -> Assessment:
+    """Explain the front, and simulate its chosen plan. No error here costs the user the front."""
+    model, fitted, points, setup = decision.model, decision.fitted, decision.points, planner.setup
+    found = Assessment([policy_of(model, fitted, point) for point in points])
+    limits, solver = setup.limits, RecourseSolver(setup.solver, setup.limits)
+
+    def find_information() -> None:
+        assert decision.front is not None
+        if planner.plugins.measure.values_of_information and decision.front.solved_alone[0]:
+            found.metrics = values_of_information(model, fitted, points[0].values[0], setup)
+
+    def evaluate_chosen() -> None:
+        if decision.chosen is not None and period.test_samples is not None:
+            policy = found.policies[decision.chosen]
+            tests = period.test_samples, period.test_probabilities
+            found.evaluation = evaluate(policy, *tests, solver)
+
+    def find_worst() -> None:
+        if model.has_recourse and found.policies[0].guaranteed.any():
+            pairs = zip(found.policies, points, strict=True)
+            found.worst = np.array([worst_outcomes(*pair, solver) for pair in pairs])
+
+    limits.allow_overtime()
+    _attempt("The price of robustness", limits, lambda: planner.explain(decision, period, cache))
+    if points:
+        limits.allow_overtime()
+        _attempt("The evaluation of the plan", limits, evaluate_chosen)
+        _attempt("The value of information", limits, find_information)
+        _attempt("The table of worst scenarios", limits, find_worst)
+    return found
+
+
+def _attempt(what: str, limits: Limits, work: Callable[[], None]) -> None:
+    try:
+        limits.run(work)
+    except SolverError as error:
+        note(f"{what} is left out. {error}")
+    except LimitReached:
+        if not limits.interrupted.is_set():
+            note(f"{what} is left out. {limits.out_of_time_message()}")
