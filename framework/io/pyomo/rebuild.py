@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ...arrays import Floats, Indices, Sparse
 from ...errors import ModelError
-from .building.builder import CHECKING, BuildFailed, Origin
+from .building.builder import CHECKING, BuildFailed, NotReplaced, Origin
 from .building.patches import Label, Replacements
 from .building.placement import Placement, Source
 from .building.plain_data import Key
@@ -93,20 +93,25 @@ class Rebuilder:
         return list(dict.fromkeys(source.message for source in read))
 
     def _follows(self, source: Source) -> bool:
-        """Whether the model changes with a source while the named data does not."""
-        for watch in self._placement.moving(source):
-            try:
-                form = self._form(self._origin.builder.rebuild(watch), watch, {})
-            except ModelError:  # it may be a count or a key, which only happens to be equal
-                continue
-            if self._placement.is_coincidence(source, watch):
-                continue
-            build = Build(np.nan_to_num(self._own), form.rows)
-            if not self._first.difference(form) and self.mismatch(
-                self._first.rows, build, SAME_MODEL
-            ):
-                return True
-        return False
+        """Whether the model changes with a source while the named data does not, or may do so."""
+        unreplaced = False
+        for whole in (False, True):
+            compared = False
+            for watch in self._placement.moving(source, whole=whole):
+                try:
+                    form = self._form(self._origin.builder.rebuild(watch), watch, {})
+                except ModelError as error:  # it may be a count or a key, which is only equal
+                    unreplaced |= isinstance(error, NotReplaced)
+                    continue
+                compared = True
+                if self._placement.is_coincidence(source, watch) or self._first.difference(form):
+                    continue
+                build = Build(np.nan_to_num(self._own), form.rows)
+                if self.mismatch(self._first.rows, build, SAME_MODEL):
+                    return True
+            if compared:
+                return False
+        return unreplaced
 
     def at(self, values: Floats, activity: str | None = CHECKING) -> Build:
         """Build the model with these values of the data."""

@@ -130,15 +130,18 @@ class Placement:
         edits, insertions = _filled(self._edits, values), _filled(self._insertions, values)
         return Substitution(self._trace, components, edits, insertions, only_from=only_from)
 
-    def moving(self, source: Source) -> Iterator[Substitution]:
-        """Watches that move a source up and down, and keep the entries at their own values."""
+    def moving(self, source: Source, *, whole: bool) -> Iterator[Substitution]:
+        """Watches that move a source up and down, and keep the entries at their own values.
+
+        With `whole`, whole numbers stay integers, as `int()` or an array of integers may need.
+        """
+        own = {at: int(x) if whole and x.is_integer() else x for at, x in self._own.items()}
         shares = np.random.default_rng(0).uniform(0.3, 1.0, len(source.arrivals)) * _MOVE
         for moves in (shares.tolist(), (-shares).tolist()):
-            edits = _filled(self._edits, self._own)
+            edits = _filled(self._edits, own)
             for arrival, move in zip(source.arrivals, moves, strict=True):
-                edits.setdefault(arrival.moment, {})[arrival.key] = _moved_by(arrival, move)
-            insertions = _filled(self._insertions, self._own)
-            yield self._watch(edits, insertions, _filled(self._edits, self._own))
+                edits.setdefault(arrival.moment, {})[arrival.key] = _moved_by(arrival, move, whole)
+            yield self._watch(edits, _filled(self._insertions, own), _filled(self._edits, own))
 
     def is_coincidence(self, source: Source, watch: Substitution) -> bool:
         """Whether a run of `moving` showed that no entry comes from the source after all."""
@@ -385,9 +388,9 @@ def _few(groups: Iterable[list[Arrival]]) -> list[list[Arrival]]:
     return ordered[:_MOST_COPIES] + [others] * bool(others)
 
 
-def _moved_by(arrival: Arrival, share: float) -> float | str:
+def _moved_by(arrival: Arrival, share: float, whole: bool) -> float | str:
     moved = arrival.value * (1 + share)
-    if arrival.value.is_integer():  # int() may read it, or an array of integers hold it
+    if whole and arrival.value.is_integer():
         moved = math.ceil(moved) if moved > arrival.value else math.floor(moved)
     return str(moved) if arrival.is_text else moved
 

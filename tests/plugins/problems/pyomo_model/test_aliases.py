@@ -169,6 +169,7 @@ def test_a_copy_is_data_of_its_own_with_a_note_if_its_source_is_read(other, note
         "def load():\n    return [100]\nt = sum(load())\nd = load()",
         "class E(enum.Enum):\n    a = 100\nd = [e.value for e in E]\nt = E['a'].value",
         "a = 100\nb = 100\nc = 100\ne = 100\nt = 100\nd = [0 * (a + b + c + e) + t]",
+        "d = np.array([50])\nt = 2 * d[0]\ndef double():\n    d[0] *= 2\ndouble()",
         "e = [50]\nd = e.copy()\nd[0] *= 2\nt = 2 * e[0]",
         "e = np.array([[100]])\nd = e[0]\nd = d.astype(float)\nd = list(d)\nt = e[0, 0]",
     ],
