@@ -45,7 +45,7 @@ def runs(recipe: Recipe) -> bool:
     """Whether it does. It fails, for one, if it reads an alias by a column that was renamed."""
     try:
         run_plainly(recipe.modules())
-    except (AttributeError, KeyError, NameError, RuntimeError, ValueError):
+    except Exception:  # pandas and Pyomo have errors of their own
         return False
     return True
 
