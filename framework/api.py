@@ -7,7 +7,6 @@ from typing import Any, TypeVar, cast
 
 from . import registry
 from .cancellation import LimitReached, checkpoint, listening
-from .data.drawing import draw_samples
 from .data.forecast import Forecast
 from .data.next_period import next_period
 from .errors import OptionError, collected_notes, memory_errors_explained, note
@@ -19,10 +18,16 @@ from .io.pyomo.problem import Problem, Samples
 from .methods.method import Method
 from .planning.planner import Planner, Plugins
 from .planning.repeated import RepeatedPlanner
+from .planning.tree_sampling import branched, with_draws
 from .reformulate.chain import Chain
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
-from .reformulate.epigraph import Epigraph, with_ties_at_centre, without_objective_constants
+from .reformulate.epigraph import (
+    Epigraph,
+    with_ties_at_centre,
+    with_ties_by_mean,
+    without_objective_constants,
+)
 from .reformulate.equalities import SplitEqualities
 from .reformulate.integrality import with_integer_objectives
 from .reformulate.presolve import Presolve
@@ -50,6 +55,7 @@ CHAIN = Chain(
         with_decision_rules,
         with_integer_objectives,
         with_ties_at_centre,
+        with_ties_by_mean,
         without_objective_constants,
     ),
     uncertain=(RiskMeasures(), Epigraph(), SplitEqualities()),
@@ -129,6 +135,7 @@ def solve(
                 stated, parameters = compiled._problem, compiled._reader.model.parameters
                 needed = fewest_samples(plugins.uncertainty)
                 period = limits.run(lambda: next_period(stated, parameters, forecast, needed))
+                period = branched(period, compiled._reader.model, stated)
                 planner = Planner(compiled._reader, plugins, setup)
                 decision = planner.decide(period)
         except LimitReached:
@@ -239,6 +246,8 @@ def backtest(
     setup = _setup(solver, plugins, limits)
     with collected_notes(warn_afterwards=True) as notes, listening(limits.checkpoint):
         compiled = _compiled(problem, forecast)
+        if compiled._problem.branching is not None:
+            raise OptionError("A backtest takes its paths from the history. Leave branching out.")
         planner = RepeatedPlanner(compiled._reader, plugins, setup)
         walk = Walk(compiled._problem, planner, forecast, window, refit)
         limits.run_solves(walk.play)
@@ -264,7 +273,7 @@ def _compiled(
             note(text)
         return problem
     checkpoint("compiling")
-    problem = draw_samples(problem, forecast=forecast is not None)
+    problem = with_draws(problem, forecast is not None)
     return CompiledProblem(problem, ModelReader(problem, checkpoint))
 
 

@@ -10,7 +10,7 @@ from .options import option
 from .result.result import Result
 from .result.view import PlanView
 
-_DRAW_OPTIONS = ("draws", "test_draws", "seed", "folds", "fold")
+_DRAW_OPTIONS = ("draws", "test_draws", "seed", "folds", "fold", "branching")
 
 
 @dataclass(kw_only=True)
@@ -77,6 +77,11 @@ class SampledSource(ProblemSource):
         "Into how many folds to split the samples. A sweep runs each, unless fold is given.",
     )
     fold: int | None = option(None, "The fold that serves as the test samples, counted from 0.")
+    branching: int | list[int] | None = option(
+        None,
+        "Build a scenario tree from this many independent draws at each stage after the first, "
+        "such as 3 or [4,3,2].",
+    )
 
     def with_draws(self, problem: Problem) -> Problem:
         """The problem with the options above. Those that are given replace its own."""

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from ..api import load_plugin, solve
+from ..data.drawing import draw_samples
 from ..io.pyomo.compile import built, with_first_objective
 from ..io.pyomo.problem import Problem
 from ..problem_source import ProblemSource
@@ -30,9 +31,9 @@ def names_the_files_that_it_reads(source: ProblemSource) -> None:
 
 
 def solves_without_protection(source: ProblemSource) -> None:
-    problem = built(_built(source))
+    problem = built(draw_samples(_built(source)))
     tolerance = 1e-6
-    if problem.first_stage is not None:
+    if problem.has_stages:
         # The recourse is solved for again, which settles only one objective, and that to the gap.
         problem, tolerance = with_first_objective(problem), _GAP
     result = _solved(problem, "nominal")
@@ -42,7 +43,7 @@ def solves_without_protection(source: ProblemSource) -> None:
         result = _solved(replace(undated, samples=None, test_samples=None, deviation=0), "nominal")
     assert result.status == "optimal", f"The nominal model is {result.status}. {result.message}"
     model, centre = problem.model.clone(), result.uncertainty.centre
-    result.load(model, at=None if problem.first_stage is None else centre.to_dict())
+    result.load(model, at=centre.to_dict() if problem.has_stages else None)
     for name, value in centre.items():
         if _is_settable(model, str(name)):
             model.find_component(name).set_value(value)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
+from ..errors import OptionError
 from ..model.primal_dual import PrimalDual, ScenarioPlans
 from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import Objective, UncertainModel
@@ -29,8 +30,9 @@ class Task:
     """A model to be solved by a `Method`. Hedgerow makes it.
 
     Every objective is turned to be minimised, and its constant is set aside. Any tie-breaker counts
-    as a further objective. `objectives`, `has_recourse`, `first_stage`, `worst_case`, `scenarios`,
-    `solver`, `seconds_left`, `scenario`, `solve_extensive` and `answer` are public.
+    as a further objective. `objectives`, `has_recourse`, `stage_count`, `first_stage`,
+    `worst_case`, `scenarios`, `solver`, `seconds_left`, `scenario`, `solve_extensive` and `answer`
+    are public.
     """
 
     model: UncertainModel
@@ -40,6 +42,12 @@ class Task:
     @classmethod
     def of(cls, model: UncertainModel, fitted: FittedSet, setup: Setup) -> "Task":
         """The chain's substitutions are made once, here, so that all methods solve one model."""
+        if model.has_tree and (fitted.members is None or _has_radius(model)):
+            raise OptionError(
+                f"problem.stages has {model.stage_count} stages, which need a scenario tree. Give "
+                "uncertainty=scenarios and no measure.radius, or replace the stages by affine "
+                "rules in problem.adjustable."
+            )
         later = replace(setup.chain, substitutions=(without_objective_constants,))
         return cls(setup.chain.substitute(model, fitted), fitted, replace(setup, chain=later))
 
@@ -50,6 +58,11 @@ class Task:
     @property
     def has_recourse(self) -> bool:
         return self.model.has_recourse
+
+    @property
+    def stage_count(self) -> int:
+        """1 for a static model, 2 for one with recourse, and more for a scenario tree."""
+        return self.model.stage_count
 
     @property
     def first_stage(self) -> Mask:
@@ -72,7 +85,7 @@ class Task:
 
     @property
     def has_radius(self) -> bool:
-        return any(measure and measure.radius for measure in self.model.measures)
+        return _has_radius(self.model)
 
     @cached_property
     def scenarios(self) -> ScenarioSet | None:
@@ -87,8 +100,8 @@ class Task:
     def samples_and(self, members: Floats) -> ScenarioSet:
         """The samples, where a measure needs them, and these members of the set."""
         if self.model.scenarios is not None and any(self.model.measures):
-            return self.model.scenarios.with_members(members)
-        return ScenarioSet.of_members(members)
+            return self.model.in_tree(self.model.scenarios.with_members(members))
+        return self.model.in_tree(ScenarioSet.of_members(members))
 
     @cached_property
     def space(self) -> ObjectiveSpace:
@@ -156,6 +169,10 @@ class Task:
         solved = ScenarioPlans(self.scenarios, plans)
         point = self.space.candidate(verify_in_scenarios(self.model, solved), plans[0], plans[0])
         return replace(point, recourse=solved)
+
+
+def _has_radius(model: UncertainModel) -> bool:
+    return any(measure and measure.radius for measure in model.measures)
 
 
 def in_scenarios(answer: Answer, form: ExtensiveForm) -> Answer:

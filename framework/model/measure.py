@@ -18,6 +18,10 @@ class Measure:
     radius: float = 0.0
 
     @classmethod
+    def mean(cls) -> "Measure":
+        return cls(np.array([[1.0, 0.0]]))
+
+    @classmethod
     def cvar(cls, tail: float) -> "Measure":
         """The mean of the worst share `tail` (Rockafellar and Uryasev 2000)."""
         return cls(np.array([[0, 1], [1 / tail, 1 - 1 / tail]]))

@@ -69,6 +69,13 @@ class ScenarioSet:
             _two_stage_tree(values),
         )
 
+    def with_tree(self, revealed: Indices, stage_count: int) -> "ScenarioSet":
+        """Scenarios share a node while they agree in the parameters that have been `revealed`."""
+        nodes = [np.zeros(len(self), dtype=int)]
+        for stage in range(1, stage_count):
+            nodes.append(_numbered(np.column_stack([nodes[-1], self.values[:, revealed == stage]])))
+        return replace(self, nodes=np.column_stack(nodes))
+
     def take(self, chosen: Indices) -> "ScenarioSet":
         """Some of the scenarios, with their probabilities scaled to sum to 1."""
         weights = self.probabilities[chosen]
@@ -102,6 +109,10 @@ class ScenarioSet:
 
 def _two_stage_tree(values: Floats) -> Indices:
     """A root, and a leaf for each distinct row, so that the same data get the same recourse."""
-    leaves: dict[bytes, int] = {}
-    numbers = [leaves.setdefault(row.tobytes(), len(leaves)) for row in values + 0.0]
-    return np.column_stack([np.zeros(len(values), dtype=int), numbers])
+    return np.column_stack([np.zeros(len(values), dtype=int), _numbered(values)])
+
+
+def _numbered(values: Floats) -> Indices:
+    """A number for each row, which equal rows share."""
+    numbers: dict[bytes, int] = {}
+    return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in values + 0.0], int)

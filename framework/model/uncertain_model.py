@@ -90,7 +90,8 @@ class UncertainModel:
         objective_rows: A row for each of `objectives`, times its sign, and then any tie-breakers.
         dependence: An entry for each adjustable variable and each parameter that it may depend on.
         has_rules: Whether those variables have been replaced by affine rules.
-        stage_count: 1 for a static model, and 2 for one with recourse.
+        stage_count: 1 for a static model, 2 for one with recourse, and more for a scenario tree.
+        revealed: The stage at which each parameter becomes known, where there are stages.
         measures: For each objective row. None is the worst case over the uncertainty set.
         scenarios: The samples that measures are taken over, where there are any.
         outcomes: In place of some objective rows, a row over [1, x] for each of `scenarios`.
@@ -107,6 +108,7 @@ class UncertainModel:
     dependence: Sparse | None = None
     has_rules: bool = False
     stage_count: int = 1
+    revealed: Indices | None = None
     measures: tuple[Measure | None, ...] = ()
     scenarios: ScenarioSet | None = None
     outcomes: Mapping[int, Sparse] = field(default_factory=dict)
@@ -125,6 +127,10 @@ class UncertainModel:
         return self.stage_count > 1
 
     @property
+    def has_tree(self) -> bool:
+        return self.stage_count > 2
+
+    @property
     def first_stage(self) -> Mask:
         """The variables that are decided before any data is seen."""
         return np.asarray(self.variables.stage == 0)
@@ -141,7 +147,20 @@ class UncertainModel:
 
     def stages_of(self, rows: AffineRows) -> Indices:
         """For each of these rows, the stage at which all its variables and parameters are known."""
-        return np.where(rows.uncertain, max(self.stage_count - 1, 1), self.latest_stage(rows.base))
+        stages = self.latest_stage(rows.base)
+        if not self.has_tree:
+            return np.where(rows.uncertain, 1, stages)
+        assert self.revealed is not None
+        of_terms = np.maximum(self.revealed[rows.term_parameter], self.latest_stage(rows.terms))
+        np.maximum.at(stages, rows.term_row, of_terms)
+        return stages
+
+    def in_tree(self, scenarios: ScenarioSet) -> ScenarioSet:
+        """These scenarios with their nodes at each of the model's stages."""
+        if not self.has_tree:
+            return scenarios
+        assert self.revealed is not None
+        return scenarios.with_tree(self.revealed, self.stage_count)
 
     def latest_stage(self, block: Sparse) -> Indices:
         """For each row over [1, x], the latest stage of its variables."""
@@ -156,7 +175,7 @@ class UncertainModel:
 
     def static(self) -> "UncertainModel":
         """The model with every variable decided at the start."""
-        return self.with_stages(np.zeros(self.width, dtype=int), 1)
+        return replace(self.with_stages(np.zeros(self.width, dtype=int), 1), revealed=None)
 
     def place(self, row: int) -> str:
         """The name of a row, where the objectives are counted after the others."""

@@ -26,6 +26,7 @@ from ..uncertainty.uncertainty_set import UncertaintySet
 from .decision import Decision
 from .pilot import solve_pilots
 from .rebuild_check import RebuildCheck
+from .tree_sampling import check_tree
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Planner:
     def decide(self, period: NextPeriod) -> Decision:
         """The model is checked wherever it is used, which includes the period's test samples."""
         unchecked = self.measured(self.reader.model, period)
+        check_tree(unchecked)
         fitted = self.fit(self.reader.model, period)
         model = self.check.over(unchecked, fitted, period.test_samples)
         decision = self.optimise(self.measured(model, period), fitted)

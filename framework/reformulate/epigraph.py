@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import matrix
+from ..model.measure import Measure
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..uncertainty.fitted import FittedSet
@@ -32,6 +33,24 @@ def with_ties_at_centre(model: UncertainModel, fitted: FittedSet) -> UncertainMo
         return model
     at_centre = AffineRows.deterministic(rows.at(fitted.centre_values)[tied])
     return replace(model, objective_rows=rows.followed_by(at_centre))
+
+
+def with_ties_by_mean(model: UncertainModel, fitted: FittedSet) -> UncertainModel:
+    """On a tree, add the mean of each objective as a last tie-breaker, where its measure needs one.
+
+    A worst case or a CVaR leaves the decisions open at the nodes that do not count in it.
+    """
+    if not model.has_tree or model.scenarios is None:
+        return model
+    measures = [model.measure(k) for k in range(len(model.objective_rows))]
+    varies = model.stages_of(model.objective_rows) > 0
+    tied = [
+        k
+        for k, measure in enumerate(measures[: len(model.objectives)])
+        if varies[k] and (measure is None or not measure.pieces[:, 0].min())
+    ]
+    rows = model.objective_rows.followed_by(model.objective_rows.take(np.array(tied, dtype=int)))
+    return replace(model, objective_rows=rows, measures=(*measures, *[Measure.mean()] * len(tied)))
 
 
 class Epigraph(Reformulation[UncertainModel, UncertainModel]):

@@ -19,6 +19,7 @@ from ..reformulate.decision_rules import DecisionRules
 from ..simulate.affine_policy import AffinePolicy
 from ..simulate.policy import Policy
 from ..simulate.recourse_policy import RecoursePolicy
+from ..simulate.tree_policy import TreePolicy
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import WORST_CASE
 from ..verify.verification import Residuals
@@ -153,8 +154,9 @@ def _recourse_policies(
 ) -> list[RecoursePolicy]:
     """Format 2 has only the weights, so its recourse is what they give."""
     sizes = stored.get("objective_sizes", np.ones(reported.shape))
+    kind = TreePolicy if model.has_tree else RecoursePolicy
     policies = [
-        RecoursePolicy(
+        kind(
             **shared, reported=reported[at], plan=row, model=model, weights=weights, sizes=sizes[at]
         )
         for at, (row, weights) in enumerate(zip(values, stored["weights"], strict=True))
@@ -178,6 +180,7 @@ def _recourse_policies(
 def _model_arrays(model: UncertainModel) -> Arrays:
     arrays = stored_fields(model.variables, "lower", "upper", "integer", "stage")
     arrays |= stored_fields(model, "equality", "stage_count")
+    arrays |= stored_fields(model, "revealed") if model.has_tree else {}
     for name, rows in (("constraints", model.rows), ("objectives", model.objective_rows)):
         arrays |= _block_arrays(f"{name}.base", rows.base)
         arrays |= _block_arrays(f"{name}.terms", rows.terms)
@@ -207,6 +210,7 @@ def _model(
         objectives=objectives,
         objective_rows=objective_rows,
         stage_count=int(stored.get("stage_count", 2)),
+        revealed=stored.get("revealed"),
         measures=tuple(pieces and Measure(np.array(pieces)) for pieces in names.get("pieces", ())),
     )
 

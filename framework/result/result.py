@@ -23,6 +23,7 @@ from ..io.tables.entry_names import split_name
 from ..simulate.out_of_sample import Evaluation, evaluate
 from ..simulate.policy import Policy
 from ..simulate.recourse_policy import RecoursePolicy
+from ..simulate.tree_policy import TreePolicy
 from ..solver.interface import Solver
 from ..subproblem.limits import Limits, Progress
 from ..subproblem.recourse import RecourseSolver
@@ -96,10 +97,30 @@ class Result(Record):
         """Whether its plans are the first stage of a two-stage model."""
         return self._plans.has_recourse
 
+    @property
+    def stage_count(self) -> int:
+        """1 for a static model, 2 for one with recourse, and more for a scenario tree."""
+        policy = next(iter(self._plans.policies), None)
+        if isinstance(policy, RecoursePolicy):
+            return policy.model.stage_count
+        return 2 if self.has_recourse else 1
+
+    def tree(self, point: int | None = None) -> pd.DataFrame:
+        """Of a model with more than two stages, the data and the decisions at each node.
+
+        The columns are `node`, `parent` (−1 for the root), `stage`, the node's `probability`,
+        `kind` (`data` or `decision`), `name` and `value`.
+        """
+        if not isinstance(policy := self._policy(point), TreePolicy):
+            raise ModelError(
+                "The model has no scenario tree, which takes three stages or more. Use `plan`."
+            )
+        return policy.node_table(np.array([not is_auxiliary(n) for n in self._plans.variables]))
+
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it.
 
-        Of a two-stage model, it is the first stage; and with `at`, the best recourse there too.
+        Of a model with stages, it is the first stage; and with `at`, the later ones there too.
         """
         names, policy = list(self._plans.variables), self._policy(point)
         values = policy.plan if at is None else self._decisions(policy, at)
@@ -231,6 +252,8 @@ class Result(Record):
                 tables["rules.csv"] = rules
             if len(scenarios := self.worst_scenarios()):
                 tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
+            if self.stage_count > 2:
+                tables["tree.csv"] = self.tree()
         if self.forecast is not None:
             tables["forecast.csv"] = self.forecast
         if self.evaluation:

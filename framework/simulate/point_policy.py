@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from ..model.primal_dual import ScenarioPlans
 from ..model.uncertain_model import UncertainModel
 from ..reformulate.decision_rules import DecisionRules
@@ -13,6 +13,7 @@ from .affine_policy import AffinePolicy
 from .policy import Policy
 from .recourse_policy import RecoursePolicy
 from .recourse_rule import with_tie_weights
+from .tree_policy import TreePolicy
 
 
 def policy_of(model: UncertainModel, fitted: FittedSet, point: Candidate) -> Policy:
@@ -31,8 +32,14 @@ def policy_of(model: UncertainModel, fitted: FittedSet, point: Candidate) -> Pol
         )
     model, sizes = model.without_tie_breaker(), point.resolution[:count] / SAME_VALUE
     competing = model.measured_recourse_objectives()
-    solved = _in_samples(point, model.width) if len(competing) > 1 else None
-    return RecoursePolicy(
+    assert point.recourse is not None
+    solved = None
+    if model.has_tree:
+        solved = _in_scenarios(point.recourse, np.arange(len(point.recourse.plans)), model.width)
+    elif len(competing) > 1:
+        solved = _in_scenarios(point.recourse, point.recourse.scenarios.sampled, model.width)
+    kind = TreePolicy if model.has_tree else RecoursePolicy
+    return kind(
         fitted=fitted,
         objectives=model.objectives,
         reported=point.values,
@@ -56,7 +63,5 @@ def _weights(point: Candidate, competing: list[int], sizes: Floats) -> Floats:
     return weights
 
 
-def _in_samples(point: Candidate, width: int) -> ScenarioPlans:
-    assert point.recourse is not None
-    scenarios, sampled = point.recourse.scenarios, point.recourse.scenarios.sampled
-    return ScenarioPlans(scenarios.take(sampled), point.recourse.plans[sampled, :width])
+def _in_scenarios(solved: ScenarioPlans, chosen: Indices, width: int) -> ScenarioPlans:
+    return ScenarioPlans(solved.scenarios.take(chosen), solved.plans[chosen, :width])

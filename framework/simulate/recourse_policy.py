@@ -17,7 +17,7 @@ from .policy import Outcomes, Policy
 from .recourse_rule import RecourseRule, fit_rule
 from .second_stage import SecondStage
 
-_SAME_SCENARIO = 1e-12  # of each parameter's size, for what a table's digits may lose
+SAME_SCENARIO = 1e-12  # of each parameter's size, for what a table's digits may lose
 _INTEGER_SCENARIOS_AT_ONCE = 20
 
 
@@ -134,6 +134,6 @@ def find_rows(known: Floats, wanted: Floats) -> Indices:
     sizes = np.abs(known).max(axis=0)
     sizes[sizes == 0] = 1.0
     distances, nearest = KDTree(known / sizes).query(
-        wanted / sizes, p=np.inf, distance_upper_bound=_SAME_SCENARIO
+        wanted / sizes, p=np.inf, distance_upper_bound=SAME_SCENARIO
     )
     return np.where(np.isfinite(distances), nearest, -1)

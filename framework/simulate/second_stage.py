@@ -38,13 +38,13 @@ class SecondStage:
     def best(self, weights: Floats, scenarios: Floats, solver: RecourseSolver) -> Floats:
         """The plans with the least weights · g(Z), within the guarantees where those can hold."""
         width = self.model.width
-        plans = solver.solve(self._valued(self.model), weights, scenarios)[:, :width]
+        plans = solver.solve(self.valued(self.model), weights, scenarios)[:, :width]
         if len(weights) == 1 or np.isinf(self.guarantees).all():
             return plans
         failures = violations(self.guarded, plans, scenarios)
         has_recourse = ~failures[: self.model.height].any(axis=0)
         if len(again := np.flatnonzero(has_recourse & failures.any(axis=0))):
-            others = solver.solve(self._valued(self.guarded), weights, scenarios[again])[:, :width]
+            others = solver.solve(self.valued(self.guarded), weights, scenarios[again])[:, :width]
             holds = ~violations(self.guarded, others, scenarios[again]).any(axis=0)
             plans[again[holds]] = others[holds]
         return plans
@@ -86,7 +86,7 @@ class SecondStage:
         kinked = np.flatnonzero(np.isfinite(self.thresholds)).tolist()
         return {k: measure.pieces for k in kinked if (measure := self.model.measure(k))}
 
-    def _valued(self, model: UncertainModel) -> UncertainModel:
+    def valued(self, model: UncertainModel) -> UncertainModel:
         """The model with g(Z) in place of each objective Z, as a variable above every piece."""
         for k, pieces in self._pieces.items():
             name, objectives = model.objective_name(k), model.objective_rows

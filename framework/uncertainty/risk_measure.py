@@ -76,7 +76,7 @@ def with_measures(
 ) -> UncertainModel:
     """The model with its samples, and each objective's measure. A tie-breaker's has no radius."""
     if samples is not None and not np.isnan(samples).any():
-        model = replace(model, scenarios=ScenarioSet.of_samples(samples, weights))
+        model = replace(model, scenarios=model.in_tree(ScenarioSet.of_samples(samples, weights)))
     own = _measure(measure, model)
     measures = [own] * len(model.objectives)
     measures += [own and replace(own, radius=0.0)] * (len(model.objective_rows) - len(measures))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Indices, matrix
-from ...errors import ModelError, OptionError
+from ...errors import ModelError
 from ...model.rows import AffineRows
 from ...model.uncertain_model import Objective, Parameters, UncertainModel, Variables
 from .expansion.expressions import is_number
@@ -17,7 +17,7 @@ from .expansion.logic import warn_of_free_binaries
 from .objectives import StatedObjective
 from .problem import Problem
 from .selection.adjustable import read_adjustable
-from .selection.first_stage import read_first_stage
+from .selection.stages import with_stated_stages
 
 _SLACK = 1e-5  # by which a value that a solver gave, and the user then fixed, may pass its bounds
 
@@ -58,14 +58,7 @@ def assemble(
     source, origin = problem.model, problem._origin
     dependence = read_adjustable(problem.adjustable, source, model, form.variables, origin)
     model = replace(model, dependence=dependence)
-    if problem.first_stage is not None:
-        if dependence is not None:
-            raise OptionError(
-                "problem.first_stage and problem.adjustable are both given. Recourse can follow "
-                "any affine rule, so leave adjustable out."
-            )
-        is_first = read_first_stage(problem.first_stage, source, form)
-        model = model.with_stages(np.where(is_first, 0, 1), 2)
+    model = with_stated_stages(model, problem, form)
     return without_indicators(model, np.append(form.indicators, np.zeros(len(moving), dtype=int)))
 
 

@@ -216,7 +216,8 @@ class ModelReader:
                     "that one. `hedgerow inspect` shows the rows that each reaches."
                 )
         moved = np.ones(len(used), bool) if not self._dependence else varying
-        if unused := [entries[at].name for at in np.flatnonzero(~used & moved).tolist()]:
+        unused = [entries[at].name for at in np.flatnonzero(~used & moved).tolist()]
+        if unused and not self.model.has_tree:  # there, data may serve only to tell nodes apart
             hint = (
                 "" if self.rebuilds else " If the model takes value() of it, use the Param itself."
             )

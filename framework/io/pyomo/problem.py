@@ -73,6 +73,12 @@ class Problem:
             for, each whole or single entries. The variable becomes an affine rule in them.
         first_stage: The variables that are decided before the uncertain data is seen, as Vars,
             entries, patterns such as `"new[gas]"`, or Blocks. All others are then recourse.
+        stages: For two or more stages, a list for each: the uncertain data that becomes known then,
+            and the variables that are decided then. An item whose names have ranges, such as
+            `["d[1..12]", "x[1..12]"]`, stands for many stages. Samples that agree so far share a
+            node of the scenario tree.
+        branching: Build that tree from independent draws at each stage after the first: how many,
+            for all those stages or for each.
         probability: The column of the samples that holds each one's probability.
         date: The column of the samples that holds each one's date.
         covariates: The columns of the samples that are known before each decision.
@@ -100,6 +106,8 @@ class Problem:
     support: Sequence[Any] | None = None
     adjustable: Sequence[Any] = ()
     first_stage: Sequence[Any] | None = None
+    stages: Sequence[Any] | None = None
+    branching: int | Sequence[int] | None = None
     probability: str | None = None
     date: str | None = None
     covariates: Sequence[str] = ()
@@ -111,6 +119,11 @@ class Problem:
     _origin: Origin | None = field(default=None, repr=False, compare=False)
 
     @property
+    def has_stages(self) -> bool:
+        """Whether some variables wait for the data."""
+        return self.first_stage is not None or self.stages is not None
+
+    @property
     def has_samples(self) -> bool:
         """Whether there are samples, or will be once they are drawn."""
-        return self.samples is not None or self.draws is not None
+        return self.samples is not None or self.draws is not None or self.branching is not None

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...errors import DataError, ModelError, OptionError
+from ...errors import DataError, OptionError
 from ...options import check_choice
 from ..pyomo.names import index_text
 from ..pyomo.problem import Problem
@@ -132,13 +132,7 @@ class StochasticProgram:
         samplers = {"latin_hypercube": self.latin_hypercube, "independent": self.independent_draws}
         check_choice("problem.sampling", sampling, list(samplers))
         model, parameters, stages = self._model()
-        # The one place that limits the stages: `Problem` has no way to state more than two.
-        if len(stages) > 2:
-            raise ModelError(
-                f"{self.files[1]}: it has {len(stages)} stages, and only two can be solved. "
-                "Merge the later periods into one."
-            )
-        problem = Problem(model, parameters, first_stage=stages[0])
+        problem = Problem(model, parameters, stages=stages if len(stages) > 1 else None)
         if not parameters:
             return problem
         problem.sampler, problem.draws = samplers[sampling], draws

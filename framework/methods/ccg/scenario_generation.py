@@ -43,6 +43,8 @@ class Ccg(Method):
     def refusal(self, task: Task) -> str | None:
         if not task.has_recourse:
             return needs_recourse(self)
+        if task.stage_count > 2:
+            return "method=ccg takes two stages, and this model has more. Use method=extensive."
         if task.scenarios is not None and not task.worst_case.all():
             return (
                 "method=ccg leaves out the scenarios that are not the worst, and under this "

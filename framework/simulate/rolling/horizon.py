@@ -109,10 +109,10 @@ def checked_timeline(problem: Problem, window: int | None) -> Timeline:
             "A rolling horizon decides each period anew, so it has no use for affine rules. "
             "Leave problem.adjustable out."
         )
-    if problem.first_stage is not None or problem.probability:
+    if problem.has_stages or problem.probability:
         raise ModelError(
             "A rolling horizon has its own stages, and its samples are a history. Leave "
-            "problem.first_stage and problem.probability out."
+            "problem.first_stage, problem.stages and problem.probability out."
         )
     if window is not None and problem.samples is None:
         raise OptionError(

@@ -20,7 +20,7 @@ from hedgerow.framework import (
 _TABLES = ("samples", "test_samples")
 _PASSED_ON = (
     *("uncertain", "deviation", "support", "objectives", "adjustable", "first_stage"),
-    *("probability", "date", *_TABLES),
+    *("stages", "probability", "date", *_TABLES),
 )
 
 
@@ -79,6 +79,11 @@ class PyomoModel(SampledSource):
     first_stage: Sequence[str] | str | None = option(
         None, "Names of the Vars decided before the uncertain data is seen. The rest are recourse."
     )
+    stages: Sequence[Any] | None = option(
+        None,
+        "For each stage, the data that becomes known and the Vars that are decided: "
+        '[["x[0]"],[a,"x[1]"],[b,"x[2]"]]. An item such as ["d[1..12]","x[1..12]"] repeats.',
+    )
     probability: str | None = option(
         None, "The column of the samples that holds each one's probability."
     )
@@ -102,7 +107,7 @@ class PyomoModel(SampledSource):
         path, name = self._target()
         if self.data is not None and not Path(self.data).expanduser().is_file():
             raise DataError(f"{self.data}: there is no such file. Check problem.data.")
-        sampled = self.samples is not None or self.draws is not None
+        sampled = self.samples is not None or self.draws is not None or bool(self.branching)
         script = ModelFile(path, name, self.data, sampled=sampled, params=self.params)
         stated = self._with_sampler(self.with_draws(script.problem(names)), script)
         beside = {key: _located(getattr(stated, key), path.parent) for key in _TABLES}
@@ -131,7 +136,7 @@ class PyomoModel(SampledSource):
                 table_only = replace(stated, sampler=None, draws=None, test_draws=None, seed=None)
                 return self.with_draws(table_only)
             return stated
-        if not (stated.draws or stated.test_draws):
+        if not (stated.draws or stated.test_draws or stated.branching):
             raise OptionError(
                 "problem.sampler is given, but not how many samples to draw. Give problem.draws."
             )
