@@ -3,6 +3,7 @@ import os
 from importlib import import_module
 
 STUDIES = {
+    "coverage": "how often the intervals and bounds of a sweep hold, for a newsvendor",
     "file_oracle": "whether model files of many Python idioms are read rightly",
     "guarantee": "how often each set keeps its risk, over many draws of samples",
     "history": "how plans fare on dated histories, and how long a backtest takes",

@@ -1,1 +1,1 @@
-"""Running things. The command line is public; the modules here are not."""
+"""Running things. The command line and `notebook` are public; the other modules are not."""

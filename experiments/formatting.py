@@ -1,10 +1,11 @@
 """Numbers and names as text, alike in the terminal and in the report."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 MISSING = "-"
-BASELINES = ("box", "polyhedral")  # the sets against which conservatism is measured
+MOST_NAMES = 4  # of the jobs that share a message
 POLICIES = {"rolling": "rolling plan", "once": "planned once", "hindsight": "with hindsight"}
 ROLLING_FIGURES = {
     "shortfall": "shortfall",
@@ -97,3 +98,31 @@ def listed(items: Sequence[str]) -> str:
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def merged_notes(notes: Iterable[tuple[str, str]], jobs: int) -> list[tuple[str, str]]:
+    """Pairs of whose note it is and its text, from pairs of a job's name and a note.
+
+    Replications repeat their notes with other numbers, so of many such notes only one is kept.
+    Where all `jobs` have the same note, it is nobody's.
+    """
+    alike: dict[str, dict[str, list[str]]] = {}
+    for name, note in notes:
+        pattern = re.sub(r"\d[\d,.]*", "0", note)
+        alike.setdefault(pattern, {}).setdefault(note, []).append(name)
+    merged = []
+    for versions in alike.values():
+        if len(versions) > 2:
+            note, names = next(iter(versions.items()))
+            others = sum(map(len, versions.values())) - 1
+            merged.append((f"{names[0]}, and {others:,} more with their own figures", note))
+        else:
+            merged += [("" if len(own) == jobs else some(own), n) for n, own in versions.items()]
+    return merged
+
+
+def some(names: Sequence[str]) -> str:
+    """All of a few names, or the first of many."""
+    if len(names) <= MOST_NAMES:
+        return ", ".join(names)
+    return f"{', '.join(names[: MOST_NAMES - 2])} and {len(names) - MOST_NAMES + 2:,} more"

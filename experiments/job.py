@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,8 @@ from omegaconf import OmegaConf
 from hedgerow.framework import registry
 
 from .redaction import redact_config, redact_message, redact_override
+
+REPLICATE_OVER = "replicate_over"  # says how jobs are compared, and changes no result
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Job:
 
     def __post_init__(self) -> None:
         if not self.digest:
-            asked = json.dumps(redact_config(self.config) | {"tracking": None}, default=str)
+            asked = json.dumps(what_is_solved(self.config), default=str)
             self.digest = hashlib.sha256(asked.encode()).hexdigest()
 
     def to_json(self) -> dict[str, Any]:
@@ -70,19 +72,31 @@ class Job:
     def redacted_overrides(self) -> list[str]:
         return [redact_override(line) for line in self.overrides]
 
-    def label(self) -> list[str]:
+    def label(self, without: Collection[str] = ()) -> list[str]:
         """A few words that tell the job apart, such as `box` and `scale=0.5`."""
         words = []
         for key, value in self.swept.items():
+            if key in without:
+                continue
             kind, _, option = key.removesuffix("._target_").partition(".")
             is_choice = kind in registry.KINDS and not option
-            words.append(self.plugins[kind] if is_choice else f"{option or kind}={value}")
+            words.append(
+                self.plugins[kind]
+                if is_choice
+                else f"{option.removeprefix('params.') or kind}={value}"
+            )
         return words or [self.plugins["uncertainty"]]
 
     def params(self) -> dict[str, Any]:
         """The config, flat, under the keys that override it on the command line."""
         flat = _flatten(redact_config(self.config))
-        return self.plugins | {key: value for key, value in flat if not key.endswith("_target_")}
+        targets = {f"{kind}._target_" for kind in registry.KINDS}
+        return self.plugins | {key: value for key, value in flat if key not in targets}
+
+    def options(self) -> dict[str, Any]:
+        """The params that may change its result."""
+        ignored = ("tracking.", REPLICATE_OVER)
+        return {key: value for key, value in self.params().items() if not key.startswith(ignored)}
 
     def yaml(self) -> str:
         return OmegaConf.to_yaml(redact_config(self.config))
@@ -159,6 +173,13 @@ class Outcome:
     def has_plan(self) -> bool:
         planned = self.decisions - self.metrics.get("decisions_without_plan", 0)
         return bool(self.points or self.paths or planned)
+
+
+def what_is_solved(config: dict[str, Any]) -> dict[str, Any]:
+    """A config without its secrets, and without the options that cannot change a result."""
+    solved: dict[str, Any] = redact_config(config) | {"tracking": None}
+    solved.pop(REPLICATE_OVER, None)
+    return solved
 
 
 def _flatten(node: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

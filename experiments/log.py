@@ -1,6 +1,6 @@
 """`hedgerow log`: recording a saved run or sweep in MLflow. Nothing is solved."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,9 +10,9 @@ from .config.composer import Composer
 from .config.schema import TrackingOptions, tracking_options
 from .formatting import count
 from .job import Job
+from .records import compare_jobs
 from .redaction import MASK, redact_override
 from .run_folder import FRONT, SWEEP, read_whole_run, result_file
-from .sweep.comparison import add_reductions
 from .sweep.shared_state import abandoned_states
 from .sweep_folder import Sweep
 from .terminal.paths import print_store
@@ -21,16 +21,27 @@ from .tracking.tracker import Tracker
 
 def log_saved(folder: Path, overrides: Sequence[str]) -> None:
     """Log what the store lacks. It is the store that the run was meant for, but for `overrides`."""
+    tracker, ran = log_folder(folder, lambda job: _options(job, overrides))
+    known = ran - tracker.added
+    already = f" Already there: {known:,}." if known else ""
+    print(f"Logged {count(tracker.added, 'job')}.{already}")
+    print_store(tracker)
+
+
+def log_folder(
+    folder: Path, options: Callable[[Job], TrackingOptions], *, is_kept: bool = True
+) -> tuple[Tracker, int]:
+    """The tracker that has logged a run or a sweep, and how many of its jobs have run."""
     if (folder / SWEEP).exists():
         abandoned_states(folder)  # refuses a sweep that is still running
         sweep = Sweep.open(folder)
         outcomes = sweep.outcomes()
-        add_reductions(sweep.jobs, outcomes)
-        with Tracker(_options(sweep.jobs[0], overrides), sweep) as tracker:
-            tracker.end_sweep(outcomes)
+        compared = compare_jobs(sweep.jobs, outcomes)
+        with Tracker(options(sweep.jobs[0]), sweep, tag_folders=is_kept) as tracker:
+            tracker.end_sweep(outcomes, compared)
     elif (folder / result_file(folder)).exists():
         job, outcome = read_whole_run(folder)
-        outcomes, tracker = [outcome], Tracker(_options(job, overrides))
+        outcomes, tracker = [outcome], Tracker(options(job), tag_folders=is_kept)
         tracker.log_job(job, outcome)
     else:
         raise DataError(
@@ -41,10 +52,7 @@ def log_saved(folder: Path, overrides: Sequence[str]) -> None:
         if MASK in (tracker.options.uri or ""):
             remedy += " Its password was not saved: give it in MLFLOW_TRACKING_PASSWORD."
         raise HedgerowError(f"{tracker.failure} {remedy}")
-    known = sum(outcome.ran for outcome in outcomes) - tracker.added
-    already = f" Already there: {known:,}." if known else ""
-    print(f"Logged {count(tracker.added, 'job')}.{already}")
-    print_store(tracker)
+    return tracker, sum(outcome.ran for outcome in outcomes)
 
 
 def _options(job: Job, overrides: Sequence[str]) -> TrackingOptions:

@@ -25,6 +25,7 @@ from hedgerow.framework import (
     Result,
     RollingResult,
 )
+from hedgerow.framework.comparison import latex
 from hedgerow.framework.result import backtest, storage
 
 from .job import Job, Outcome
@@ -47,6 +48,8 @@ RESULTS: dict[str, type[AnyResult]] = {
 }
 _ROLLING_TABLES = ("rolling.csv", "rolling_periods.csv", "rolling_paths.csv")
 SWEEP, COMPARISON = "sweep.json", "comparison.csv"
+SUMMARY, LATEX = "summary.csv", "summary.tex"
+DIFFERENCES, GAPS = "differences.csv", "optimality_gaps.csv"
 _OWN_FILES = ("config.yaml", "provenance.json", "job.json")
 
 
@@ -92,6 +95,16 @@ def files_of_run(folder: Path) -> list[Path]:
     if not (folder / "job.json").exists():
         return []
     return [*_reports(folder), *_files_of(folder, RESULTS), *(folder / n for n in _OWN_FILES)]
+
+
+def files_of_sweep(folder: Path) -> list[Path]:
+    """The files that compare a sweep's jobs, which a new result makes untrue."""
+    names = [COMPARISON, REPORT]
+    # Files of these names are ours only where our LaTeX table came with them.
+    with suppress(OSError):
+        if (folder / LATEX).read_bytes().startswith(latex.FIRST_LINE.encode()):
+            names += [SUMMARY, DIFFERENCES, GAPS, LATEX]
+    return [folder / name for name in names]
 
 
 def file_digests(record: Mapping[str, Any], dependencies: Mapping[str, Any]) -> dict[str, str]:
@@ -264,7 +277,7 @@ def _superseded(folder: Path, kind: type[AnyResult]) -> list[Path]:
     files = _reports(folder)
     files += _files_of(folder, [name for name, other in RESULTS.items() if other is not kind])
     if (folder / SWEEP).exists() and not any(folder.glob(".running-*")):
-        files += [folder / COMPARISON, folder / SWEEP]
+        files += [*files_of_sweep(folder), folder / SWEEP]
     return files + files_of_run(folder / _NO_PLAN) + files_of_run(folder / _INTERRUPTED)
 
 

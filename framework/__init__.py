@@ -6,6 +6,8 @@ The names in `__all__` are public. The modules behind them are not.
 from . import registry
 from .api import backtest, compile_model, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
+from .comparison.grid import sweep
+from .comparison.sweep_result import SweepResult
 from .data.drawing import draw_samples
 from .data.forecast import Forecast
 from .data.history import History
@@ -113,6 +115,7 @@ __all__ = [
     "Sparse",
     "Status",
     "StochasticProgram",
+    "SweepResult",
     "Table",
     "TableSet",
     "Task",
@@ -133,5 +136,6 @@ __all__ = [
     "registry",
     "roll",
     "solve",
+    "sweep",
     "write_atomically",
 ]

@@ -37,6 +37,11 @@ class RunOptions:
     front: bool = option(
         True, "Whether to trace the front. If not, only the first objective counts."
     )
+    replicate_over: list[str] = option(
+        [],
+        "In a sweep: options, beside problem.seed and problem.fold, whose values are replications "
+        "of one configuration.",
+    )
 
 
 @dataclass(kw_only=True)

@@ -25,9 +25,10 @@ from ..run_folder import (
 )
 from .backtest_page import backtest_page
 from .page import has_figures, plotly_file, render
+from .replications_page import replications_page
 from .rolling_page import rolling_page
 from .run_page import run_page
-from .saved import open_run, open_sweep
+from .saved import compare_entries, open_run, open_sweep
 from .sweep_page import sweep_page
 
 __all__ = ["add_report", "try_report", "write_report"]
@@ -64,7 +65,10 @@ def write_report(folder: Path, sweep_folder: Path | None = None) -> Path:
     try:
         kind, files = _latest_result(folder), {}
         if kind == COMPARISON:
-            page = sweep_page(open_sweep(folder))
+            entries = open_sweep(folder)
+            compared = compare_entries(folder, entries)
+            is_replicated = compared.is_replicated
+            page = replications_page(entries, compared) if is_replicated else sweep_page(entries)
         elif kind == ROLLING:
             page = rolling_page(RollingResult.open(folder))
         elif kind == BACKTEST:

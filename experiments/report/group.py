@@ -38,6 +38,11 @@ class Group:
         return len({repr(run.result.measures) for e in self.protected if (run := e.run)}) > 1
 
     @property
+    def mixes_problems(self) -> bool:
+        """If so, no job is better than another: they answer different questions."""
+        return len({entry.problem for entry in self.solved}) > 1
+
+    @property
     def objectives(self) -> list[Objective]:
         runs = filter(None, (entry.run for entry in self.entries))
         return list({each.name: each for run in runs for each in run.result.objectives}.values())
@@ -70,10 +75,12 @@ class Group:
             if key != without and (value := entry.options[key]):
                 shown = value.removesuffix(".0")
                 shown = "no forecast" if (key, shown) == ("forecast", "none") else shown
-                words.append(
-                    spoken(shown) if key in registry.KINDS else f"{option_name(key)} {shown}"
-                )
-        return ", ".join(words)
+                if key in registry.KINDS:
+                    shown = spoken(shown)
+                elif key != "label":
+                    shown = f"{option_name(key)} {shown}"
+                words.append(shown)
+        return ", ".join(filter(None, words))
 
     def lines(self) -> dict[str, list[Entry]]:
         """The solved jobs that differ only in the swept option, in its order, by their label."""
@@ -107,4 +114,4 @@ def number(entry: Entry, key: str | None) -> float | None:
 
 
 def option_name(key: str) -> str:
-    return spoken(key.partition(".")[2] or key)
+    return spoken(key.partition(".")[2].removeprefix("params.") or key)

@@ -7,14 +7,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hedgerow.framework import BacktestResult, Result, RollingResult
+from hedgerow.framework import BacktestResult, Result, RollingResult, SweepResult
+from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+from hedgerow.framework.comparison.records import JobRecord, Key
 from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
-from ..run_folder import BACKTEST, COMPARISON, FRONT, ROLLING, read_run
+from ..job import REPLICATE_OVER
+from ..run_folder import BACKTEST, COMPARISON, FRONT, ROLLING, SWEEP, read_run
+from ..sweep_folder import Sweep
 
 _NEEDED = ("job", "name", "group", "uncertainty", "status", "folder", "message")
-_REDUCTION = "conservatism_reduction."  # the one kind of metric that a job does not know by itself
+_JOINT = ("conservatism_reduction.", HYPERVOLUME, IGD_PLUS)  # a job does not know these by itself
 
 
 @dataclass
@@ -57,6 +61,14 @@ class Entry:
     backtest: BacktestResult | None = None  # likewise
 
     @property
+    def result(self) -> Result | None:
+        return self.run.result if self.run else None
+
+    @property
+    def problem(self) -> Key:
+        return JobRecord(self.name, self.options, self.status).problem()
+
+    @property
     def solved(self) -> Run | None:
         """The run, if it has a plan."""
         return self.run if self.run and self.run.result.points else None
@@ -80,6 +92,22 @@ def open_sweep(folder: Path) -> list[Entry]:
         if not rows:
             raise ValueError("it has no jobs")
         return [_entry(folder, row) for row in rows]
+
+
+def compare_entries(folder: Path, entries: list[Entry]) -> SweepResult:
+    """The statistics of a sweep. Its record has every option, and the table those that vary."""
+    options: list[dict[str, Any]] = [entry.options for entry in entries]
+    replicate_over = []
+    if (folder / SWEEP).exists():
+        sweep = Sweep.open(folder)
+        if COMPARISON in sweep.files and len(sweep.jobs) == len(entries):
+            options = [job.options() for job in sweep.jobs]
+            replicate_over = sweep.jobs[0].config.get(REPLICATE_OVER, [])
+    records = [
+        JobRecord(e.name, own, e.status, e.message, e.metrics, e.result, e.group)
+        for e, own in zip(entries, options, strict=True)
+    ]
+    return SweepResult(records, replicate_over)
 
 
 def _check_numbers(result: Result) -> None:
@@ -113,9 +141,10 @@ def _entry(folder: Path, row: dict[str, str]) -> Entry:
         backtest = BacktestResult.open(folder / row["folder"])
     elif row["folder"]:
         run = open_run(folder / row["folder"])
-    metrics = dict(run.result.metrics) if run else {}
+    result = run.result if run else rolling or backtest
+    metrics = dict(result.metrics) if result else {}
     for key, cell in row.items():
-        if cell and key.startswith(_REDUCTION):
+        if cell and key.startswith(_JOINT):
             metrics[key] = float(cell)
     described = list(row)[: list(row).index("status")]
     options = {

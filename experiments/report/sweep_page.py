@@ -4,11 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
+from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+
 from ..formatting import (
     MISSING,
     TEST_FIGURES,
     count,
     listed,
+    merged_notes,
     rounded,
     share,
     spoken,
@@ -28,6 +31,7 @@ from .rolling_page import rolling_answer
 from .run_page import plan_blocks
 from .saved import Entry
 
+TITLE = "Which protection is worth its price?"
 _MOST_OVERLAID = 8  # fronts or sets in one figure
 _MOST_COLUMNS = 7  # of figures, in the table of jobs
 _TERMS = {
@@ -49,8 +53,6 @@ Column = tuple[str, str, Callable[[float], str]]  # a title, a metric and its fo
 
 def sweep_page(sweep: list[Entry]) -> Page:
     found = groups(sweep)
-    tally = Counter(spoken(entry.status) for entry in sweep)
-    statuses = ", ".join(f"{number} {status}" for status, number in tally.items())
     featured = _featured(found)
     rolled = [
         Section(f"Planning again each period: {group.label(entry)}", rolling_answer(entry.rolling))
@@ -67,10 +69,10 @@ def sweep_page(sweep: list[Entry]) -> Page:
         opening = [Text(featured[0], "lead"), *answer(run), _unprotected(sweep)]
         plan = [Text("This is the plan that the answer describes."), *plan_blocks(run)]
     return Page(
-        "Which protection is worth its price?",
-        f"A comparison of {count(len(sweep), 'job')}: {statuses}.",
+        TITLE,
+        tally(sweep),
         [
-            Section("The answer", [*opening, _unfinished(sweep), *_notes(sweep)]),
+            Section("The answer", [*opening, unfinished(sweep), *notes_of_jobs(sweep)]),
             *(_section(group) for group in found if group.solved),
             *rolled,
             *walked,
@@ -78,6 +80,12 @@ def sweep_page(sweep: list[Entry]) -> Page:
             Section("Terms", [Text(text, label=term) for term, text in _TERMS.items() if featured]),
         ],
     )
+
+
+def tally(sweep: list[Entry]) -> str:
+    statuses = Counter(spoken(entry.status) for entry in sweep)
+    counts = ", ".join(f"{number} {status}" for status, number in statuses.items())
+    return f"A comparison of {count(len(sweep), 'job')}: {counts}."
 
 
 def _featured(found: list[Group]) -> tuple[str, Entry] | None:
@@ -91,6 +99,10 @@ def _featured(found: list[Group]) -> tuple[str, Entry] | None:
     jobs = jobs or [(group, entry) for group in found for entry in group.solved]
     if not jobs:
         return None
+    if len({entry.problem for group in found for entry in group.solved}) > 1:
+        group, entry = jobs[0]
+        reason = "serves as an example: the jobs solve different problems, and are not ranked"
+        return f"The job “{group.label(entry)}” {reason}.", entry
     if any(group.mixes_measures for group in found):
         return _best_on_average([(group, entry) for group in found for entry in group.solved])
     price = f"price_of_robustness.{jobs[0][0].objectives[0].name}"
@@ -169,7 +181,9 @@ def _section(group: Group) -> Section:
             price_figure(group),
             objectives_figure(group, "ideal"),
             objectives_figure(group, "objective") if several else None,
+            objectives_figure(group, "test_mean") if _outcomes(group) else None,
             violation_figure(group),
+            _indicators(group),
             *_overlays(group),
         ],
     )
@@ -177,6 +191,8 @@ def _section(group: Group) -> Section:
 
 def _finding(group: Group) -> Text | None:
     """The two ends of the group: its lowest price of robustness, and its highest."""
+    if group.mixes_problems:
+        return None
     if group.mixes_measures:
         return _best_outcomes(group)
     name = next((objective.name for objective in group.objectives), "")
@@ -226,6 +242,19 @@ def _outcomes(group: Group) -> Table | None:
     rows = [[group.label(entry), *_cells(entry, columns)] for entry in group.solved]
     header, numeric = ["job", *(title for title, *_ in columns)], [False, *[True] * len(columns)]
     return Table("On the test samples", header, rows, numeric, caption, folded=len(rows) > 12)
+
+
+def _indicators(group: Group) -> Table | None:
+    show = "{:.3f}".format
+    columns: list[Column] = [("hypervolume", HYPERVOLUME, show), ("IGD+", IGD_PLUS, show)]
+    rows = [[group.label(e), *_cells(e, columns)] for e in group.solved if IGD_PLUS in e.metrics]
+    caption = (
+        "The fronts of one problem share a scale. A larger hypervolume is better, and a smaller "
+        "IGD+. Each front is as its job reported it, so more protection makes it look worse."
+    )
+    header, numeric = ["job", *(title for title, *_ in columns)], [False, True, True]
+    table = Table("The quality of the fronts", header, rows, numeric, caption, None, len(rows) > 12)
+    return table if rows else None
 
 
 def _cells(entry: Entry, columns: list[Column]) -> list[str]:
@@ -294,7 +323,7 @@ def _overlays(group: Group) -> list[Block | None]:
     ]
 
 
-def _unfinished(sweep: list[Entry]) -> Table | None:
+def unfinished(sweep: list[Entry]) -> Table | None:
     rows = [
         [entry.name, spoken(entry.status), entry.message]
         for entry in sweep
@@ -304,13 +333,10 @@ def _unfinished(sweep: list[Entry]) -> Table | None:
     return Table(title, ["job", "status", "reason"], rows, [False] * 3) if rows else None
 
 
-def _notes(sweep: list[Entry]) -> list[Text]:
+def notes_of_jobs(sweep: list[Entry]) -> list[Text]:
     runs = [(entry.name, entry.run) for entry in sweep if entry.run]
-    whose: dict[str, list[str]] = {}
-    for name, run in runs:
-        for note in run.result.notes:
-            whose.setdefault(note, []).append(name)
+    own = [(name, note) for name, run in runs for note in run.result.notes]
     return [
-        Text(note, "note", "Note." if len(names) == len(runs) else f"Note on {listed(names)}.")
-        for note, names in whose.items()
+        Text(note, "note", f"Note on {whose}." if whose else "Note.")
+        for whose, note in merged_notes(own, len(runs))
     ]

@@ -14,7 +14,7 @@ from ..config.composer import Composer, literal
 from ..config.study import Study
 from ..job import Job, Outcome
 from ..redaction import redact_override
-from ..run_folder import COMPARISON, REPORT, files_of_run
+from ..run_folder import files_of_run, files_of_sweep
 from .shared_state import SharedState
 from .worker import Worker
 
@@ -89,7 +89,7 @@ class Launch:
             os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker:UserWarning")
         numbered = {job.number: job for job in jobs} if queued else dict(enumerate(jobs))
         overrides = {number: self._overrides(job) for number, job in numbered.items()}
-        outdated = [folder / COMPARISON, folder / REPORT]
+        outdated = files_of_sweep(folder)
         if all(job.folder != folder for job in self._study.jobs):
             outdated += files_of_run(folder)
         worker = Worker(numbered, self.state, folder, outdated, queued, pooled)

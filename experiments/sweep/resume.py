@@ -9,9 +9,8 @@ from hedgerow.framework import DataError, HedgerowError
 
 from ..config.composer import Composer
 from ..config.study import Study
-from ..job import Job, Outcome
+from ..job import Job, Outcome, what_is_solved
 from ..provenance import is_current
-from ..redaction import redact_config
 from ..run_folder import saved_jobs, saved_outcomes
 from ..sweep_folder import Sweep
 
@@ -63,7 +62,7 @@ def _asks_the_same(job: Job, saved: Job, composer: Composer) -> bool:
 
 
 def _comparable(config: dict[str, Any]) -> str:
-    return json.dumps(redact_config(config) | {"tracking": None}, default=str, sort_keys=True)
+    return json.dumps(what_is_solved(config), default=str, sort_keys=True)
 
 
 def _digests(jobs: Sequence[Job]) -> list[str]:

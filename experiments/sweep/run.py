@@ -7,29 +7,32 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from hedgerow.framework import HedgerowError, csv_bytes, write_atomically
+from hedgerow.framework import HedgerowError, OptionError
+from hedgerow.framework.comparison.configurations import check_replicated
 
 from .. import stopping
 from ..config.composer import Composer
 from ..config.study import Study
-from ..job import Job, Outcome
-from ..report import add_report, try_report
-from ..run_folder import COMPARISON, REPORT, check_writable, writing
+from ..job import REPLICATE_OVER, Job, Outcome
+from ..records import compare_jobs
+from ..report import add_report
+from ..run_folder import check_writable
 from ..sweep_folder import Sweep
 from ..terminal import summary
 from ..terminal.paths import print_places
 from ..terminal.progress import PlainDisplay, progress_display
 from ..terminal.table import paragraph
 from ..tracking.tracker import Tracker
-from .comparison import add_reductions, comparison_table
 from .launch import Launch, share_cores
 from .resume import resume
 from .shared_state import SharedState, open_shared_state
+from .tables import save_sweep_files
 
 
 def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
     """Run the jobs that are not done, compare all, and return their outcomes in order."""
     check_writable(study.folder, "hydra.sweep.dir")
+    _check_replications(study.jobs)
     context = composer.context(study.config)
     hooks = {"config": study.config, "config_name": study.config.hydra.job.config_name}
     try:
@@ -40,14 +43,14 @@ def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
             with Tracker(study.tracking, sweep) as tracker:
                 outcomes = _run_jobs(Launch(study, composer, context, state), sweep, done, tracker)
                 _refuse_one_mistake(outcomes)
-                add_reductions(sweep.jobs, outcomes)
+                compared = compare_jobs(sweep.jobs, outcomes)
                 try:
-                    failure = _save(study, sweep, outcomes)
+                    failure = save_sweep_files(sweep, study.titles, outcomes, compared)
                 finally:
-                    summary.print_sweep(study, outcomes)
+                    summary.print_sweep(study, outcomes, compared)
                 if failure:
                     print(paragraph(f"Note: {failure}", rest="  "))
-                tracker.end_sweep(outcomes)
+                tracker.end_sweep(outcomes, compared)
     finally:
         _remove_if_empty([*(job.folder for job in study.jobs), study.folder])
     context.callbacks.on_multirun_end(**hooks)
@@ -55,6 +58,16 @@ def run_sweep(study: Study, composer: Composer) -> list[Outcome]:
     if any(outcome.interrupted for outcome in outcomes):
         summary.print_how_to_resume(study)
     return outcomes
+
+
+def _check_replications(jobs: Sequence[Job]) -> None:
+    named = jobs[0].config.get(REPLICATE_OVER, [])
+    if any(job.config.get(REPLICATE_OVER, []) != named for job in jobs):
+        raise OptionError(
+            f"The jobs differ in {REPLICATE_OVER}, but a sweep has one for all its jobs. "
+            "Give it on the command line, as one list."
+        )
+    check_replicated(named, {option for job in jobs for option in job.options()})
 
 
 class _Watch:
@@ -146,28 +159,6 @@ def _refuse_one_mistake(outcomes: Sequence[Outcome]) -> None:
         ((status, message),) = endings
         if status == "failed":
             raise HedgerowError(message)
-
-
-def _save(study: Study, sweep: Sweep, outcomes: Sequence[Outcome]) -> str | None:
-    """Write the sweep's own files, and return why it has no report, if so."""
-    name, failure = COMPARISON, None
-    if (sweep.folder / name).exists() and not any(
-        outcome.has_plan and not outcome.interrupted for outcome in outcomes
-    ):
-        name = "comparison-no-plan.csv"  # the earlier one still fits the folders
-    with writing(sweep.folder / name):
-        table = comparison_table(study, outcomes)
-        write_atomically(sweep.folder / name, csv_bytes(table))
-    sweep.files = [name]
-    if name == COMPARISON:
-        (sweep.folder / REPORT).unlink(missing_ok=True)
-        if any(outcome.folder for outcome in outcomes):
-            failure = try_report(sweep.folder)
-            if failure is None:
-                sweep.files.append(REPORT)
-    sweep.unsaved = {n: outcome for n, outcome in enumerate(outcomes) if not outcome.folder}
-    sweep.save()
-    return failure
 
 
 def _remove_if_empty(folders: list[Path]) -> None:

@@ -8,18 +8,20 @@ from pathlib import Path
 
 from ..dependencies import near
 from ..redaction import redact_config
-from ..run_folder import REPORT
+from ..run_folder import LATEX, REPORT, SUMMARY
 from ..tracking.database import database_file
 from ..tracking.store import is_server
 from ..tracking.tracker import Tracker
 from .table import paragraph
 
+_TITLES = {REPORT: "Report:", SUMMARY: "Summary:", LATEX: "LaTeX:"}
+
 
 def print_places(folder: Path, files: Sequence[str], tracker: Tracker) -> None:
     print(f"\nResults:    {near(folder)}")
     for name in files:
-        if name == REPORT or name.startswith("comparison"):
-            print(f"{'Report:' if name == REPORT else 'Comparison:':12}{near(folder / name)}")
+        if title := "Comparison:" if name.startswith("comparison") else _TITLES.get(name):
+            print(f"{title:12}{near(folder / name)}")
     if tracker.failure:
         sys.stdout.flush()
         warning = paragraph(f"Warning: the results are saved, but {tracker.failure}")

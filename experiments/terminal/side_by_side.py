@@ -4,8 +4,10 @@ import re
 import textwrap
 from collections.abc import Callable, Sequence
 
+from hedgerow.framework.comparison.conservatism import BASELINES
+from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+
 from ..formatting import (
-    BASELINES,
     MISSING,
     TEST_FIGURES,
     VALUES_OF_INFORMATION,
@@ -22,6 +24,16 @@ from .table import WIDTH, Row, table
 _MOST_COLUMNS = 6
 
 Figure = tuple[str, str, Callable[[float | None], str]]  # a label, a metric and its format
+
+
+def _indicator(value: float | None) -> str:
+    return MISSING if value is None else f"{value:.3f}"
+
+
+_INDICATORS: list[Figure] = [
+    ("hypervolume", HYPERVOLUME, _indicator),
+    ("IGD+", IGD_PLUS, _indicator),
+]
 
 
 def side_by_side(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
@@ -112,6 +124,7 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
         f"Reduction in conservatism, in {first}": [
             (f"vs {name}", f"conservatism_reduction.{first}.vs_{name}", share) for name in BASELINES
         ],
+        "Among the fronts of its problem": _INDICATORS,
         "Front" if several else "Solve": effort if several else effort[1:],
     }
 
@@ -163,6 +176,8 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
         reported = _lines(jobs, outcomes, [*values("objective"), price, *failures])
         return "\n\n".join([reported, *tested])
     protection = _lines(jobs, outcomes, [price, *reductions, failures[0]])
+    if any(IGD_PLUS in outcome.metrics for outcome in outcomes):
+        tested.append(f"Among the fronts of its problem\n{_lines(jobs, outcomes, _INDICATORS)}")
     return "\n\n".join(
         [
             f"Each objective at its best\n{_lines(jobs, outcomes, values('ideal'))}",

@@ -5,17 +5,25 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from hedgerow.framework import Result
+from hedgerow.framework import Result, SweepResult
 
 from ..config.study import Study
 from ..dependencies import near
-from ..formatting import compact, count, judged_by, point_label, with_unit
+from ..formatting import (
+    MOST_NAMES,
+    compact,
+    count,
+    judged_by,
+    merged_notes,
+    point_label,
+    some,
+    with_unit,
+)
 from ..job import Job, Outcome
-from . import backtest_tables, evaluation, rolling_tables
+from . import backtest_tables, evaluation, replications, rolling_tables
 from .side_by_side import side_by_side
 from .table import Row, paragraph, table
 
-_MOST_NAMES = 4  # of the jobs that share a message
 _MOST_POINTS = 20  # of a front; front.csv has them all
 
 
@@ -31,7 +39,7 @@ def print_run(job: Job, outcome: Outcome) -> None:
         print("\n" + paragraph(f"No plan ({outcome.status}). {outcome.message}"), file=sys.stderr)
 
 
-def print_sweep(study: Study, outcomes: Sequence[Outcome]) -> None:
+def print_sweep(study: Study, outcomes: Sequence[Outcome], compared: SweepResult) -> None:
     messages: dict[int, list[str]] = {job.number: [] for job in study.jobs}
     for group, title in study.titles.items():
         jobs = [job for job in study.jobs if job.group == group]
@@ -39,9 +47,14 @@ def print_sweep(study: Study, outcomes: Sequence[Outcome]) -> None:
         print(f"\n{paragraph(title)}\n" if title else "")
         if all(outcome.skipped for outcome in ended):
             print(paragraph(f"Skipped. {ended[0].message}", "  ", "  "))
+            continue
+        if compared.is_replicated:
+            print(replications.configurations(compared, group))
         else:
             print("\n\n".join(filter(None, [side_by_side(jobs, ended), _legend(jobs, ended)])))
-            messages |= {job.number: [outcomes[job.number].message] for job in jobs}
+        messages |= {job.number: [outcomes[job.number].message] for job in jobs}
+    if compared.notes:
+        print("", *(paragraph(note, rest="  ") for note in compared.notes), sep="\n")
     _print_notes(study.jobs, outcomes)
     statuses = Counter(outcome.status for outcome in outcomes)
     tally = ", ".join(f"{number} {status}" for status, number in statuses.items())
@@ -49,7 +62,7 @@ def print_sweep(study: Study, outcomes: Sequence[Outcome]) -> None:
     earlier = f" Kept from an earlier run: {kept}." if kept else ""
     print("\n" + paragraph(f"{count(len(outcomes), 'job')}: {tally}.{earlier}"))
     for message, names in _by_text(study.jobs, list(messages.values())).items():
-        print(paragraph(f"{_some(names)}: {message}", "  ", "    "))
+        print(paragraph(f"{some(names)}: {message}", "  ", "    "))
 
 
 def print_how_to_resume(study: Study) -> None:
@@ -92,10 +105,10 @@ def _legend(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
     planned = sum(outcome.has_plan for outcome in outcomes)
     texts = [[judged_by(outcome.measures)] if outcome.has_plan else [] for outcome in outcomes]
     lines = [
-        text if len(names) == planned else f"{_some(names)}: {text}"
+        text if len(names) == planned else f"{some(names)}: {text}"
         for text, names in _by_text(jobs, texts).items()
     ]
-    if len(lines) > _MOST_NAMES:  # a sweep over a measure's option, which its labels show
+    if len(lines) > MOST_NAMES:  # a sweep over a measure's option, which its labels show
         lines = []
     rates = [o.metrics.get("violation_rate") for o in outcomes if not o.measures]
     if any(rates) and any(outcome.measures for outcome in outcomes):
@@ -119,19 +132,13 @@ def _front(outcome: Outcome) -> str:
 
 
 def _print_notes(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
-    notes = _by_text(jobs, [outcome.notes for outcome in outcomes])
-    with_result = sum(outcome.folder is not None for outcome in outcomes)
-    if notes:
+    own = [
+        (job.name, n) for job, outcome in zip(jobs, outcomes, strict=True) for n in outcome.notes
+    ]
+    if notes := merged_notes(own, sum(outcome.folder is not None for outcome in outcomes)):
         print()
-    for note, names in notes.items():
-        whose = "" if len(names) == with_result else f" ({_some(names)})"
-        print(paragraph(f"Note{whose}: {note}", rest="  "))
-
-
-def _some(names: Sequence[str]) -> str:
-    if len(names) <= _MOST_NAMES:
-        return ", ".join(names)
-    return f"{', '.join(names[: _MOST_NAMES - 2])} and {len(names) - _MOST_NAMES + 2:,} more"
+    for whose, note in notes:
+        print(paragraph(f"Note ({whose}): {note}" if whose else f"Note: {note}", rest="  "))
 
 
 def _by_text(jobs: Sequence[Job], texts: Sequence[Iterable[str]]) -> dict[str, list[str]]:

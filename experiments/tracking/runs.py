@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 
 PARENT = "mlflow.parentRunId"
 LINEAGE = "hedgerow.lineage"  # shared by all the sweeps of one folder, and their jobs
+DESCRIPTION = "mlflow.note.content"
 _ID = "hedgerow.id"
-_LONGEST_VALUE = 5000  # MLflow refuses params and tags that are much longer
+LONGEST_VALUE = 5000  # MLflow refuses params and tags that are much longer
 
 
 class Runs:
@@ -73,6 +74,9 @@ class Runs:
         ]
         self._client.log_batch(run.info.run_id, series)
 
+    def describe(self, run: "Run", markdown: str) -> None:
+        self._client.set_tag(run.info.run_id, DESCRIPTION, _text(markdown))
+
     def upload(self, run: "Run", paths: Iterable[Path]) -> None:
         for path in paths:
             if path.is_dir():
@@ -98,7 +102,7 @@ def _keyed(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _text(value: object) -> str:
-    return str(redact_config(value))[:_LONGEST_VALUE]
+    return str(redact_config(value))[:LONGEST_VALUE]
 
 
 def _milliseconds(seconds: float) -> int:

@@ -13,11 +13,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
+from hedgerow.framework import SweepResult
+from hedgerow.framework.comparison.records import FOLD, SEED
+
 from ..config.schema import TrackingOptions
-from ..job import Job, Outcome
+from ..formatting import varies
+from ..job import REPLICATE_OVER, Job, Outcome
 from ..redaction import redact_config, redact_message
 from ..sweep_folder import Sweep
-from .runs import LINEAGE, PARENT, Runs
+from .parent import description, summary_metrics
+from .runs import DESCRIPTION, LINEAGE, LONGEST_VALUE, PARENT, Runs
 from .store import store_uri
 
 _SECONDS_TO_RETRY = 60  # a store that failed this long ago may be back
@@ -26,12 +31,14 @@ _SECONDS_TO_RETRY = 60  # a store that failed this long ago may be back
 class Tracker:
     """Logs one job, or the jobs of `sweep` under a parent run. It never raises: see `failure`."""
 
-    def __init__(self, options: TrackingOptions, sweep: Sweep | None = None) -> None:
+    def __init__(
+        self, options: TrackingOptions, sweep: Sweep | None = None, *, tag_folders: bool = True
+    ) -> None:
         self.options = options
         self.uri = store_uri(options)
         self.failure: str | None = None
         self.added = 0  # runs that were not in the store, or not whole
-        self._sweep = sweep
+        self._sweep, self._tag_folders = sweep, tag_folders
         self._started = self._failed = time.time()
         self._lock, self._opening = threading.Lock(), False
         self._runs: Runs | None = None
@@ -59,7 +66,7 @@ class Tracker:
         if (runs := self._open()) is None:
             return
         with self._guard():
-            tags = _tags(job, outcome)
+            tags = _tags(job, outcome) | {"folder": self._tag_folders and outcome.folder}
             if self._sweep is not None:
                 tags |= {PARENT: self._open_parent(runs, self._sweep)}
                 tags |= {LINEAGE: self._sweep.lineage}
@@ -67,14 +74,14 @@ class Tracker:
             if run.info.status != "RUNNING":
                 runs.log(run, {}, outcome.metrics)
             else:
-                runs.log(run, job.params(), outcome.metrics)
+                runs.log(run, self._params(job), _main_metric_first(outcome))
                 runs.log_front(run, outcome.points, outcome.ended)
                 runs.upload(run, [Path(outcome.folder or "", name) for name in outcome.files])
                 runs.close(run.info.run_id, _status([outcome]), outcome.ended)
                 self.added += 1
             self._logged[outcome.id] = run.info.run_id, len(outcome.metrics)
 
-    def end_sweep(self, outcomes: Sequence[Outcome]) -> None:
+    def end_sweep(self, outcomes: Sequence[Outcome], compared: SweepResult) -> None:
         """Log all that is still missing, and close the parent run."""
         sweep = self._sweep
         assert sweep is not None
@@ -88,10 +95,20 @@ class Tracker:
             counts = {key: 0 for key in parent.data.metrics if key.startswith("jobs.")}
             counts |= Counter(f"jobs.{outcome.status}" for outcome in counted)
             runs.log(parent, {}, {"jobs": len(counted), **counts})
+            if compared.is_replicated:
+                runs.log(parent, {}, summary_metrics(compared))
+                runs.describe(parent, description(compared, LONGEST_VALUE))
             runs.upload(parent, [sweep.folder / name for name in sweep.files])
             self._retire_earlier(runs, sweep)
             runs.close(parent.info.run_id, _status(counted))
             self._parent = None
+
+    def _params(self, job: Job) -> dict[str, Any]:
+        """MLflow's comparison page opens on the first params, by name, that differ."""
+        if self._sweep is None or not job.swept:
+            return job.params()
+        words = job.label(without=[SEED, FOLD, *job.config.get(REPLICATE_OVER, [])])
+        return job.params() | {"configuration": " ".join([job.group, *words]).strip()}
 
     def _open(self) -> Runs | None:
         """The store, unless it has just failed: each further try would cost another wait."""
@@ -114,7 +131,7 @@ class Tracker:
 
     def _open_parent(self, runs: Runs, sweep: Sweep) -> str:
         if self._parent is None:
-            tags = {"folder": sweep.folder, LINEAGE: sweep.lineage}
+            tags = {"folder": self._tag_folders and sweep.folder, LINEAGE: sweep.lineage}
             run = runs.get(sweep.id, sweep.name, self._started, tags)
             first, *others = [job.params() for job in sweep.jobs]
             shared = {k: v for k, v in first.items() if all(k in o and o[k] == v for o in others)}
@@ -151,15 +168,21 @@ def _tags(job: Job, outcome: Outcome) -> dict[str, Any]:
         "status": outcome.status,
         "message": outcome.message,
         "group": job.group,
-        "folder": outcome.folder,
         "overrides": " ".join(job.redacted_overrides()),
-        "mlflow.note.content": "\n\n".join(filter(None, [outcome.summary, *outcome.notes])),
+        DESCRIPTION: "\n\n".join(filter(None, [outcome.summary, *outcome.notes])),
         **{f"version.{library}": version for library, version in versions.items()},
         **{
             f"sha256.{Path(path).name}" + (f".{i}" if names[Path(path).name] > 1 else ""): digest
             for i, (path, digest) in enumerate(inputs.items())
         },
     }
+
+
+def _main_metric_first(outcome: Outcome) -> dict[str, float]:
+    """MLflow's comparison page opens on the first metric that was logged."""
+    name = next((objective["name"] for objective in outcome.objectives), "")
+    main = f"test_mean.{name}" if varies(name, outcome.metrics) else f"objective.{name}"
+    return dict(sorted(outcome.metrics.items(), key=lambda item: item[0] != main))
 
 
 def _status(outcomes: Sequence[Outcome]) -> str:

@@ -14,6 +14,11 @@ _VIOLATION_RATE = "violation rate (% of test samples)"
 _RATES = (0, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1)
 _WHISKER = "A whisker reaches the rate's 95% upper bound."
 _PERCENT = {"tickformat": "~%", "hoverformat": ".2%", "rangemode": "tozero"}
+_SUBJECTS = {
+    "ideal": "Each objective at its best",
+    "objective": "The chosen plan",
+    "test_mean": "The mean on the test samples",
+}
 _SWEPT = {
     "uncertainty.scale": axis("scale of the set (× its own size)"),
     _RISK: axis("risk allowed (%)", tickformat="~%"),
@@ -62,7 +67,7 @@ def price_figure(group: Group) -> Figure | None:
 
 
 def objectives_figure(group: Group, kind: str) -> Figure | None:
-    """A panel for each objective along the swept option. `kind` is `ideal` or `objective`."""
+    """A panel for each objective along the swept option. `kind` is a key of `_SUBJECTS`."""
     if not group.swept or not group.solved:
         return None
     objectives, data = group.objectives, []
@@ -75,13 +80,14 @@ def objectives_figure(group: Group, kind: str) -> Figure | None:
         data += [trace | on_panel(panel) for trace in traces]
         layout[f"xaxis{suffix(panel)}"] = _swept_axis(group.swept)
         layout[f"yaxis{suffix(panel)}"] = axis(with_unit(objective.name, objective.unit))
-    subject = "Each objective at its best" if kind == "ideal" else "The chosen plan"
     caption = "Each value is the worst over the job's own set."
     if group.has_measures:
         caption = "Each value is under the job's own measure."
+    if kind == "test_mean":
+        caption = "Each value is that of the job's chosen plan."
     if kind == "objective" and len(objectives) > 1:
         caption += " Each job chooses on its own front, so these lines may jump."
-    title = f"{subject}, by {option_name(group.swept)}"
+    title = f"{_SUBJECTS[kind]}, by {option_name(group.swept)}"
     return Figure(title, once_in_legend(data), _legend(layout), caption) if data else None
 
 

@@ -104,6 +104,8 @@ def test_the_link_of_hedgerow_ui_compares_the_latest_sweep(hedgerow_on_shares, t
         page.goto(re.search(r"side by side:\n(\S+)", capfd.readouterr().out)[1])
         # Its first chart finds the swept option by itself.
         page.locator(".parcoords .axis-title", has_text="uncertainty.scale").wait_for()
+        axes = page.locator(".parcoords .axis-title").all_text_contents()
+        assert axes == ["configuration", "uncertainty.scale", "objective.cost"]
         page.get_by_role("tab", name="Scatter Plot").click()
         page.locator(".js-plotly-plot .xtitle").first.wait_for()
         sizes = (

@@ -1,24 +1,20 @@
 import pytest
 
-from hedgerow.experiments.job import Job, Outcome
-from hedgerow.experiments.sweep.comparison import conservatism_reductions
+from hedgerow.framework.comparison.conservatism import conservatism_reductions
+from hedgerow.framework.comparison.records import JobRecord
 
 VS_BOX = "conservatism_reduction.cost.vs_box"
 VS_POLYHEDRAL = "conservatism_reduction.cost.vs_polyhedral"
 
 
-def ended(name, price, data="a", **options):
-    config = {
-        "uncertainty": {"_target_": name, "scale": None, **options},
-        "problem": {"data": data},
-        "solver": {"gap": 0.005},
-    }
-    metrics = {"price_of_robustness.cost": price}
-    return Job(config, {"uncertainty": name}), Outcome("optimal", metrics=metrics)
+def ended(name, price, data="a", **own):
+    options = {"uncertainty": name, "problem.data": data, "solver.gap": 0.005}
+    options |= {f"uncertainty.{key}": value for key, value in ({"scale": None} | own).items()}
+    return JobRecord(name, options, "optimal", metrics={"price_of_robustness.cost": price})
 
 
 def last_reductions(*runs):
-    return conservatism_reductions(*zip(*runs, strict=True))[-1]
+    return conservatism_reductions(runs)[-1]
 
 
 def test_the_baseline_differs_only_in_its_set():
