@@ -50,4 +50,5 @@ def caveats(configurations: Sequence[Configuration]) -> list[str]:
 
 
 def _draws_from_table(job: JobRecord) -> bool:
-    return bool(job.text("problem.draws")) and not job.text("problem.sampler")
+    has_table = job.text("problem.samples") or job.text("problem") == "python"
+    return bool(has_table and job.text("problem.draws")) and not job.text("problem.sampler")

@@ -49,7 +49,7 @@ _ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rvc", strict=True))
 
 def latex_tables(header: Sequence[str], rows: Sequence[Sequence[str]], caption: str) -> str:
     """A table whose first two columns name each row. Many columns take several tables."""
-    tables = []
+    tables: list[str] = []
     for start in range(2, max(len(header), 3), _MOST_COLUMNS):
         head, *body = ([*row[:2], *row[start : start + _MOST_COLUMNS]] for row in (header, *rows))
         titles = zip_longest(*(title_lines(title)[::-1] for title in head), fillvalue="")
