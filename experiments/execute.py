@@ -21,6 +21,7 @@ from hedgerow.framework import (
     solve,
 )
 from hedgerow.framework.errors import collected_notes
+from hedgerow.framework.front.preference import RULES
 from hedgerow.framework.io.pyomo.compile import with_first_objective
 from hedgerow.framework.io.pyomo.names import as_list
 from hedgerow.framework.uncertainty.fit import risk_of
@@ -122,21 +123,25 @@ def _solve(
         problem = with_first_objective(problem)
         if not plugins["measure"].against:  # which makes two objectives of the first
             _check_choice(choose, problem, "front=false")
+    preference = {"choose": choose, "weights": options.weights, "goals": options.goals}
+    testing: dict[str, Any] = {"test_tail": options.test_tail, "test_front": options.test_front}
     if (walk := backtest_options(config)).enabled:
         return problem, backtest(
             problem,
             **plugins,
             window=walk.window,
             refit=walk.refit,
-            choose=choose,
+            **preference,
             progress=progress,
         )
-    return problem, solve(problem, **plugins, choose=choose, progress=progress, cache=cache)
+    return problem, solve(
+        problem, **plugins, **preference, **testing, progress=progress, cache=cache
+    )
 
 
 def _check_choice(choose: str, problem: Problem, setting: str) -> None:
     """Refuse to choose by an objective that is not solved for."""
-    if choose == "balanced":
+    if choose in RULES:
         return
     first = as_list(with_first_objective(problem).objectives)[0].component.name
     if choose != first:

@@ -11,6 +11,7 @@ from .data.forecast import Forecast
 from .data.next_period import next_period
 from .errors import OptionError, collected_notes, memory_errors_explained, note
 from .front.nominal import Cache
+from .front.preference import ByObjective, Preference
 from .front.scalarizer import ObjectiveScalarizer
 from .io.pyomo.compile import ModelReader, with_first_objective
 from .io.pyomo.compiled import CompiledProblem
@@ -40,6 +41,7 @@ from .result.result import Result
 from .result.rolling import RollingResult
 from .simulate.assessment import assess
 from .simulate.backtest.walk import Walk
+from .simulate.out_of_sample import TAIL, check_tail
 from .simulate.rolling.horizon import Horizon, checked_timeline
 from .solver.interface import Solver
 from .subproblem.limits import Limits, Progress
@@ -96,6 +98,10 @@ def solve(
     method: Method | str | None = None,
     forecast: Any = None,
     choose: str = "balanced",
+    weights: ByObjective = None,
+    goals: ByObjective = None,
+    test_tail: float = TAIL,
+    test_front: bool = True,
     progress: Callable[[Progress], None] | None = None,
     cache: Cache | None = None,
 ) -> Result:
@@ -113,7 +119,13 @@ def solve(
             or `ccg`. It may be a name or a `Method`.
         forecast: A `Forecast`, or a regressor with `fit` and `predict`. The set is then centred on
             its forecast for the period after the last sample.
-        choose: `balanced`, or the name of the objective whose best point to take.
+        choose: `balanced`, `weights`, `goals`, `topsis`, or the name of the objective whose best
+            point to take.
+        weights: For `weights`, `goals` and `topsis`: a number for each objective, in a list or by
+            name. Each objective is first scaled, so the units do not matter.
+        goals: For `goals`: the value wanted of each objective, likewise.
+        test_tail: The worst share of the test samples whose mean is reported as their tail.
+        test_front: Whether to evaluate every point on the test samples, and not only the chosen.
         progress: Called as the work goes on, perhaps from another thread.
         cache: Lets several calls share the nominal optima: `cache(key, compute)` returns the array
             stored under `key`, and calls `compute()` for it if there is none.
@@ -123,7 +135,8 @@ def solve(
             infeasible or unbounded is not an error: its result has that status, and a message.
     """
     started = time.perf_counter()
-    plugins = _plugins(uncertainty, scalarizer, measure, method, choose)
+    plugins = _plugins(uncertainty, scalarizer, measure, method, Preference(choose, weights, goals))
+    check_tail(test_tail)
     forecast = _forecast(forecast)
     limits = Limits(plugins.scalarizer.max_seconds, plugins.scalarizer.max_solves, progress)
     setup = _setup(solver, plugins, limits)
@@ -144,7 +157,7 @@ def solve(
             objectives = compiled._reader.model.objectives if compiled else ()
             result = without_front(objectives, limits.out_of_time_message())
         else:
-            assessment = assess(planner, decision, period, cache)
+            assessment = assess(planner, decision, period, cache, test_tail, test_front)
             result = result_of(
                 decision, assessment, period, stated.probability, planner.check.range
             )
@@ -221,6 +234,8 @@ def backtest(
     window: int | None = None,
     refit: int | None = None,
     choose: str = "balanced",
+    weights: ByObjective = None,
+    goals: ByObjective = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> BacktestResult:
     """Walk forward through dated samples: plan each row from the earlier ones, and score the plan.
@@ -230,8 +245,8 @@ def backtest(
 
     Args:
         problem: The model and its history, with a `date`.
-        uncertainty, scalarizer, solver, measure, method, forecast, choose, progress: As for
-            `solve`.
+        uncertainty, scalarizer, solver, measure, method, forecast, choose, weights, goals,
+            progress: As for `solve`.
         window: The rows before the first decision, and how many of the latest make each set. By
             default the forecast's own, or else 365.
         refit: Fit the forecast again after this many rows. Without one, fit the set that often,
@@ -241,7 +256,7 @@ def backtest(
         HedgerowError: For anything wrong in the model, the data or the options.
     """
     started = time.perf_counter()
-    plugins = _plugins(uncertainty, scalarizer, measure, method, choose)
+    plugins = _plugins(uncertainty, scalarizer, measure, method, Preference(choose, weights, goals))
     forecast, limits = _forecast(forecast), Limits(progress=progress)
     setup = _setup(solver, plugins, limits)
     with collected_notes(warn_afterwards=True) as notes, listening(limits.checkpoint):
@@ -282,7 +297,7 @@ def _plugins(
     scalarizer: ObjectiveScalarizer | None = None,
     measure: RiskMeasure | None = None,
     method: Method | str | None = None,
-    choose: str = "balanced",
+    preference: Preference | None = None,
 ) -> Plugins:
     measure = _plugin("measure", measure)
     if isinstance(measure.against, str):
@@ -294,7 +309,7 @@ def _plugins(
         scalarizer=_plugin("scalarizer", scalarizer),
         measure=measure,
         method=_plugin("method", cast("Method | None", method)),
-        choose=choose,
+        preference=preference or Preference(),
     )
 
 

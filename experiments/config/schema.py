@@ -33,7 +33,15 @@ _BUILT_IN = "hedgerow.plugins."
 class RunOptions:
     """The options of a run that belong to no plugin."""
 
-    choose: str = option("balanced", "The plan to pick: balanced, or the name of an objective.")
+    choose: str = option(
+        "balanced", "The plan to pick: balanced, weights, goals, topsis, or an objective's name."
+    )
+    weights: Any = option(None, "For choose: a weight for each objective, such as [2,1].")
+    goals: Any = option(None, "For choose: the value wanted of each objective, or null for none.")
+    test_tail: float = option(0.1, "The worst share of the test samples that is their tail.")
+    test_front: bool = option(
+        True, "Evaluate every point on the test samples, not only the chosen."
+    )
     front: bool = option(
         True, "Whether to trace the front. If not, only the first objective counts."
     )

@@ -18,6 +18,7 @@ from .diagnosis import explain_infeasible, explain_unbounded
 from .gateway import Gateway, NoFront, SharedFront
 from .nominal import Cache, nominal_optima
 from .payoff import PayoffTable, nondominated
+from .preference import Preference
 from .scalarizer import ObjectiveScalarizer
 
 _MOST_WORKERS = 8  # each holds a copy of the program
@@ -33,6 +34,7 @@ class Front:
         fitted: FittedSet,
         scalarizer: ObjectiveScalarizer,
         method: Method,
+        preference: Preference,
         setup: Setup,
     ) -> None:
         # Workers would race for the last solves of a limit, and the run would not repeat.
@@ -49,6 +51,7 @@ class Front:
         self.nominal: Floats = np.full(len(model.objectives), np.nan)
         self.metrics: dict[str, float] = {}
         self._scalarizer, self.setup, self._cause = scalarizer, setup, ""
+        self._preference, self._rule = preference, preference.rule(model.objectives)
         self._preferred: list[Candidate] = []
 
     @property
@@ -76,6 +79,7 @@ class Front:
             scalarizer.trace(gateway)
             for task in self._shared.waiting:
                 task(gateway)
+            self._solve_for_preference(gateway)
         except NoFront as ending:
             self.no_front = ending
         except LimitReached:
@@ -86,6 +90,23 @@ class Front:
 
     def _prefer(self, gateway: Gateway) -> None:
         self._preferred = list(self._scalarizer.preferred(gateway))
+
+    def _solve_for_preference(self, gateway: Gateway) -> None:
+        """The best point for the user's weights or goals may lie between those of a grid."""
+        table, objectives = gateway.payoff_table(), gateway.objectives
+        if self._rule not in ("weights", "goals") or self._scalarizer.exact:
+            return
+        if not table.ranges.any():
+            return
+        weights = self._preference.weights_of(objectives) / table.scales
+        if self._rule == "weights":
+            gateway.weighted(weights)
+        else:
+            goals = self._preference.goals_of(objectives)
+            is_given = np.isfinite(goals)
+            if not is_given.all() and gateway.weighted(~is_given / table.scales, goals).point:
+                return
+            gateway.min_max(np.where(is_given, goals, 0.0), weights * is_given)
 
     def explain(self, calibrated: bool, cache: Cache | None) -> None:
         """Find why there is no front, or else the nominal optima that give its price."""
@@ -123,11 +144,11 @@ class Front:
         found = [point for point in found if point.proven or not self._scalarizer.exact]
         return nondominated(found) if found and not self.no_front else []
 
-    def choose(self, points: list[Candidate], choice: str) -> int:
-        """The best point in the objective of that name, or the most balanced of the preferred."""
-        names = [objective.name for objective in self.model.objectives]
-        if choice in names:
-            return int(np.argmin([point.values[names.index(choice)] for point in points]))
+    def choose(self, points: list[Candidate]) -> int:
+        """The point that suits the preference. The balanced one is among the scalarizer's own."""
+        if self._rule != "balanced":
+            values = np.array([point.values for point in points])
+            return self._preference.best(values, self.model.objectives)
         # A preferred point may have been matched or beaten by a later one.
         eligible = [
             point for point in points if any(point.matches(liked) for liked in self._preferred)

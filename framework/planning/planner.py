@@ -6,12 +6,12 @@ from ..arrays import Floats
 from ..cancellation import checkpoint, listening
 from ..data.next_period import NextPeriod
 from ..front.nominal import Cache
+from ..front.preference import Preference
 from ..front.scalarizer import ObjectiveScalarizer
 from ..front.tracing import Front
 from ..io.pyomo.compile import ModelReader
 from ..methods.method import Method
 from ..model.uncertain_model import UncertainModel
-from ..options import check_choice
 from ..solver.interface import Status
 from ..subproblem.answers import Candidate
 from ..subproblem.limits import Limits
@@ -31,13 +31,13 @@ from .tree_sampling import check_tree
 
 @dataclass(frozen=True)
 class Plugins:
-    """The user's choices of how to decide. `choose` is `balanced`, or an objective's name."""
+    """The user's choices of how to decide."""
 
     uncertainty: UncertaintySet
     scalarizer: ObjectiveScalarizer
     measure: RiskMeasure
     method: Method
-    choose: str = "balanced"
+    preference: Preference
 
 
 class Planner:
@@ -61,8 +61,7 @@ class Planner:
     def measured(self, model: UncertainModel, period: NextPeriod) -> UncertainModel:
         """The model with the period's samples, and a measure for each objective."""
         model = with_measures(model, self.plugins.measure, period.samples, period.probabilities)
-        names = [objective.name for objective in model.objectives]
-        check_choice("choose", self.plugins.choose, ["balanced", *names])
+        self.plugins.preference.rule(model.objectives)  # an error should not wait for the fit
         return model
 
     def fit(self, model: UncertainModel, period: NextPeriod) -> FittedSet:
@@ -114,10 +113,11 @@ class Planner:
     def _trace(self, model: UncertainModel, fitted: FittedSet, limits: Limits) -> Decision:
         plugins, setup = self.plugins, replace(self.setup, limits=limits)
         checkpoint("reformulating")
-        front = limits.run(lambda: Front(model, fitted, plugins.scalarizer, plugins.method, setup))
+        choices = plugins.scalarizer, plugins.method, plugins.preference
+        front = limits.run(lambda: Front(model, fitted, *choices, setup))
         limits.run_solves(front.trace)
         points = front.points()
-        chosen = front.choose(points, plugins.choose) if points else None
+        chosen = front.choose(points) if points else None
         return Decision(model, fitted, points, chosen, front)
 
     def _pilots(

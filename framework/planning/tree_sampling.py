@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
@@ -21,8 +20,7 @@ def with_draws(problem: Problem, forecast: bool) -> Problem:
     """The problem with its samples drawn. For a tree, there are enough for its widest branching."""
     if problem.branching is None:
         return draw_samples(problem, forecast=forecast)
-    stated = problem.branching
-    factors = [stated] if isinstance(stated, Integral | str) else list(stated)
+    factors = np.array(problem.branching, dtype=object).ravel().tolist()
     for factor in factors:
         check_number("problem.branching", factor, 1, whole=True)
     if problem.sampler is not None and problem.samples is None and problem.draws is None:

@@ -42,6 +42,7 @@ def result_of(
         uncertainty=fitted,
         samples=None if samples is None else pd.DataFrame(samples, columns=fitted.names),
         evaluation=assessment.evaluation,
+        test_front=assessment.test_front,
         forecast=period.forecast,
         _plans=Plans(
             variables=model.variables.names,

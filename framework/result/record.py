@@ -44,6 +44,7 @@ class Record:
     uncertainty: FittedSet = field(repr=False)
     samples: pd.DataFrame | None = field(default=None, repr=False)
     evaluation: Evaluation | None = field(default=None, repr=False)
+    test_front: pd.DataFrame | None = field(default=None, repr=False)
     forecast: pd.DataFrame | None = field(default=None, repr=False)
     view: PlanView = field(default_factory=PlanView, repr=False)
     _plans: Plans = field(repr=False)

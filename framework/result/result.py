@@ -15,12 +15,13 @@ from ..cancellation import LimitReached
 from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
+from ..front.preference import ByObjective, Preference
 from ..io.pyomo.expansion.collector import is_auxiliary
 from ..io.pyomo.names import BLOCKS, choices, entries, few, parsed_name
 from ..io.pyomo.problem import Samples
 from ..io.tables import ReadOptions
 from ..io.tables.entry_names import split_name
-from ..simulate.out_of_sample import Evaluation, evaluate
+from ..simulate.out_of_sample import TAIL, Evaluation, check_tail, evaluate
 from ..simulate.policy import Policy
 from ..simulate.recourse_policy import RecoursePolicy
 from ..simulate.tree_policy import TreePolicy
@@ -30,6 +31,7 @@ from ..subproblem.recourse import RecourseSolver
 from ..uncertainty.independence_tests import dependence
 from ..uncertainty.risk_measure import WORST_CASE
 from . import storage
+from .choosing import with_choice
 from .plans import scenario_of
 from .record import Record
 from .view import PlanView
@@ -58,6 +60,8 @@ class Result(Record):
         uncertainty: The set as it was fitted.
         samples: The samples that the set was made from, or None.
         evaluation: The chosen plan's record on the test samples, or None.
+        test_front: A row for each point, with its figures on the test samples, or None. There
+            `test_value.<name>` is an objective under its own measure.
         forecast: The `date` that was planned, and the `forecast` of each `parameter`; or None.
         view: The chosen plan in the problem's own terms.
     """
@@ -183,9 +187,11 @@ class Result(Record):
         *,
         read_options: ReadOptions | None = None,
         solver: Solver | None = None,
+        test_tail: float = TAIL,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
         """Try the plan on new samples. Only a recourse is solved for, by HiGHS or by `solver`."""
+        check_tail(test_tail)
         policy, parameters = self._policy(point), self.uncertainty.parameters
         column = self._plans.probability
         fitted_on = None if self.samples is None else self.samples.to_numpy()
@@ -195,7 +201,7 @@ class Result(Record):
         limits = Limits(progress=progress)
         recourse = RecourseSolver(solver or Result._solver_by_default(), limits)
         try:
-            return limits.run(lambda: evaluate(policy, values, weights, recourse))
+            return limits.run(lambda: evaluate(policy, values, weights, recourse, test_tail))
         except LimitReached:
             raise KeyboardInterrupt from None
 
@@ -205,6 +211,16 @@ class Result(Record):
         Of a two-stage plan, the rows are the objectives that are judged by their worst case.
         """
         return self._plans.worst_scenarios(self._index(point))
+
+    def choose(
+        self, choose: str = "balanced", *, weights: ByObjective = None, goals: ByObjective = None
+    ) -> "Result":
+        """This result with another of its points chosen, as by these arguments of `solve`.
+
+        Nothing is solved. Its metrics follow the new point, but it has no `evaluation` or `view`.
+        """
+        self._index(None)
+        return with_choice(self, Preference(choose, weights, goals))
 
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""
@@ -256,6 +272,8 @@ class Result(Record):
                 tables["tree.csv"] = self.tree()
         if self.forecast is not None:
             tables["forecast.csv"] = self.forecast
+        if self.test_front is not None:
+            tables["test_front.csv"] = self.test_front.reset_index()
         if self.evaluation:
             tables["failures.csv"] = self.evaluation.failures
             if len(outcomes := self.evaluation.outcomes):

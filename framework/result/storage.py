@@ -75,6 +75,10 @@ def save(
         "tables": list(tables),
         "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in data.items()},
     }
+    if result.evaluation:
+        summary["test_tail"] = result.evaluation.tail
+    if result.test_front is not None:
+        summary["test_front"] = encoding.table_to_json(result.test_front)
     if result.forecast is not None:
         summary["forecast"] = encoding.table_to_json(result.forecast)
     outdated = _earlier_tables(folder) - {*tables, *data}
@@ -190,7 +194,11 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
             statistics = {k: v for k, v in summary["metrics"].items() if k.startswith(kinds)}
             table = encoding.table_from_json(percentiles)
             stored = replace(stored, statistics=statistics, percentiles=table)
+        stored = replace(stored, tail=summary.get("test_tail", stored.tail))
+    if (test_front := summary.get("test_front")) is not None:
+        test_front = encoding.table_from_json(test_front).astype(float).rename_axis("point")
     return {name: summary[name] for name in names} | {
+        "test_front": test_front,
         "method": str(summary.get("method", "")),
         "objectives": objectives,
         "points": points,

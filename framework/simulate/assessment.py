@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats
 from ..cancellation import LimitReached
@@ -18,6 +19,7 @@ from .information import values_of_information
 from .out_of_sample import Evaluation, evaluate
 from .point_policy import policy_of
 from .policy import Policy
+from .tested_front import tested_front
 from .worst_outcomes import worst_outcomes
 
 
@@ -29,17 +31,24 @@ class Assessment:
         policies: One for each point.
         metrics: The values of information.
         evaluation: The chosen plan's record on the test samples.
+        test_front: The record of every point there, where there are several.
         worst: For each point with recourse and each objective, the scenario of its worst case.
     """
 
     policies: list[Policy]
     metrics: dict[str, float] = field(default_factory=dict)
     evaluation: Evaluation | None = None
+    test_front: pd.DataFrame | None = None
     worst: Floats | None = None
 
 
 def assess(
-    planner: Planner, decision: Decision, period: NextPeriod, cache: Cache | None
+    planner: Planner,
+    decision: Decision,
+    period: NextPeriod,
+    cache: Cache | None,
+    tail: float,
+    tests_every_point: bool,
 ) -> Assessment:
     """Explain the front, and simulate its chosen plan. No error here costs the user the front."""
     model, fitted, points, setup = decision.model, decision.fitted, decision.points, planner.setup
@@ -53,9 +62,20 @@ def assess(
 
     def evaluate_chosen() -> None:
         if decision.chosen is not None and period.test_samples is not None:
-            policy = found.policies[decision.chosen]
-            tests = period.test_samples, period.test_probabilities
-            found.evaluation = evaluate(policy, *tests, solver)
+            found.evaluation = evaluate_point(decision.chosen)
+
+    def evaluate_front() -> None:
+        if (chosen := found.evaluation) and tests_every_point and len(points) > 1:
+            evaluations = [
+                chosen if at == decision.chosen else evaluate_point(at, chosen.coverage)
+                for at in range(len(points))
+            ]
+            found.test_front = tested_front(model, evaluations)
+
+    def evaluate_point(at: int, coverage: float | None = None) -> Evaluation:
+        assert period.test_samples is not None
+        tests = period.test_samples, period.test_probabilities
+        return evaluate(found.policies[at], *tests, solver, tail, coverage)
 
     def find_worst() -> None:
         if model.has_recourse and found.policies[0].guaranteed.any():
@@ -69,6 +89,7 @@ def assess(
         _attempt("The evaluation of the plan", limits, evaluate_chosen)
         _attempt("The value of information", limits, find_information)
         _attempt("The table of worst scenarios", limits, find_worst)
+        _attempt("The evaluation of the other points", limits, evaluate_front)
     return found
 
 

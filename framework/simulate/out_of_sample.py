@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, row_extremes
+from ..errors import OptionError
 from ..model.measure import Measure
+from ..options import check_number
 from ..subproblem.recourse import RecourseSolver
 from .affine_policy import AffinePolicy
 from .policy import Outcomes, Policy, simulate
 
 TAIL = 0.1
-"""The worst share of the test samples whose mean is `test_tail`."""
+"""The worst share of the test samples whose mean is `test_tail`, unless the user sets another."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,13 @@ class Evaluation:
         failures: The constraints that fail, the most frequent first: `row`, `violation_rate`, and
             the `mean_excess` and `max_excess` of its failures in the constraint's own units.
         statistics: `test_mean.<name>`, `test_tail.<name>` and `test_worst.<name>`: each realised
-            objective's mean, the mean of its worst tenth, and its worst. A sample with no
+            objective's mean, the mean of its worst `tail`, and its worst. A sample with no
             recourse has no value, and is left out of these. Of a two-stage plan,
             `no_recourse_rate` is the share of such samples.
         percentiles: Of each realised objective, a column each and a row for 0 to 100.
         outcomes: A row for each sample, with each realised objective, whether the plan `failed`,
             and the sample's `probability`. It is empty in a folder of release 1 or 2.
+        tail: The worst share of the samples that `test_tail` averages.
     """
 
     samples: int
@@ -44,6 +47,7 @@ class Evaluation:
     statistics: dict[str, float] = field(default_factory=dict)
     percentiles: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     outcomes: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    tail: float = TAIL
 
     @property
     def metrics(self) -> dict[str, float]:
@@ -51,13 +55,27 @@ class Evaluation:
         return {name: getattr(self, name) for name in names} | self.statistics
 
 
+def check_tail(tail: float) -> None:
+    check_number("test_tail", tail, 0, 1)
+    if not tail:
+        raise OptionError(f"test_tail is {tail!r}. Give a share above 0 and at most 1.")
+
+
 def evaluate(
-    policy: Policy, samples: Floats, probabilities: Floats | None, solver: RecourseSolver
+    policy: Policy,
+    samples: Floats,
+    probabilities: Floats | None,
+    solver: RecourseSolver,
+    tail: float = TAIL,
+    coverage: float | None = None,
 ) -> Evaluation:
-    """Try a plan on rows of parameter values. `probabilities` weigh only its objectives."""
+    """Try a plan on rows of parameter values. `probabilities` weigh only its objectives.
+
+    `coverage` may be given where it is known from another plan under the same set.
+    """
     outcomes, count = simulate(policy, samples, solver, "test samples"), len(samples)
     weights = np.full(count, 1 / count) if probabilities is None else probabilities
-    statistics, percentiles = _spread(policy, outcomes.objectives, weights)
+    statistics, percentiles = _spread(policy, outcomes.objectives, weights, tail)
     failed = int(outcomes.failed.sum())
     names = [objective.name for objective in policy.objectives]
     columns = np.vstack([outcomes.objectives, outcomes.failed, weights])
@@ -65,11 +83,12 @@ def evaluate(
         samples=count,
         violation_rate=failed / count,
         violation_rate_upper=_upper_bound(failed, count),
-        coverage=float(policy.fitted.contains(samples).mean()),
+        coverage=float(policy.fitted.contains(samples).mean()) if coverage is None else coverage,
         failures=_failures(outcomes),
         statistics=statistics,
         percentiles=percentiles,
         outcomes=outcome_table(names, columns.T),
+        tail=tail,
     )
 
 
@@ -102,7 +121,7 @@ def _failures(outcomes: Outcomes) -> pd.DataFrame:
 
 
 def _spread(
-    policy: Policy, realised: Floats, weights: Floats
+    policy: Policy, realised: Floats, weights: Floats, tail: float
 ) -> tuple[dict[str, float], pd.DataFrame]:
     known = np.isfinite(realised[0]) & (weights > 0)
     statistics, percentiles = {}, {}
@@ -116,7 +135,7 @@ def _spread(
     for objective, values in zip(policy.objectives, realised[:, known], strict=True):
         name, sign = objective.name, objective.sign
         statistics[f"test_mean.{name}"] = float(weights @ values)
-        statistics[f"test_tail.{name}"] = sign * Measure.cvar(TAIL).value(sign * values, weights)
+        statistics[f"test_tail.{name}"] = sign * Measure.cvar(tail).value(sign * values, weights)
         statistics[f"test_worst.{name}"] = sign * float((sign * values).max())
         percentiles[name] = np.percentile(values, range(101), weights=counts, method="inverted_cdf")
     return statistics, pd.DataFrame(percentiles)

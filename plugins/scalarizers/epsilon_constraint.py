@@ -1,10 +1,24 @@
 import math
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
-from hedgerow.framework import Floats, Gateway, ObjectiveScalarizer, Status, check_number, option
+from hedgerow.framework import (
+    Candidate,
+    Floats,
+    Gateway,
+    HedgerowWarning,
+    ObjectiveScalarizer,
+    OptionError,
+    Status,
+    check_choice,
+    check_number,
+    option,
+)
 
 from .grids import check_cells, coarse_to_fine
 
@@ -19,6 +33,9 @@ class EpsilonConstraint(ObjectiveScalarizer):
     as AUGMECON2 does (Mavrotas and Florios 2013). The ε-bounds run evenly from an objective's
     worst value in the payoff table towards its ideal, which is left out; the loosest stays open.
     The gateway skips each cell that an earlier solve has already decided.
+
+    With `bounds`, the cells are instead all combinations of the user's own ε-bounds. Each minimises
+    the objectives that have none, in their order, and then the others.
     """
 
     overlaps = True
@@ -26,15 +43,65 @@ class EpsilonConstraint(ObjectiveScalarizer):
     grid: int = option(
         4, "ε-bounds on each objective; 0 gives only the payoff table and the balanced plan."
     )
+    bounds: dict[str, Any] = option(
+        {}, "Your own ε-bounds in place of the grid, as in scalarizer.bounds.emissions=[8,20]."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_number("scalarizer.grid", self.grid, whole=True)
+        if not isinstance(self.bounds, Mapping):
+            raise OptionError(
+                f"scalarizer.bounds is {self.bounds!r}. Give them by the objective's name, as in "
+                "scalarizer.bounds.emissions=[8,20]."
+            )
+        for name, bounds in self._own_bounds().items():
+            for bound in bounds or [""]:
+                check_number(f"A bound in scalarizer.bounds.{name}", bound, -math.inf)
 
     def check(self, gateway: Gateway) -> None:
-        check_cells(self.grid ** (len(gateway.objectives) - 1))
+        if not self.bounds:
+            check_cells(self.grid ** (len(gateway.objectives) - 1))
+            return
+        names = [objective.name for objective in gateway.objectives]
+        for name in self.bounds:
+            check_choice("A name in scalarizer.bounds", name, names)
+        if len(self.bounds) == len(names):
+            raise OptionError(
+                "scalarizer.bounds names every objective. Leave out the one to optimise."
+            )
+        check_cells(math.prod(map(len, self._own_bounds().values())))
+
+    def preferred(self, gateway: Gateway) -> list[Candidate]:
+        return [] if self.bounds else super().preferred(gateway)
 
     def trace(self, gateway: Gateway) -> None:
+        if self.bounds:
+            self._trace_own_bounds(gateway)
+        else:
+            self._trace_grid(gateway)
+
+    def _own_bounds(self) -> dict[str, list[Any]]:
+        return {
+            name: list(given) if np.ndim(given) else [given] for name, given in self.bounds.items()
+        }
+
+    def _trace_own_bounds(self, gateway: Gateway) -> None:
+        objectives, own = gateway.objectives, self._own_bounds()
+        order = sorted(range(len(objectives)), key=lambda k: objectives[k].name in own)
+        cells = [dict(zip(own, cell, strict=True)) for cell in product(*own.values())]
+
+        def solve_cell(gateway: Gateway, cell: dict[str, float]) -> Status:
+            caps = [o.sign * cell[o.name] if o.name in cell else math.inf for o in objectives]
+            return gateway.lexicographic(order, caps).status
+
+        for cell, status in zip(cells, gateway.side_by_side(solve_cell, cells), strict=True):
+            if status == Status.INFEASIBLE:
+                wanted = " and ".join(f"{name} = {bound:g}" for name, bound in cell.items())
+                text = f"No plan reaches {wanted}, so the front has no point there."
+                warnings.warn(text, HedgerowWarning, stacklevel=1)
+
+    def _trace_grid(self, gateway: Gateway) -> None:
         table = gateway.payoff_table()
         if self.grid < 2 or not table.ranges[1:].any():
             return

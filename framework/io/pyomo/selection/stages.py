@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -154,5 +155,5 @@ def _note_unlisted(model: UncertainModel, decided: Indices, revealed: Indices) -
     names = [variables.names[at] for at in np.flatnonzero(is_open).tolist()]
     if names := [name for name in names if not is_auxiliary(name)]:
         note(f"stages does not list {few(names)}, so that is decided last, with all data known.")
-    if names := [model.parameters.names[at] for at in np.flatnonzero(revealed == _UNLISTED)]:
+    if names := list(compress(model.parameters.names, revealed == _UNLISTED)):
         note(f"stages does not list {few(names)}, so that becomes known in the last stage.")
