@@ -82,6 +82,15 @@ class Problem:
         probability: The column of the samples that holds each one's probability.
         date: The column of the samples that holds each one's date.
         covariates: The columns of the samples that are known before each decision.
+        columns: The column that holds each item of uncertain data, where its header is not the
+            data's name: `{"demand": "Rented Bike Count"}`.
+        period: What one decision covers, such as `1D` or `1W`. The observations within each period
+            become the entries of one sample. The five options below apply only with it.
+        time: The column that holds the hour or the time of day, where `date` has only the day.
+        time_label: `start` or `end`: which end of its interval a time marks.
+        timezone: The zone whose days are planned, such as `Europe/Berlin`, for times in UTC.
+        max_gap: The longest gap that is interpolated, such as `3h`; one hour or step by default.
+        aggregate: `mean` or `sum`: how to combine the observations of one entry, if it has several.
         timeline: What belongs to which period, for `roll`. `solve` ignores it.
         tie_breaker: An Objective that settles ties between plans where `objectives` omits it.
         units: The unit of each objective, by name, for tables and figures.
@@ -111,6 +120,13 @@ class Problem:
     probability: str | None = None
     date: str | None = None
     covariates: Sequence[str] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    period: str | None = None
+    time: str | None = None
+    time_label: str | None = None
+    timezone: str | None = None
+    max_gap: str | int | None = None
+    aggregate: str | None = None
     timeline: Timeline | None = None
     tie_breaker: Any = None
     units: Mapping[str, str] = field(default_factory=dict)

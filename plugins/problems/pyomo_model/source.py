@@ -21,6 +21,7 @@ _TABLES = ("samples", "test_samples")
 _PASSED_ON = (
     *("uncertain", "deviation", "support", "objectives", "adjustable", "first_stage"),
     *("stages", "probability", "date", *_TABLES),
+    *("period", "time", "time_label", "timezone", "max_gap", "aggregate"),
 )
 
 
@@ -91,6 +92,33 @@ class PyomoModel(SampledSource):
     covariates: Sequence[str] | str | None = option(
         None, "The columns of the samples that are known before each decision."
     )
+    columns: Mapping[str, str] = option(
+        {}, "The column that holds each item of uncertain data, as in problem.columns.load=MW."
+    )
+    period: str | None = option(
+        None,
+        "What one decision covers, such as 1D or 1W. The observations within each period become "
+        "the entries of one sample.",
+    )
+    time: str | None = option(
+        None, "With period: the column of hours or times of day, where date has only the day."
+    )
+    time_label: str | None = option(
+        None,
+        "With period: start or end, whichever end of its interval a time marks. Default: start, "
+        "unless the table has an hour 24.",
+    )
+    timezone: str | None = option(
+        None, "With period: the zone whose days are planned, such as Europe/Berlin, for UTC times."
+    )
+    max_gap: str | int | None = option(
+        None,
+        "With period: the longest gap to interpolate, such as 3h, or 0. A period with a longer one "
+        "is left out. Default: one hour, or one step if that is longer.",
+    )
+    aggregate: str | None = option(
+        None, "With period: mean or sum, where several observations make up one entry."
+    )
     timeline: Sequence[str] | str | None = option(
         None, "For a rolling horizon: names of the Vars whose last index is the period."
     )
@@ -147,6 +175,9 @@ class PyomoModel(SampledSource):
         given = {key: getattr(self, key) for key in _PASSED_ON if getattr(self, key) is not None}
         if self.covariates is not None:
             given["covariates"] = _listed(self.covariates)
+        if self.columns:
+            is_mapping = isinstance(self.columns, Mapping)  # the table reader refuses anything else
+            given["columns"] = {**stated.columns, **self.columns} if is_mapping else self.columns
         if self.uncertain is not None:
             for key in {"deviation", "support"} - set(given):
                 given[key] = _realigned(key, stated, _listed(self.uncertain))
