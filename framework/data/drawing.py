@@ -1,6 +1,6 @@
 """Drawing a problem's samples and test samples, and splitting them for cross-validation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from ..options import check_number
 from .history import read_history
 from .observations import sample_values
 from .probabilities import probabilities_of_tests, read_probabilities
+from .sample_format import PLAIN, SampleFormat
 from .samplers import draw_table, sampler_name
 
 MOST_DRAWS = 10_000_000
@@ -108,6 +109,7 @@ class _Drawing:
         self._problem, self._parameters = problem, parameters
         # Which columns are needed is known only once the model has been read.
         self._optional = replace(parameters, deviation=np.ones(len(parameters.names)))
+        self._form = SampleFormat.of(problem)
         self._seed = problem.seed or 0
         self._rng = np.random.default_rng([1, self._seed])
         self._test_rng = np.random.default_rng([2, 0])
@@ -171,6 +173,8 @@ class _Drawing:
 
     def finished(self) -> Problem:
         problem, samples, test_samples = self._problem, self._samples, self._test_samples
+        if samples is not None and not self._form.is_plain:
+            problem = self._in_the_models_names(samples)
         probability = problem.probability
         if probability and samples is not None and probability not in samples.columns:
             if test_samples is None and problem.test_samples is not None:  # these may have it
@@ -193,6 +197,19 @@ class _Drawing:
             folds=None,
             fold=None,
         )
+
+    def _in_the_models_names(self, samples: pd.DataFrame) -> Problem:
+        """The problem without `period` and `columns`, which do not apply to drawn samples."""
+        problem = self._problem
+        if self._test_samples is None and problem.test_samples is not None:
+            given = self._read_test_samples(problem.test_samples)
+            table = given.table
+            if problem.probability and given.probabilities is not None:
+                table = table.assign(**{problem.probability: given.probabilities})
+            problem = replace(problem, test_samples=table)
+        if problem.period is not None and problem.date not in samples.columns:  # from a sampler
+            problem = replace(problem, date=None, covariates=())
+        return replace(problem, **(asdict(PLAIN) | {"date": problem.date}))
 
     def _hold_out(self, pool: _Observations, count: int) -> _Observations:
         """Take the test samples first, so that no seed changes them, and return what is left."""
@@ -244,7 +261,9 @@ class _Drawing:
         return _Observations(
             self._table(source, "test samples"),
             _called(source, "the given test samples"),
-            probabilities=probabilities_of_tests(source, self._optional, options, column),
+            probabilities=probabilities_of_tests(
+                source, self._optional, options, column, self._form
+            ),
         )
 
     def _table(self, source: Samples, label: str) -> pd.DataFrame:
@@ -255,6 +274,7 @@ class _Drawing:
             self._problem.read_options,
             optional=self._optional.deviation > 0,
             probability=self._problem.probability,
+            form=self._form,
         )
         return self._named(values)
 

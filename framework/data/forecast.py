@@ -12,7 +12,7 @@ from ..cancellation import checkpoint
 from ..errors import DataError, OptionError
 from ..options import check_given, check_number, option
 from .history import History
-from .regression import lagged, recent_mean, shared_features, walk_forward
+from .regression import calendar_features, lagged, recent_mean, walk_forward
 
 USUAL_WINDOW, USUAL_REFIT = 365, 28
 _LONGEST_WARM_UP, _SHORTEST_WARM_UP = 120, 8
@@ -48,7 +48,12 @@ class Forecast(ABC):
         return False
 
     def column_names(self, parameters: Sequence[str]) -> Sequence[str]:
-        """Further columns of the samples, which `predict` finds in `history.columns`."""
+        """Further columns of the samples, which `predict` finds in `history.columns`.
+
+        With `problem.period`, `parameters` has a name for each column of uncertain data, such as
+        `load`. If one column is returned for each, `history.columns` has a column for every entry,
+        read at that entry's time. Otherwise it has their means over the period.
+        """
         return ()
 
     @abstractmethod
@@ -76,15 +81,22 @@ class Forecast(ABC):
                 f"A forecast needs at least {3 * _SHORTEST_WARM_UP} rows, and the {what} has "
                 f"{rows}. Give a longer {what}, or choose forecast=none."
             )
-        shared = shared_features(calendar, history.covariates)
+        seasonal = calendar_features(calendar)
         forecasts = np.full(history.values.shape, np.nan)
         for at, series in enumerate(history.values.T):
             if not np.isnan(series[0]):
                 checkpoint(f"forecasting: {history.names[at]}")
                 own = [*lagged(calendar, series), recent_mean(calendar, series)]
-                features = np.column_stack([*own, shared])
+                features = np.column_stack([*own, history.covariates_of(at), seasonal])
                 # The first row has no lags, so it is not fitted on.
                 forecasts[:, at] = walk_forward(
-                    regressor, features, series, calendar, 1, start, self.refit
+                    regressor,
+                    features,
+                    series,
+                    calendar,
+                    1,
+                    start,
+                    self.refit,
+                    history.first_needed,
                 )
         return forecasts

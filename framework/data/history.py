@@ -1,36 +1,41 @@
 """Samples in the order of their dates, with what was known before each."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import Floats
-from ..errors import DataError, HedgerowWarning, ModelError, OptionError
+from ..errors import DataError, ModelError, OptionError, note
 from ..io.pyomo.names import as_list
-from ..io.pyomo.problem import Problem, Samples
+from ..io.pyomo.problem import Problem
 from ..io.tables import Column, Table
 from ..io.tables.dates import date_text
 from ..model.uncertain_model import Parameters
 from .calendar import Calendar
-from .observations import parameter_values, sample_table
+from .observations import parameter_values, required_parameters, sample_table
+from .periods import read_periods, with_date_column
+from .profiles import profiles_of
+from .sample_format import SampleFormat
 
 
 @dataclass(frozen=True)
 class History:
-    """Observations in order of time. `names`, `dates`, and the four arrays are public.
+    """Observations in order of time. `calendar` and `stretches` are not public.
 
     Attributes:
         names: The uncertain parameters.
         values: A row for each period, and a column for each parameter. A last row of NaN is the
             period to plan. A column of NaN is a parameter that has no samples.
-        covariates: A column for each of `problem.covariates`.
+        covariates: A column for each of `problem.covariates`. With `problem.period`, it is the
+            mean over the period.
         columns: A column for each name that the forecast asked for.
         stated: The model's own value of each parameter.
+        own_covariates: With `problem.period`, the covariates at each parameter's own time: by
+            period, parameter and covariate. Otherwise None.
+        first_needed: The first row whose forecast is used. Earlier ones may be left as NaN.
     """
 
     names: Sequence[str]
@@ -39,6 +44,8 @@ class History:
     columns: Floats
     stated: Floats
     calendar: Calendar | None
+    own_covariates: Floats | None = None
+    first_needed: int = 0
 
     @property
     def dates(self) -> Sequence[datetime] | None:
@@ -49,6 +56,12 @@ class History:
     def observed(self) -> int:
         """How many rows have been observed."""
         return len(self.values) - int(np.isnan(self.values[-1]).all())
+
+    def covariates_of(self, parameter: int) -> Floats:
+        """The covariates, and then any values of them at this parameter's own time."""
+        if self.own_covariates is None:
+            return self.covariates
+        return np.hstack([self.covariates, self.own_covariates[:, parameter]])
 
     def stretches(self, first: int) -> Iterator[tuple[list[int], "History"]]:
         """The rows from `first`, grouped by the step that the dates before each one show.
@@ -63,7 +76,8 @@ class History:
             end = rows[-1] + 1
             arrays = self.values[:end], self.covariates[:end], self.columns[:end]
             calendar = Calendar(self.calendar.dates[:end], step)
-            yield rows, History(self.names, *arrays, self.stated, calendar)
+            own = None if self.own_covariates is None else self.own_covariates[:end]
+            yield rows, History(self.names, *arrays, self.stated, calendar, own)
 
 
 class Needs(Protocol):
@@ -83,57 +97,57 @@ def read_history(
     plan_next: bool = False,
 ) -> History:
     """Read the samples, and with `plan_next` end them with the period to plan."""
-    columns = needs.column_names(parameters.names) if needs else ()
-    as_errors = needs is not None and needs.reads_errors
+    form, asked_for = SampleFormat.of(problem), parameters.names
+    profiles = profiles_of(parameters, form.length, form.columns)[0] if form.period else []
+    if profiles:
+        asked_for = [profile.name for profile in profiles]
+    columns = needs.column_names(asked_for) if needs else ()
     covariates = [str(name) for name in as_list(problem.covariates)]
     known = list(dict.fromkeys([*covariates, *columns]))
-    table = _table(problem, parameters, known, as_errors)
-    frame, rows = table.to_frame(), list(table)
-    values = (
-        _own_plus_errors(table, parameters) if as_errors else parameter_values(table, parameters)
-    )
-    blank = frame.reindex(columns=list(parameters.names)).isna().all(axis=1).to_numpy()
+    table, own_known = _table(problem, parameters, known, form)
+    if needs is not None and needs.reads_errors:
+        values = _own_plus_errors(table, parameters)
+    else:
+        values = parameter_values(table, parameters)
+    blank = np.isnan(table.numbers(parameters.names)).all(axis=1)
     values[blank] = np.nan
     if blank.all():
         raise DataError(f"{table.place}: no row has an observation. Fill in the earlier rows.")
 
-    dates = [row.cells[problem.date] for row in rows] if problem.date else None
-    order = sorted(range(len(rows)), key=dates.__getitem__) if dates else list(range(len(rows)))
+    dates = table.column(problem.date) if problem.date else None
+    order = sorted(range(len(table)), key=dates.__getitem__) if dates else list(range(len(table)))
     kept = [at for at in order if not blank[at]]
     ahead = order[order.index(kept[-1]) + 1 :]
     calendar = Calendar.of([dates[at] for at in kept]) if dates else None
-    if calendar and (note := calendar.gaps_note()):
-        _note(f"{table.place}: {note[0].lower()}{note[1:]}")
-    before = frame[known].to_numpy(dtype=float)
-    values_kept, before_kept = values[kept], before[kept]
+    if calendar and (gaps := calendar.gaps_note()):
+        note(f"{table.place}: {gaps[0].lower()}{gaps[1:]}")
+    values = values[kept]
     if plan_next:
-        if known and not ahead:
-            when = f" for {date_text(calendar.following())}" if calendar else ""
-            raise DataError(
-                f"{table.place}: the forecast needs {', '.join(known)} for the period to plan, and "
-                f"there is no row for it. Add a last row{when} with these, and leave the uncertain "
-                "columns blank."
-            )
-        if missing := [name for name in known if name not in rows[ahead[0]].cells]:
-            raise DataError(
-                f"{rows[ahead[0]].place(missing[0])}: it is blank, and the forecast needs it for "
-                "the period to plan. Fill it in, with a forecast of it if need be."
-            )
-        values_kept = np.vstack([values_kept, np.full(values.shape[1], np.nan)])
-        before_kept = np.vstack([before_kept, before[ahead[0]] if ahead else np.zeros(0)])
+        _check_known_ahead(table, known, ahead, calendar, form)
+        values = np.vstack([values, np.full(values.shape[1], np.nan)])
+        kept.append(ahead[0] if ahead else kept[-1])  # with no row ahead, nothing is known
         if calendar and dates:
-            calendar = _with_next(calendar, [dates[at] for at in ahead])
+            calendar = _with_next(
+                calendar, [dates[at] for at in ahead], "periods" if profiles else "rows"
+            )
+    asked, own_covariates = table.numbers(columns)[kept], None
+    if own_known is not None:
+        own_known = own_known[kept]
+        own_covariates = own_known[:, :, [known.index(name) for name in covariates]]
+        if len(columns) == len(profiles):  # each parameter has its profile's column
+            asked = np.empty_like(values)
+            for profile, name in zip(profiles, columns, strict=True):
+                asked[:, profile.entries] = own_known[:, profile.entries, known.index(name)]
+    shared = table.numbers(covariates)[kept]
     return History(
-        parameters.names,
-        values_kept,
-        before_kept[:, [known.index(name) for name in covariates]],
-        before_kept[:, [known.index(name) for name in columns]],
-        parameters.values,
-        calendar,
+        parameters.names, values, shared, asked, parameters.values, calendar, own_covariates
     )
 
 
-def _table(problem: Problem, parameters: Parameters, known: list[str], as_errors: bool) -> Table:
+def _table(
+    problem: Problem, parameters: Parameters, known: list[str], form: SampleFormat
+) -> tuple[Table, Floats | None]:
+    """The table, and with a period the `known` columns at each parameter's own time."""
     if problem.samples is None:
         raise OptionError("There is no history to learn from. Give problem.samples.")
     if problem.probability is not None:
@@ -141,30 +155,46 @@ def _table(problem: Problem, parameters: Parameters, known: list[str], as_errors
             "Each row of a history counts once, so it has no use for problem.probability. Leave "
             "that out, or leave out problem.date and the forecast."
         )
+    optional, options = parameters.deviation > 0, problem.read_options
+    if form.period is not None:
+        required = required_parameters(parameters, "samples", optional)
+        read = read_periods(problem.samples, parameters, "samples", options, form, required, known)
+        return read.table, read.known
     extra = [Column(name, required=True) for name in known]
     if problem.date:
         extra.append(Column(problem.date, kind=datetime, required=True))
-    taken = {*parameters.names, *(alias for own in parameters.aliases for alias in own)}
-    for column in extra:
-        if column.name in taken or (column.name == problem.date and column.name in known):
-            raise OptionError(
-                f"The column {column.name!r} is given two roles. A column is the date, an "
-                "uncertain parameter, or something known before each decision, and only one."
-            )
-    source = _with_date_column(problem.samples, problem.date)
-    optional = parameters.deviation > 0
-    options = problem.read_options
-    return sample_table(
-        source, parameters, "samples", options, optional=optional, extra=extra, unobserved=True
+    source = with_date_column(problem.samples, problem.date)
+    table = sample_table(
+        source,
+        parameters,
+        "samples",
+        options,
+        optional=optional,
+        extra=extra,
+        unobserved=True,
+        form=form,
     )
+    return table, None
 
 
-def _with_date_column(source: Samples, date: str | None) -> Samples:
-    """A DataFrame often has its dates as its index."""
-    if not date or not isinstance(source, pd.DataFrame) or date in source.columns:
-        return source
-    dated = isinstance(source.index, pd.DatetimeIndex | pd.PeriodIndex)
-    return source.assign(**{date: source.index}) if dated or source.index.name == date else source
+def _check_known_ahead(
+    table: Table, known: list[str], ahead: list[int], calendar: Calendar | None, form: SampleFormat
+) -> None:
+    """The period to plan needs each of the `known` columns."""
+    if known and not ahead:
+        when = f" for {date_text(calendar.following())}" if calendar else ""
+        rows = f"a row for each time step{when}" if form.period else f"a last row{when}"
+        raise DataError(
+            f"{table.place}: the forecast needs {', '.join(known)} for the period to plan, and "
+            f"there is no row for it. Add {rows} with these, and leave the uncertain columns blank."
+        )
+    for name, values in zip(known, table.numbers(known).T, strict=True):
+        if np.isnan(values[ahead[0]]):
+            raise DataError(
+                f"{table.place_of(ahead[0], name)}: it {'has a gap' if form.period else 'is blank'}"
+                ", and the forecast needs it for the period to plan. Fill it in, with a forecast "
+                "of it if need be."
+            )
 
 
 def _own_plus_errors(table: Table, parameters: Parameters) -> Floats:
@@ -179,20 +209,16 @@ def _own_plus_errors(table: Table, parameters: Parameters) -> Floats:
     return np.asarray(parameters.values + errors)
 
 
-def _with_next(calendar: Calendar, ahead: list[datetime]) -> Calendar:
+def _with_next(calendar: Calendar, ahead: list[datetime], noun: str) -> Calendar:
     """The calendar with the period to plan: the first of the blank rows, or else the next."""
     last = date_text(calendar.dates[-1])
     longer = replace(calendar, dates=[*calendar.dates, ahead[0] if ahead else calendar.following()])
     if len(ahead) > 1:
-        _note(f"{len(ahead):,} rows after {last} have no observation. Only the first is planned.")
+        note(f"{len(ahead):,} {noun} after {last} have no observation. Only the first is planned.")
     gaps = np.diff(longer.periods)
     if len(gaps) > 1 and gaps[-1] > gaps[:-1].max():
-        _note(
+        note(
             f"The period to plan is {gaps[-1]:,} periods after the last observation, of {last}. "
             "The past errors are of forecasts less far ahead, so the set may be too small."
         )
     return longer
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=3)

@@ -1,13 +1,12 @@
 """The samples that `solve` fits its set to: as they are, or those of the next period."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..errors import HedgerowWarning
+from ..errors import note
 from ..io.pyomo.problem import Problem
 from ..io.tables.dates import date_text
 from ..model.uncertain_model import Parameters
@@ -16,6 +15,7 @@ from .history import read_history
 from .observations import read_observations, unseen_values
 from .outlook import Outlook
 from .probabilities import probabilities_of_tests, read_probabilities
+from .sample_format import PLAIN, SampleFormat
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class NextPeriod:
         probabilities, test_probabilities: None where the samples are equally likely.
         is_forecast: Whether the samples are a forecast plus its past errors, in order of time.
         forecast: A row for each parameter that was forecast, where that is to be shown.
+        sample_format: That of the tables which were read.
     """
 
     samples: Floats | None
@@ -34,20 +35,24 @@ class NextPeriod:
     test_probabilities: Floats | None = None
     is_forecast: bool = False
     forecast: pd.DataFrame | None = None
+    sample_format: SampleFormat = PLAIN
 
 
 def next_period(
     problem: Problem, parameters: Parameters, forecast: Forecast | None, needed: int
 ) -> NextPeriod:
     """`needed` is the fewest samples that the set can do with."""
+    form = SampleFormat.of(problem)
     if forecast is None and not problem.date:
         period = NextPeriod(*read_observations(problem, parameters))
     else:
         period = _from_history(problem, parameters, forecast, needed)
-    period = replace(period, probabilities=read_probabilities(problem, parameters))
+    period = replace(
+        period, probabilities=read_probabilities(problem, parameters), sample_format=form
+    )
     if problem.test_samples is None:
         return period
-    source = problem.test_samples, parameters, problem.read_options, problem.probability
+    source = problem.test_samples, parameters, problem.read_options, problem.probability, form
     return replace(period, test_probabilities=probabilities_of_tests(*source))
 
 
@@ -57,28 +62,27 @@ def _from_history(
     history = read_history(problem, parameters, forecast, plan_next=forecast is not None)
     test_samples = None
     if problem.test_samples is not None:
-        options = problem.read_options
-        test_samples = unseen_values(problem.test_samples, parameters, history.values[:1], options)
+        options, form = problem.read_options, SampleFormat.of(problem)
+        test_samples = unseen_values(
+            problem.test_samples, parameters, history.values[:1], options, form=form
+        )
     if forecast is None:
         return NextPeriod(history.values, test_samples)
 
-    outlook, row = Outlook.of(forecast, history, parameters), history.observed
+    row = history.observed
+    outlook = Outlook.of(forecast, history, parameters, row)
     outlook.check_length(row, needed, "Give a longer history")
     samples = outlook.samples(row)
     date = date_text(history.dates[row]) if history.dates else ""
-    _note(
+    note(
         f"The plan is for {date or 'the next period'}, from its forecast and the last "
         f"{len(samples):,} errors. Errors depend on each other, so no finite-sample guarantee "
         "holds. The evidence is a backtest: give backtest.enabled=true."
     )
     if test_samples is not None:
-        _note("Each test sample is taken as an outcome of that one period.")
+        note("Each test sample is taken as an outcome of that one period.")
     table = {"date": date, "parameter": parameters.names, "forecast": outlook.forecasts[row]}
     known = pd.DataFrame(table)[~np.isnan(outlook.forecasts[row])]
     return NextPeriod(
         samples, test_samples, is_forecast=True, forecast=known.reset_index(drop=True)
     )
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=3)

@@ -4,7 +4,8 @@ This is filtered historical simulation (Barone-Adesi, Giannopoulos and Vosper 19
 are fₜ + wₜ ∘ eₛ / wₛ for the latest rows s < t, where f is the forecast, e its error and w a width.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,11 @@ from ..errors import DataError, PluginError
 from ..model.uncertain_model import Parameters
 from .forecast import Forecast
 from .history import History
-from .regression import recent_mean, ridge, shared_features, walk_forward
+from .regression import MOST_ROWS, calendar_features, recent_mean, ridge, walk_forward
 
 _FIRST_WIDTH = 5  # the errors that only start the widths off
 _LONG_DECAY = 0.995
+_FORGOTTEN = 1e-3  # the weight in a width that is left to errors which are not computed
 _NARROWEST = 0.1  # of the long-run width, so that a dead calm does not close the set
 _LARGEST_ERROR = 30.0  # in widths; a first error after none at all would be infinite
 
@@ -32,7 +34,7 @@ class Outlook:
 
     Attributes:
         forecasts, widths: A row for each row of the history, from earlier rows alone.
-        errors: Each error in its widths. The first row that has one is `first`.
+        errors: Each error in its widths. The first row that can be used is `first`.
     """
 
     history: History
@@ -44,8 +46,14 @@ class Outlook:
     window: int
 
     @classmethod
-    def of(cls, forecast: Forecast, history: History, parameters: Parameters) -> "Outlook":
+    def of(
+        cls, forecast: Forecast, history: History, parameters: Parameters, row: int
+    ) -> "Outlook":
+        """The outlook for `row` and the later rows. Only the fits that these need are made."""
         checkpoint("forecasting")
+        oldest = max(row - forecast.window, 0)  # of the errors that become samples
+        if history.calendar is not None:
+            history = replace(history, first_needed=_first_needed(forecast, oldest))
         forecasts, first = _checked(forecast, history)
         forecasts = np.clip(forecasts, parameters.lower, parameters.upper)
         errors = history.values - forecasts
@@ -53,10 +61,10 @@ class Outlook:
         if history.calendar is None:  # nothing says that the latest rows matter more
             ones = np.ones_like(errors)
             return cls(history, parameters, forecasts, ones, errors, first, len(errors))
-        widths = _widths(forecast, history, forecasts, np.abs(errors), first)
+        widths = _widths(forecast, history, forecasts, np.abs(errors), first, oldest)
         scaled = np.divide(errors, widths, out=np.sign(errors), where=widths > 0)
         scaled = np.clip(scaled, -_LARGEST_ERROR, _LARGEST_ERROR)
-        first += _FIRST_WIDTH
+        first = max(first + _FIRST_WIDTH, oldest)
         return cls(history, parameters, forecasts, widths, scaled, first, forecast.window)
 
     def samples(self, row: int) -> Floats:
@@ -77,6 +85,15 @@ class Outlook:
             )
 
 
+def _first_needed(forecast: Forecast, oldest: int) -> int:
+    """The widths from row `oldest` are regressed on earlier errors, each with a width of its own."""
+    decay = max(forecast.decay, _LONG_DECAY)
+    if decay == 1:
+        return 0
+    memory = math.ceil(math.log(_FORGOTTEN) / math.log(decay))
+    return max(oldest - forecast.refit - MOST_ROWS - memory, 0)
+
+
 def _checked(forecast: Forecast, history: History) -> tuple[Floats, int]:
     """The forecasts, and the first row that has them."""
     forecasts = np.array(forecast.predict(history), dtype=float)
@@ -92,28 +109,29 @@ def _checked(forecast: Forecast, history: History) -> tuple[Floats, int]:
 
 
 def _widths(
-    forecast: Forecast, history: History, forecasts: Floats, sizes: Floats, first: int
+    forecast: Forecast, history: History, forecasts: Floats, sizes: Floats, first: int, oldest: int
 ) -> Floats:
     """The weighted mean of earlier absolute errors, times a factor regressed on the features.
 
     The factor learns that errors are larger on some weekdays, in a heat wave, or in a promotion.
+    The widths before row `oldest` are not used, and may be NaN.
     """
     long_run = _mean_before(sizes, _LONG_DECAY)
     widths = np.maximum(_mean_before(sizes, forecast.decay), _NARROWEST * long_run)
     earliest, calendar = first + _FIRST_WIDTH, history.calendar
     assert calendar is not None
-    shared, regressor = shared_features(calendar, history.covariates), ridge(_PENALTY)
+    seasonal, regressor = calendar_features(calendar), ridge(_PENALTY)
     for at in np.flatnonzero(widths[-1] > 0).tolist():
         checkpoint(f"forecasting: the errors of {history.names[at]}")
         known = widths[:, at] > 0
         width, usual = np.where(known, [widths[:, at], long_run[:, at]], np.inf)
         level = forecasts[:, at] - recent_mean(calendar, history.values[:, at])
         calm = np.log(np.divide(width, usual, out=np.ones(len(width)), where=known))
-        features = np.column_stack([calm, level / width, shared])
+        features = np.column_stack([calm, level / width, history.covariates_of(at), seasonal])
         ratios = np.where(known, np.minimum(sizes[:, at] / width, _LARGEST_TARGET), 1.0)
         start = earliest + _ERRORS_TO_REGRESS
         factors = walk_forward(
-            regressor, features, ratios, calendar, earliest, start, forecast.refit
+            regressor, features, ratios, calendar, earliest, start, forecast.refit, oldest
         )
         widths[start:, at] *= np.clip(factors[start:], *_FACTORS)
     return np.asarray(widths)

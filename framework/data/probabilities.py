@@ -9,6 +9,7 @@ from ..io.tables import Column, ReadOptions
 from ..io.tables.samples import ROUNDED_PROBABILITY
 from ..model.uncertain_model import Parameters
 from .observations import sample_table
+from .sample_format import PLAIN, SampleFormat
 
 
 def read_probabilities(problem: Problem, parameters: Parameters) -> Floats | None:
@@ -21,24 +22,36 @@ def read_probabilities(problem: Problem, parameters: Parameters) -> Floats | Non
             "problem.samples, and no problem.date."
         )
     column = Column(problem.probability, required=True, low=0.0, high=1.0)
-    return _read(problem.samples, parameters, "samples", problem.read_options, column)
+    form = SampleFormat.of(problem)
+    return _read(problem.samples, parameters, "samples", problem.read_options, column, form)
 
 
 def probabilities_of_tests(
-    source: Samples, parameters: Parameters, options: ReadOptions | None, name: str | None
+    source: Samples,
+    parameters: Parameters,
+    options: ReadOptions | None,
+    name: str | None,
+    form: SampleFormat = PLAIN,
 ) -> Floats | None:
     """Test samples may have that column too."""
     if not name:
         return None
-    return _read(source, parameters, "test samples", options, Column(name, low=0.0, high=1.0))
+    return _read(source, parameters, "test samples", options, Column(name, low=0.0, high=1.0), form)
 
 
 def _read(
-    source: Samples, parameters: Parameters, label: str, options: ReadOptions | None, column: Column
+    source: Samples,
+    parameters: Parameters,
+    label: str,
+    options: ReadOptions | None,
+    column: Column,
+    form: SampleFormat,
 ) -> Floats | None:
     optional = parameters.deviation > 0
-    table = sample_table(source, parameters, label, options, optional=optional, probability=column)
-    values = table.to_frame().reindex(columns=[column.name]).to_numpy(dtype=float).ravel()
+    table = sample_table(
+        source, parameters, label, options, optional=optional, probability=column, form=form
+    )
+    values = table.numbers([column.name])[:, 0]
     if np.isnan(values).all():
         return None
     if not abs(values.sum() - 1) <= ROUNDED_PROBABILITY:

@@ -10,7 +10,7 @@ from ..cancellation import checkpoint
 from ..errors import PluginError
 from .calendar import YEAR, Calendar
 
-_MOST_ROWS = 2_000  # to fit on, so that the time grows in proportion to the history
+MOST_ROWS = 2_000  # to fit on, so that the time grows in proportion to the history
 
 
 def lagged(calendar: Calendar, series: Floats) -> list[Floats]:
@@ -29,10 +29,10 @@ def recent_mean(calendar: Calendar, series: Floats) -> Floats:
     return np.asarray(series[0] + (totals[end] - totals[start]) / (end - start))
 
 
-def shared_features(calendar: Calendar, covariates: Floats) -> Floats:
+def calendar_features(calendar: Calendar) -> Floats:
     """Those of every parameter. The annual harmonic is the last two."""
-    columns = [covariates]
-    if calendar.step <= 1:
+    columns = []
+    if calendar.step < 5:  # a step of a few days falls on every weekday in turn
         columns.append(np.eye(7)[calendar.local.day_of_week])
     if calendar.step < 1:
         columns.append(np.eye(24)[calendar.local.hour])
@@ -54,14 +54,19 @@ def walk_forward(
     earliest: int,
     start: int,
     refit: int,
+    first_needed: int = 0,
 ) -> Floats:
-    """Predict `refit` rows at a time from `start`, fitted on the rows from `earliest` to them."""
+    """Predict `refit` rows at a time from `start`, fitted on the rows from `earliest` to them.
+
+    The fits that serve only rows before `first_needed` are skipped, which changes no other.
+    """
     from sklearn.base import clone
 
     predicted = np.full(len(targets), np.nan)
-    for first in range(start, len(targets), refit):
+    skipped = max(first_needed - start, 0) // refit
+    for first in range(start + skipped * refit, len(targets), refit):
         checkpoint()
-        past = slice(max(earliest, first - _MOST_ROWS), first)
+        past = slice(max(earliest, first - MOST_ROWS), first)
         ahead = slice(first, first + refit)
         has_year = calendar.days[first] - calendar.days[past.start] >= YEAR - 2
         used = features if has_year and calendar.step < YEAR / 2 else features[:, :-2]

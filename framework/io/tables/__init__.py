@@ -2,6 +2,8 @@
 
 sources ─▶ decoding, csv_file | workbook | parquet ─▶ layout ─▶ a Grid of raw cells
 Grid ─▶ long_table, index_columns ─▶ header ─▶ summaries, samples ─▶ numbers, cells ─▶ a Table
+
+`time_series` reads a Grid whose observations are time steps, and may have gaps.
 """
 
 from ...spelling import fold_name

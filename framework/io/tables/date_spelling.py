@@ -59,7 +59,9 @@ _SEPARATORS = re.compile(r"[\s,./\-–年月日]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=
 def readings(text: str) -> dict[str, datetime]:
     """What the text means in each order that fits it, or under `ANY_ORDER` or `SERIAL` alone."""
     folded = unicodedata.normalize("NFKD", plain(text)).lower().replace("−", "-")
-    folded = "".join(char for char in folded if not unicodedata.combining(char)).strip(" \t'")
+    if not folded.isascii():
+        folded = "".join(char for char in folded if not unicodedata.combining(char))
+    folded = folded.strip(" \t'").removesuffix(" dst")  # some mark the repeated hour so
     if compact := _COMPACT.fullmatch(folded):
         folded = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + (compact[7] or "")
     found: dict[str, datetime] = {}
@@ -125,12 +127,16 @@ def _from_words(text: str) -> dict[str, datetime]:
     if quarter := _QUARTER.fullmatch(text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
         return {ANY_ORDER: datetime(year, 3 * number - 2, 1)}
+    return {order: day.replace(tzinfo=zone) + clock for order, day in _days(text).items()}
+
+
+@lru_cache(maxsize=1024)  # an hourly table has each day 24 times
+def _days(text: str) -> dict[str, datetime]:
     found = {}
     parts = list(filter(None, _SEPARATORS.split(_FILLER.sub(" ", text))))
     for order, (year_part, month, day) in _arrangements(parts).items():
         with suppress(ValueError):
-            midnight = datetime(_year(year_part), _month(month), int(day), tzinfo=zone)
-            found[order] = midnight + clock
+            found[order] = datetime(_year(year_part), _month(month), int(day))
     return found
 
 

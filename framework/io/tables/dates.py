@@ -1,6 +1,5 @@
 """A column of dates. Its cells share one order of day, month and year, which is never guessed."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta, timezone
 from itertools import pairwise
@@ -8,7 +7,7 @@ from statistics import median
 
 import pandas as pd
 
-from ...errors import HedgerowWarning
+from ...errors import note
 from ...spelling import quote
 from .cells import Unreadable, is_gap, to_text
 from .date_spelling import ANY_ORDER, SERIAL, readings
@@ -64,11 +63,9 @@ def read_dates(
                 )
         _check_half_converted(found, open_rows, fault, cite)
     if (serial := next((row for row in found if SERIAL in found[row]), None)) is not None:
-        warnings.warn(
+        note(
             f"{grid.place}: read the dates as a spreadsheet's day numbers, so {cite(serial)} is "
-            f"{date_text(dates[serial])}.",
-            HedgerowWarning,
-            stacklevel=2,
+            f"{date_text(dates[serial])}."
         )
     _check_zones(dates, fault, cite)
     if distinct:
@@ -198,7 +195,7 @@ def _check_repeats(
                 row,
                 f"{date_text(moment)} is also the date of row {labels[first[moment]]}. Correct or "
                 "remove one, or add them up."
-                + " Where the clocks went back, give each time its zone."
+                + " Where the clocks went back, give each time its zone, or give problem.period."
                 * local_time,
             )
 

@@ -5,11 +5,10 @@ A wrong guess may garble a name. It cannot change a number, as all code pages ag
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import fold_name
 
 _MARKS = {
@@ -77,11 +76,9 @@ def guess_code_page(place: str, files: Iterable[bytes], expected: Iterable[str])
     page = _likeliest(sample, {page: texts[page] for page in texts if matches[page] == most})
 
     example = texts[page].partition("\n")[0][:40]
-    warnings.warn(
+    note(
         f"{place}: the text is not Unicode, and was read as {page}, which gives {example!r}. "
-        "If that is wrong, name the code page, as in problem.encoding=cp1256.",
-        HedgerowWarning,
-        stacklevel=2,
+        "If that is wrong, name the code page, as in problem.encoding=cp1256."
     )
     return page
 

@@ -1,8 +1,6 @@
 """Matching a grid's header to a schema."""
 
-import warnings
-
-from ...errors import HedgerowWarning
+from ...errors import note
 from ...spelling import fold_name, listing, nearest
 from .cells import is_blank
 from .entry_names import split_name
@@ -42,7 +40,7 @@ def match_header(grid: Grid, schema: Schema, faults: Faults) -> tuple[dict[str, 
     if ignored and not required:
         noun = "column" if len(ignored) == 1 else "columns"
         message = f"{grid.place}: ignored the {noun} {listing(ignored)}."
-        warnings.warn(message, HedgerowWarning, stacklevel=2)
+        note(message)
     return positions, doubtful
 
 
@@ -64,7 +62,8 @@ def _missing(required: list[Column], grid: Grid, schema: Schema, strays: dict[st
             data = split_name(next(iter(next(iter(schema.indexed.values())).values())))[0]
             remedy += f" A long table needs a column {data!r} instead."
     found = listing(filter(None, grid.header))
-    return f"there is no column {names}. {remedy or 'Add it.'} The columns are {found}."
+    text = f"there is no column {names}. {remedy or 'Add it.'} The columns are {found}."
+    return f"{text} {schema.remedy}".rstrip()
 
 
 def _meant(heading: str, grid: Grid, position: int, absent: list[str]) -> str | None:

@@ -1,12 +1,11 @@
 """Which columns of a long table hold the indices of the data. A doubt is refused, not guessed."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import product
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import fold_name, listing
 from .cells import to_label
 from .grid import Grid
@@ -57,11 +56,9 @@ def index_columns(grid: Grid, position: int, schema: Schema, texts: dict[int, li
         )
     chosen = max(tied, key=lambda each: sum(cells[at] == parts[k] for k, at in enumerate(each)))
     if sum(own[1:] == best[1:] for own in merits.values()) > 1:
-        warnings.warn(
+        note(
             f"{grid.place}: read it as {name}[{', '.join(grid.header[at] for at in chosen)}]. If "
-            "that is wrong, call the columns of its indices 'index 1', 'index 2' and so on.",
-            HedgerowWarning,
-            stacklevel=2,
+            "that is wrong, call the columns of its indices 'index 1', 'index 2' and so on."
         )
     return chosen
 

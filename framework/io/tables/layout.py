@@ -1,10 +1,9 @@
 """Finding a table among the rows of a file: below any titles, and past blank rows."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice, pairwise, zip_longest
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import listing, quote
 from . import size_limits as limits
 from .cells import MERGED, Unreadable, is_blank, to_text
@@ -111,7 +110,7 @@ def _pass_titles(
         first = next(cell for cell in titles[0][1] if not _is_empty(cell))
         rest = f" and {len(titles) - 1} more above the header" if len(titles) > 1 else ""
         message = f"{place}: ignored the title {quote(to_text(first))}{rest}."
-        warnings.warn(message, HedgerowWarning, stacklevel=2)
+        note(message)
     return misplaced
 
 

@@ -4,7 +4,6 @@ A long table has a column named as the data, a column for each of its indices, a
 that tell the observations apart. `index_columns.py` says which columns hold the indices.
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import fold_name, listing
 from .cells import is_blank, to_label, to_text
 from .grid import Grid, cell_place
@@ -53,7 +52,7 @@ def widened(grid: Grid, schema: Schema) -> Grid:
     _check_left_out_labels(grid, texts, keys)
     if totals := _totals_of_entries(grid, texts, values, indices):
         where = listing(str(grid.row_labels[row]) for row in sorted(totals)).replace("'", "")
-        _note(f"{grid.place}: ignored the rows that have no index, or are totals: {where}.")
+        note(f"{grid.place}: ignored the rows that have no index, or are totals: {where}.")
         kept = [row for row in range(len(grid.row_labels)) if row not in totals]
         grid = grid.with_rows(kept)
         texts = {at: [labels[row] for row in kept] for at, labels in texts.items()}
@@ -62,7 +61,11 @@ def widened(grid: Grid, schema: Schema) -> Grid:
         for at in others
         if any(c.kind is datetime for c in schema.columns_called(grid.header[at]))
     ]
-    identifying, observations = _observations(grid, texts, keys, others, dates)
+    if schema.repeats:
+        identifying, observations = dates, _occurrences(texts, keys, dates)
+    else:
+        identifying, observations = _observations(grid, texts, keys, others, dates)
+    count = max(observations, default=-1) + 1
 
     sources: dict[str, tuple[int, list[int | None]]] = {}  # a column, and its row in each
     for at, entries in values.items():
@@ -70,21 +73,21 @@ def widened(grid: Grid, schema: Schema) -> Grid:
         strays = set()
         for row, index in enumerate(zip(*(texts[part] for part in indices[at]), strict=True)):
             if index in wanted:
-                _put(grid, sources, wanted[index], at, row, observations)
+                _put(grid, sources, wanted[index], at, row, observations[row], count)
             else:
                 strays.add(",".join(to_text(grid.columns[part][row]) for part in indices[at]))
         if strays:
             whose = f"{grid.header[at]} for {listing(sorted(strays))}"
-            _note(f"{grid.place}: ignored the rows of {whose}.")
+            note(f"{grid.place}: ignored the rows of {whose}.")
     ignored = []
     for at in others:
         if schema.columns_called(heading := grid.header[at]):
             for row in range(len(grid.row_labels)):
-                _put(grid, sources, heading, at, row, observations)
+                _put(grid, sources, heading, at, row, observations[row], count)
         elif at not in identifying and heading not in schema.ignored:
             ignored.append(heading or f"(unnamed, number {at + 1})")
     if ignored:
-        _note(f"{grid.place}: ignored the column{'s' * (len(ignored) > 1)} {listing(ignored)}.")
+        note(f"{grid.place}: ignored the column{'s' * (len(ignored) > 1)} {listing(ignored)}.")
 
     first_of = {number: row for row, number in reversed(list(enumerate(observations)))}
     first_rows = [first_of[number] for number in range(len(first_of))]
@@ -118,15 +121,16 @@ def _put(
     name: str,
     at: int,
     row: int,
-    observations: list[int],
+    observation: int,
+    count: int,
 ) -> None:
     """Take a cell as an observation's value. Data with fewer indices repeats, and must agree."""
     if name not in sources:
-        sources[name] = at, [None] * (max(observations) + 1)
+        sources[name] = at, [None] * count
     rows, cells = sources[name][1], grid.columns[at]
-    earlier = rows[observations[row]]
+    earlier = rows[observation]
     if earlier is None or is_blank(cells[earlier]):
-        rows[observations[row]] = row
+        rows[observation] = row
     elif not is_blank(cells[row]) and to_label(cells[row]) != to_label(cells[earlier]):
         raise DataError(
             f"{cell_place(grid.place, grid.row_labels[row], grid.header[at])}: {name} is "
@@ -213,6 +217,17 @@ def _observations(
     )
 
 
+def _occurrences(texts: dict[int, list[str]], keys: list[int], dates: list[int]) -> list[int]:
+    """Each row's observation, where an entry's second row at one time starts another."""
+    seen: Counter[object] = Counter()
+    numbers: dict[object, int] = {}
+    observations = []
+    for labels in zip(*(texts[at] for at in (*dates, *keys)), strict=True):
+        seen[labels] += 1
+        observations.append(numbers.setdefault((labels[: len(dates)], seen[labels]), len(numbers)))
+    return observations
+
+
 def _labels(cells: Any) -> list[str]:
     known: dict[object, str] = {}
     listed = cells.tolist() if hasattr(cells, "tolist") else list(map(_hashable, cells))
@@ -221,7 +236,3 @@ def _labels(cells: Any) -> list[str]:
 
 def _hashable(cell: object) -> object:
     return cell if getattr(cell, "__hash__", None) else str(cell)
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=3)

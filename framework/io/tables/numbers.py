@@ -5,7 +5,6 @@ option `decimal` settles it, or else the other numbers of its table may.
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,7 @@ from numbers import Real
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import HedgerowWarning
+from ...errors import note
 from ...spelling import plain, quote
 from .read_options import DECIMAL_MARKS
 
@@ -166,9 +165,7 @@ class Numbers:
     def _warn(self, text: str, value: float, mark: str) -> None:
         if not self._warned:
             self._warned = True
-            warnings.warn(
+            note(
                 f"{self._place}: read {text!r} as {value:.15g}, because "
-                f"{self._evidence.decimals[mark]!r} has a decimal {_NAME[mark]}.",
-                HedgerowWarning,
-                stacklevel=2,
+                f"{self._evidence.decimals[mark]!r} has a decimal {_NAME[mark]}."
             )

@@ -1,7 +1,6 @@
 """The ways in: one table, samples, or a set of tables."""
 
 import gc
-import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from os import PathLike
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import fold_name, nearest
 from .faults import Faults
 from .grid import Grid
@@ -135,7 +134,7 @@ class TableSet:
                     "If not, move it away or give it a less similar name.",
                 )
             else:
-                warnings.warn(f"{place}: ignored the {entry.called}.", HedgerowWarning, 3)
+                note(f"{place}: ignored the {entry.called}.")
         self._strays = []
 
 

@@ -1,13 +1,12 @@
 """What holds only for tables of observations: they have rows, no gaps, and no totals."""
 
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
-from ...errors import HedgerowWarning
+from ...errors import note
 from ...spelling import quote
 from .cells import is_gap, to_text
 from .faults import Faults
@@ -59,11 +58,9 @@ def complete_rows(
         faults.add(grid.place, "every row has a gap. Fill in some.")
     elif rows:
         labels = [str(grid.row_labels[row]) for row in rows]
-        warnings.warn(
+        note(
             f"{grid.place}: dropped {len(rows)} of {len(grid.row_labels)} rows for their gaps: "
-            f"{', '.join(labels[:8])}{', …' if len(rows) > 8 else '.'}",
-            HedgerowWarning,
-            stacklevel=2,
+            f"{', '.join(labels[:8])}{', …' if len(rows) > 8 else '.'}"
         )
     if drop_gaps and rows:
         return grid.with_rows([row for row in range(len(grid.row_labels)) if row not in rows])

@@ -52,6 +52,8 @@ class Schema:
             table's column of that name holds that part.
         probability: The column of each sample's probability. Where these sum to 1, no row is
             taken for a summary of the others.
+        repeats: Whether a long table may have a time twice, as when the clocks go back.
+        remedy: A further sentence for the fault of a missing column.
     """
 
     name: str
@@ -63,6 +65,8 @@ class Schema:
     awaited: Sequence[str] = ()
     index_sets: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
     probability: str | None = None
+    repeats: bool = False
+    remedy: str = ""
 
     def columns_called(self, heading: str) -> list[Column]:
         """The column with exactly this header, or else those with one like it but for case."""

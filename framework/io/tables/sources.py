@@ -1,6 +1,5 @@
 """Finding the tables in whatever the user gave: a file, a folder or DataFrames."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...errors import DataError, HedgerowWarning
+from ...errors import DataError, note
 from ...spelling import fold_name, listing
 from . import size_limits as limits
 from .csv_file import check_text_size, grid_from_text
@@ -132,7 +131,7 @@ def _list_folder(path: Path, encoding: str | None) -> list[Entry]:
             raise DataError(f"{path}: it has no CSV file. Did you mean the workbook {book}?")
         if book.stat().st_mtime > max(file.stat().st_mtime for file in tables):
             message = f"{path}: read its CSV files, and not {book.name}, which is newer."
-            warnings.warn(message, HedgerowWarning, stacklevel=2)
+            note(message)
     files = _Files(str(path), texts, encoding)
     return [Entry(f.stem, f"file '{f.name}'", partial(files.grid, f), f) for f in tables]
 

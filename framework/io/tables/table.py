@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from .cells import is_blank, is_gap, to_value
 from .dates import read_dates
 from .faults import Faults
@@ -77,6 +78,30 @@ class Table:
             for name in faulty:
                 del cells[name]
             yield Row(self.place, label, cells, frozenset(faulty) if faulty else _NONE)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def place_of(self, row: int, column: str | None = None) -> str:
+        """Where the row at this position, or one of its cells, is."""
+        return cell_place(self.place, self._labels[row], column)
+
+    def column(self, name: str) -> list[Any]:
+        """The cells of one column, with None for a blank."""
+        return list(self._columns[name])
+
+    def numbers(self, names: Sequence[str]) -> Floats:
+        """These columns as an array, with NaN for a blank and for a column that is absent."""
+        values = np.full((len(names), len(self)), np.nan)
+        for at, name in enumerate(names):
+            if name in self._columns:
+                values[at] = self._columns[name]
+        return values.T
+
+    def renamed(self, sources: Mapping[str, str]) -> "Table":
+        """The table with a column for each key, which is the column that its value names."""
+        columns = {new: self._columns[old] for new, old in sources.items() if old in self._columns}
+        return Table(self.place, self._labels, columns, self.faulty)
 
     def with_rows(self, kept: Sequence[int]) -> "Table":
         """The table with only the rows at these positions."""
@@ -160,6 +185,16 @@ def _dates(
             faults.add(grid.cell_place(row, position), "it has no date. Give one like 2024-01-31.")
         values.append(date or (None if may_lack else _FAULTY))
     return values
+
+
+def numbers_with_gaps(
+    grid: Grid, position: int, column: Column, numbers: Numbers, faults: Faults
+) -> Floats:
+    """A column of samples, with NaN for a gap or a fault."""
+    values = _typed(grid, position, column, numbers, True, faults)
+    if isinstance(values, np.ndarray):
+        return values
+    return np.array([np.nan if value is _FAULTY else value for value in values], dtype=float)
 
 
 def _typed(

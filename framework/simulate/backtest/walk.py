@@ -4,7 +4,7 @@ import math
 import warnings
 from contextlib import closing
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ...data.next_period import NextPeriod
 from ...data.outlook import Outlook
 from ...errors import DataError, HedgerowError, OptionError, SolverError, note
 from ...io.pyomo.problem import Problem
+from ...io.tables.dates import date_text
 from ...options import check_number
 from ...planning.decision import Decision
 from ...planning.repeated import RepeatedPlanner
@@ -54,6 +55,7 @@ class Walk:
         forecast: Forecast | None,
         window: int | None,
         refit: int | None,
+        start: str | date | None = None,
     ) -> None:
         check_number("backtest.window", window, 2, whole=True)
         check_number("backtest.refit", refit, 1, whole=True)
@@ -78,6 +80,7 @@ class Walk:
                 f"{self.window:,} rows, and there are {history.observed:,} in all. Give a longer "
                 "history, or a smaller backtest.window."
             )
+        self._first = self.window if start is None else self._row_at(start)
         self._observed = np.where(np.isnan(history.values), history.stated, history.values)
         measured = planner.measured(self.model, NextPeriod(history.values))
         self.objectives, self.measures = measured.objectives, measures_in_words(measured)
@@ -91,10 +94,10 @@ class Walk:
         errors: list[HedgerowError] = []
         decision: Decision | None = None
         with closing(self._planner):
-            for row in range(self.window, len(self._observed)):
-                refits = (row - self.window) % self.refit == 0
+            for row in range(self._first, len(self._observed)):
+                refits = (row - self._first) % self.refit == 0
                 if refits:
-                    done, total = len(self.periods), len(self._observed) - self.window
+                    done, total = len(self.periods), len(self._observed) - self._first
                     self._limits.begin(f"backtest, {10 * done // total * 10}% done")
                     self._planner.refresh()
                 try:
@@ -109,6 +112,25 @@ class Walk:
         if all(period.status == "error" for period in self.periods):
             raise errors[0]
 
+    def _row_at(self, start: str | date) -> int:
+        """The first row on or after this date, by the local clock."""
+        assert self._history.calendar is not None
+        dates = self._history.calendar.local
+        try:
+            moment = datetime.fromisoformat(str(start)).replace(tzinfo=None)
+        except ValueError:
+            raise OptionError(
+                f"backtest.start is {start!r}. Give a date like 2024-01-31."
+            ) from None
+        row = int(np.argmax(dates >= moment))
+        if row < self.window:  # also where no date is that late
+            first, last = (date_text(each) for each in dates[[self.window, -1]].to_pydatetime())
+            raise OptionError(
+                f"backtest.start is {start}. The first decision follows a window of "
+                f"{self.window:,} periods, so give a date from {first} to {last}."
+            )
+        return row
+
     def _look_ahead(self, forecast: Forecast | None) -> dict[int, Outlook]:
         """The outlook that serves each row, if there is a forecast."""
         history, needed = self._history, fewest_samples(self._planner.plugins.uncertainty)
@@ -116,9 +138,10 @@ class Walk:
             self._limits.begin("forecasting")
             forecast = replace(forecast, window=self.window, refit=self.refit)
             outlooks: dict[int, Outlook] = {}
-            for rows, past in history.stretches(self.window):
-                outlooks |= dict.fromkeys(rows, Outlook.of(forecast, past, self.model.parameters))
-            outlooks[self.window].check_length(self.window, needed, "Raise backtest.window")
+            for rows, past in history.stretches(self._first):
+                outlook = Outlook.of(forecast, past, self.model.parameters, rows[0])
+                outlooks |= dict.fromkeys(rows, outlook)
+            outlooks[self._first].check_length(self._first, needed, "Raise backtest.window")
             return outlooks
         if self.window < needed:
             raise DataError(
