@@ -16,7 +16,7 @@ from ..options import check_number
 from .history import read_history
 from .observations import sample_values
 from .probabilities import probabilities_of_tests, read_probabilities
-from .sample_format import PLAIN, SampleFormat
+from .sample_format import SampleFormat
 from .samplers import draw_table, sampler_name
 
 MOST_DRAWS = 10_000_000
@@ -209,7 +209,7 @@ class _Drawing:
             problem = replace(problem, test_samples=table)
         if problem.period is not None and problem.date not in samples.columns:  # from a sampler
             problem = replace(problem, date=None, covariates=())
-        return replace(problem, **(asdict(PLAIN) | {"date": problem.date}))
+        return replace(problem, **asdict(SampleFormat(date=problem.date)))
 
     def _hold_out(self, pool: _Observations, count: int) -> _Observations:
         """Take the test samples first, so that no seed changes them, and return what is left."""

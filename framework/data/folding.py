@@ -76,8 +76,8 @@ def completed(folded: Folded, uncertain: Collection[str], form: SampleFormat) ->
     A period still to come is NaN in all its `uncertain` columns.
     """
     is_uncertain = np.isin(folded.names, list(uncertain))
-    seen = ~np.isnan(folded.values[:, :, is_uncertain]).all(axis=2)
-    observed = seen.any(axis=1)
+    seen = np.asarray(~np.isnan(folded.values[:, :, is_uncertain]).all(axis=2))
+    observed = np.asarray(seen.any(axis=1))
     if not observed.any():
         raise DataError(f"{folded.place}: no row has an observation. Fill in the earlier rows.")
     first, last = np.flatnonzero(observed)[[0, -1]]
@@ -85,7 +85,7 @@ def completed(folded: Folded, uncertain: Collection[str], form: SampleFormat) ->
     partial[first] |= not seen[first, 0]
     partial[last] |= not seen[last, -1]
     values = _interpolated(folded.values, form.longest_gap(folded.step) // folded.step)
-    whole = ~np.isnan(values).any(axis=(1, 2)) & ~partial
+    whole = np.asarray(~np.isnan(values).any(axis=(1, 2)) & ~partial)
     if not whole.any():
         raise DataError(
             f"{folded.place}: no {folded.unit} is complete. Each needs {len(folded.slots):,} "
@@ -199,8 +199,8 @@ def _note_changes(
         first = np.argwhere(filled)[:_MOST_LISTED].tolist()
         times = [starts[row] + int(folded.slots[slot]) * folded.step for row, slot in first]
         note(
-            f"{place}: interpolated {_counted(count, 'missing observation')}, as when the clocks "
-            f"go forward: {_listed(times, count, clock=True)}."
+            f"{place}: interpolated {_counted(count, 'missing observation')}, in short gaps or where "
+            f"the clocks go forward: {_listed(times, count, clock=True)}."
         )
     if dates := [starts[row] for row in np.flatnonzero(partial).tolist()]:
         note(

@@ -109,7 +109,7 @@ def read_history(
         values = _own_plus_errors(table, parameters)
     else:
         values = parameter_values(table, parameters)
-    blank = np.isnan(table.numbers(parameters.names)).all(axis=1)
+    blank = np.asarray(np.isnan(table.numbers(parameters.names)).all(axis=1))
     values[blank] = np.nan
     if blank.all():
         raise DataError(f"{table.place}: no row has an observation. Fill in the earlier rows.")

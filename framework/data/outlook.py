@@ -86,7 +86,7 @@ class Outlook:
 
 
 def _first_needed(forecast: Forecast, oldest: int) -> int:
-    """The widths from row `oldest` are regressed on earlier errors, each with a width of its own."""
+    """The widths from row `oldest` are regressed on earlier errors, which have widths too."""
     decay = max(forecast.decay, _LONG_DECAY)
     if decay == 1:
         return 0

@@ -17,7 +17,7 @@ _PERIODS = {24: "1D", 48: "1D", 96: "1D", 288: "1D", 7: "1W", 168: "1W", 336: "1
 
 
 def period_hint(grid: Grid, parameters: Parameters) -> str:
-    """The options to give, if the table has dates and the model has a run of entries; or else ""."""
+    """The options to give, if the table has dates and the model has a run of entries."""
     name, count = Counter(split_name(name)[0] for name in parameters.names).most_common(1)[0]
     for heading, cells in zip(grid.header, grid.columns, strict=True):
         if count > 1 and heading and (dates := _dates(list(cells[:_FIRST_ROWS]))):

@@ -122,7 +122,7 @@ def _checked_columns(columns: object) -> dict[str, str]:
             f"problem.columns is {columns!r}. Give a header for each name, as in "
             "problem.columns.load=MW."
         )
-    checked = {}
+    checked: dict[str, str] = {}
     for key, heading in columns.items():
         name = str(getattr(key, "name", key))
         if isinstance(heading, Mapping):  # the command line splits `block.load` at its dot

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats
+from ...arrays import Floats, Sparse
 from ...model.uncertain_model import UncertainModel
 from ...planning.moving_limits import has_fixed_directions
 from ...uncertainty.fitted import FittedSet
@@ -26,24 +26,21 @@ class Series:
             self._directions = rows.slopes(np.zeros(model.width), len(names))[uncertain]
             places = [model.place(row) for row in uncertain.tolist()]
         else:
-            axes = sparse.eye_array(min(len(names), _MOST_SERIES), len(names), format="csr")
+            axes = sparse.eye_array(len(names), format="csr")[_spread(len(names))]
             self._directions, places = sparse.vstack([axes, -axes], format="csr"), []
-        found: dict[bytes, int] = {}
+        parallel = _parallel_rows(self._directions)
         self.names: list[str] = []
         weights, edges = [], {}
-        for at in range(self._directions.shape[0]):
-            direction = self._directions[[at]].toarray().ravel()
+        for series, group in enumerate(parallel[at] for at in _spread(len(parallel))):
+            direction = self._directions[[group[0]]].toarray().ravel()
             used = np.flatnonzero(direction)
-            factor = direction[used[0]]
-            key = (direction / factor + 0.0).tobytes()
-            if key not in found and len(found) < _MOST_SERIES:
-                found[key] = len(found)
-                weights.append(direction / factor)
-                terms = [names[each] for each in used.tolist()]
-                is_sum = len(used) <= _MOST_TERMS and (weights[-1][used] == 1).all()
-                self.names.append(" + ".join(terms) if is_sum else f"data of {places[at]}")
-            if key in found:
-                edges[found[key], int(factor > 0)] = at, factor
+            weights.append(direction / direction[used[0]])
+            terms = [names[each] for each in used.tolist()]
+            is_sum = len(used) <= _MOST_TERMS and (weights[-1][used] == 1).all()
+            self.names.append(" + ".join(terms) if is_sum else f"data of {places[group[0]]}")
+            for at in group:
+                factor = self._directions[at, used[0]]
+                edges[series, int(factor > 0)] = at, factor
         self.weights = np.array(weights)
         self._series, self._side = np.array(list(edges)).T
         self._rows = np.array([at for at, _ in edges.values()])
@@ -59,3 +56,20 @@ class Series:
         ends = np.full((len(self.names), 2), np.nan)
         ends[self._series, self._side] = rise / self._factors
         return np.asarray(ends + (self.weights @ fitted.centre_values)[:, None])
+
+
+def _spread(count: int) -> list[int]:
+    """Evenly spaced positions, so that a day's series are not just its first hours."""
+    shown = min(count, _MOST_SERIES)
+    return [at * count // shown for at in range(shown)]
+
+
+def _parallel_rows(directions: Sparse) -> list[list[int]]:
+    """The rows, in groups that are multiples of each other."""
+    groups: dict[tuple[bytes, bytes], list[int]] = {}
+    for at in range(directions.shape[0]):
+        direction = directions[[at]].toarray().ravel()
+        used = np.flatnonzero(direction)
+        key = used.tobytes(), (direction[used] / direction[used[0]]).tobytes()
+        groups.setdefault(key, []).append(at)
+    return list(groups.values())
