@@ -199,8 +199,8 @@ def _note_changes(
         first = np.argwhere(filled)[:_MOST_LISTED].tolist()
         times = [starts[row] + int(folded.slots[slot]) * folded.step for row, slot in first]
         note(
-            f"{place}: interpolated {_counted(count, 'missing observation')}, in short gaps or where "
-            f"the clocks go forward: {_listed(times, count, clock=True)}."
+            f"{place}: interpolated {_counted(count, 'missing observation')}, in short gaps or "
+            f"where the clocks go forward: {_listed(times, count, clock=True)}."
         )
     if dates := [starts[row] for row in np.flatnonzero(partial).tolist()]:
         note(

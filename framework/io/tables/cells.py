@@ -33,8 +33,11 @@ def is_blank(cell: object) -> bool:
 
 def is_gap(cell: object) -> bool:
     """Whether a cell of samples is blank, or says that it has no value."""
-    if isinstance(cell, str) and cell.strip().lower() in _GAPS:
-        return True
+    if isinstance(cell, str):
+        if cell[-1:].isdigit():  # as nearly all of millions of cells do
+            return False
+        if cell.strip().lower() in _GAPS:
+            return True
     return is_blank(cell) or cell is QUOTED_BLANK or cell is NOT_AVAILABLE
 
 

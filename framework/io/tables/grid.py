@@ -56,12 +56,16 @@ class Grid:
 
 def grid_from_frame(place: str, frame: pd.DataFrame) -> Grid:
     """A grid from a DataFrame, whose index labels the rows."""
-    columns = [
-        series.to_numpy()
-        if series.dtype.kind in "iuf" and not series.hasnans
-        else series.astype(object).where(series.notna(), None).tolist()
-        for _, series in frame.items()
-    ]
+    columns: list[Any]
+    if set(frame.dtypes) == {np.dtype(float)} and not np.isnan(values := frame.to_numpy()).any():
+        columns = list(values.T)  # a Series for each of a million columns would take minutes
+    else:
+        columns = [
+            series.to_numpy()
+            if series.dtype.kind in "iuf" and not series.hasnans
+            else series.astype(object).where(series.notna(), None).tolist()
+            for _, series in frame.items()
+        ]
     return Grid(place, [to_heading(name) for name in frame.columns], columns, list(frame.index))
 
 

@@ -8,7 +8,7 @@ from ...spelling import listing, quote
 from . import size_limits as limits
 from .cells import MERGED, Unreadable, is_blank, to_text
 from .grid import Grid, to_heading
-from .long_table import is_long_header
+from .long_table import MANY_COLUMNS, is_long_header
 from .numbers import is_number
 from .schema import Schema
 
@@ -54,9 +54,10 @@ def grid_from_rows(
 
 def find_header(rows: Sequence[Cells], schema: Schema) -> tuple[int, int]:
     """The position of the row that names most of the schema's columns, and how many it names."""
-    for position, (row, below) in enumerate(pairwise(rows) if schema.indexed else ()):
+    for position, (row, below) in enumerate(pairwise(rows) if schema.samples else ()):
         # The rows of a long table hold indices, which would pass for headers.
-        if is_long_header([to_heading(cell) for cell in row], below, schema):
+        is_narrow = len(row) < MANY_COLUMNS
+        if is_narrow and is_long_header([to_heading(cell) for cell in row], below, schema):
             return position, 1
     best, most = 0, 0
     widest, width = 0, 0
@@ -74,7 +75,7 @@ def find_header(rows: Sequence[Cells], schema: Schema) -> tuple[int, int]:
         matches = len({column.name for cell in cells for column in schema.columns_called(cell)})
         if matches > most:
             best, most = position, matches
-        if most == len(schema.columns):
+        if most >= min(len(schema.columns), MANY_COLUMNS):
             break
     return (best, most) if most else (widest, 0)
 

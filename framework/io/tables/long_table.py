@@ -20,11 +20,14 @@ from .numbers import is_number
 from .schema import Schema
 from .summaries import is_total_word
 
+MANY_COLUMNS = 1_000  # no long table has as many, and no title names as many
 _PIVOT_BLANKS = 0.4  # the least share of blanks in a column whose repeated labels are left out
 
 
 def is_long_header(header: Sequence[str], below: Sequence[object], schema: Schema) -> bool:
     """Whether a row names some indexed data, which the next row has a number for."""
+    if len(header) >= MANY_COLUMNS:
+        return False
     named = [at for at, heading in enumerate(header) if fold_name(heading) in schema.indexed]
     if not named or len(header) < 2 or len(named) > len({fold_name(header[at]) for at in named}):
         return False

@@ -1,13 +1,16 @@
-"""The sizes past which an input is refused, before it is loaded. Each is far above real use."""
+"""The sizes past which an input is refused, before it is loaded.
+
+They admit 60 samples of a million parameters in a wide table, or ten in a long one.
+"""
 
 from pathlib import Path
 
 from ...errors import DataError
 
-FILE_BYTES = 256 * 2**20
-UNPACKED_BYTES = 512 * 2**20  # of a workbook or a Parquet file
-ROWS = 2_000_000
-CELLS = 20_000_000  # of one table
+FILE_BYTES = 1024 * 2**20
+UNPACKED_BYTES = 1024 * 2**20  # of a workbook or a Parquet file
+ROWS = 12_000_000
+CELLS = 64_000_000  # of one table
 
 
 def read_bytes(path: Path) -> bytes:
@@ -23,7 +26,7 @@ def read_bytes(path: Path) -> bytes:
         raise DataError(f"{path}: {error.strerror}. Give a file that can be read.") from None
     if size > FILE_BYTES:
         raise DataError(
-            f"{path}: it is larger than the limit of {FILE_BYTES >> 20} MiB. "
+            f"{path}: it is larger than the limit of {FILE_BYTES >> 20:,} MiB. "
             "Remove the rows and columns that are not needed."
         )
     return data
@@ -32,8 +35,9 @@ def read_bytes(path: Path) -> bytes:
 def check_unpacked(place: str, size: int) -> None:
     if size > UNPACKED_BYTES:
         raise DataError(
-            f"{place}: it unpacks to {size >> 20:,} MiB, and the limit is {UNPACKED_BYTES >> 20} "
-            "MiB. Copy the tables to a new file, without what is not needed."
+            f"{place}: it unpacks to {size >> 20:,} MiB, and the limit is "
+            f"{UNPACKED_BYTES >> 20:,} MiB. Copy the tables to a new file, without what is not "
+            "needed."
         )
 
 

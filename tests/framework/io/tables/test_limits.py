@@ -21,7 +21,7 @@ def refused(path, message):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 40 * 2**20
+    assert peak < min(path.stat().st_size, limits.CELLS) + 20 * 2**20
 
 
 def workbook(path, part, chunks):
@@ -47,25 +47,26 @@ def sheet(path, *rows):
 def test_a_large_file(tmp_path):
     with (tmp_path / "a.csv").open("wb") as stream:
         stream.truncate(limits.FILE_BYTES + 1)
-    refused(tmp_path / "a.csv", "limit of 256 MiB")
+    refused(tmp_path / "a.csv", "limit of 1,024 MiB")
 
 
 def test_too_many_rows_or_cells_of_text(tmp_path):
     (tmp_path / "a.csv").write_bytes(b"x\n" + b"1\n" * limits.ROWS)
-    refused(tmp_path / "a.csv", "2,000,000 rows")
+    refused(tmp_path / "a.csv", "12,000,000 rows")
     (tmp_path / "a.csv").write_bytes(b"x" + b"," * limits.CELLS + b"\n")
-    refused(tmp_path / "a.csv", "20,000,000 cells")
+    refused(tmp_path / "a.csv", "64,000,000 cells")
 
 
 def test_a_small_workbook_that_unpacks_to_too_much(tmp_path):
-    refused(workbook(tmp_path, "xl/sharedStrings.xml", [b" " * 2**20] * 513), "unpacks to 513 MiB")
+    refused(workbook(tmp_path, "xl/sharedStrings.xml", [b" " * 2**20] * 1025), "unpacks to 1,025 MiB")
 
 
+@pytest.mark.slow
 def test_too_many_cells_in_a_sheet(tmp_path):
     row = b"<row>" + b"<c/>" * 10_000 + b"</row>"
-    refused(sheet(tmp_path, *[row] * 2001), "20,000,000 cells")
+    refused(sheet(tmp_path, *[row] * 6401), "64,000,000 cells")
 
 
 def test_a_small_parquet_file_of_too_many_rows(tmp_path):
     pd.DataFrame({"x": np.zeros(limits.ROWS + 1)}).to_parquet(tmp_path / "a.parquet")
-    refused(tmp_path / "a.parquet", "2,000,000 rows")
+    refused(tmp_path / "a.parquet", "12,000,000 rows")
