@@ -171,13 +171,19 @@ def _evaluate(words: list[str]) -> int:
     add("--decimal", choices=["point", "comma"], help="the decimal mark, if 1,234 leaves it open")
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
     add("--drop-gaps", action="store_true", help="leave out the rows that have a gap")
+    add("--date-order", metavar="ORDER", help="day_first or month_first, for 01/02/2024")
     args = parser.parse_args(words)
 
     from hedgerow.framework import ReadOptions
 
     from .evaluate import evaluate_saved
 
-    options = ReadOptions(decimal=args.decimal, encoding=args.encoding, drop_gaps=args.drop_gaps)
+    options = ReadOptions(
+        decimal=args.decimal,
+        encoding=args.encoding,
+        drop_gaps=args.drop_gaps,
+        date_order=args.date_order,
+    )
     evaluate_saved(args.folder.expanduser(), args.samples, args.point, args.failures, options)
     return 0
 

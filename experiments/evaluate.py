@@ -52,4 +52,5 @@ def evaluate_saved(
 def _as_flags(message: str) -> str:
     """The reader names its options as a solve takes them. This command has flags instead."""
     message = message.replace("problem.drop_gaps=true", "--drop-gaps")
+    message = message.replace("problem.date_order=", "--date-order=")
     return re.sub(r"problem\.(decimal|encoding)=", r"--\1=", message)

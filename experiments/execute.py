@@ -131,6 +131,7 @@ def _solve(
             **plugins,
             window=walk.window,
             refit=walk.refit,
+            start=walk.start,
             **preference,
             progress=progress,
         )

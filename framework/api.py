@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any, TypeVar, cast
 
 from . import registry
@@ -233,6 +234,7 @@ def backtest(
     forecast: Any = None,
     window: int | None = None,
     refit: int | None = None,
+    start: str | date | None = None,
     choose: str = "balanced",
     weights: ByObjective = None,
     goals: ByObjective = None,
@@ -251,6 +253,7 @@ def backtest(
             default the forecast's own, or else 365.
         refit: Fit the forecast again after this many rows. Without one, fit the set that often,
             and keep the plan in between. By default the forecast's own, or else 28.
+        start: The date of the first decision. By default, it follows the first window.
 
     Raises:
         HedgerowError: For anything wrong in the model, the data or the options.
@@ -264,7 +267,7 @@ def backtest(
         if compiled._problem.branching is not None:
             raise OptionError("A backtest takes its paths from the history. Leave branching out.")
         planner = RepeatedPlanner(compiled._reader, plugins, setup)
-        walk = Walk(compiled._problem, planner, forecast, window, refit)
+        walk = Walk(compiled._problem, planner, forecast, window, refit, start)
         limits.run_solves(walk.play)
     if not walk.periods:
         raise KeyboardInterrupt

@@ -97,10 +97,18 @@ class BacktestOptions:
         "Fit the forecast again after this many rows; with forecast=none, the set and the plan. "
         "By default forecast.refit, or else 28.",
     )
+    start: str | None = option(
+        None, "The date of the first decision, such as 2024-01-31. Default: after the first window."
+    )
 
     def __post_init__(self) -> None:
         check_number("backtest.window", self.window, 2, whole=True)
         check_number("backtest.refit", self.refit, 1, whole=True)
+        if self.start is not None and not self.enabled:
+            raise OptionError(
+                "backtest.start has no effect without backtest.enabled=true. Give that too, or "
+                "leave it out."
+            )
         if not self.enabled and (self.window or self.refit):
             raise OptionError(
                 "backtest.window and backtest.refit have no effect without backtest.enabled=true. "

@@ -50,6 +50,7 @@ def result_of(
             measures=[described(model.measure(k)) for k in range(len(model.objectives))],
             has_recourse=model.has_recourse,
             probability=probability,
+            sample_format=period.sample_format,
             worst=assessment.worst,
             checked_range=checked_range,
         ),

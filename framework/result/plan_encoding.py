@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse, stack
+from ..data.sample_format import SampleFormat
 from ..model.measure import Measure
 from ..model.primal_dual import ScenarioPlans
 from ..model.rows import AffineRows
@@ -51,6 +52,7 @@ def plans_to_bytes(plans: Plans) -> bytes:
         "rows": list(affine[0].residuals.names) if affine else [],
         "measures": list(plans.measures),
         "probability": plans.probability,
+        "sample_format": vars(plans.sample_format),
         "has_recourse": plans.has_recourse,
     }
     arrays = _block_arrays("values", values) | _affine_arrays(affine)
@@ -88,6 +90,7 @@ def plans_from_bytes(
         measures=measures,
         has_recourse=names.get("has_recourse", "recourse_rows" in names),
         probability=names.get("probability"),
+        sample_format=SampleFormat(**names.get("sample_format", {})),
         worst=stored.get("worst"),
         checked_range=stored.get("checked_range"),
     )

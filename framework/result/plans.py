@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..data.sample_format import PLAIN, SampleFormat
 from ..errors import DataError, note
 from ..simulate.affine_policy import AffinePolicy
 from ..simulate.policy import Policy
@@ -28,6 +29,7 @@ class Plans:
         measures: Of each objective, in words. All are worst cases if it is empty.
         has_recourse: Whether the model has several stages.
         probability: The column that weighs the samples.
+        sample_format: How the samples were read, and so how new ones are.
         worst: For each point with recourse and each objective, the scenario of its worst case.
         checked_range: The least and the greatest value of each parameter between which the model
             was found to be affine. It is infinite where that was proven, and None in older folders.
@@ -38,6 +40,7 @@ class Plans:
     measures: Sequence[str] = ()
     has_recourse: bool = False
     probability: str | None = None
+    sample_format: SampleFormat = PLAIN
     worst: Floats | None = None
     checked_range: Floats | None = None
 

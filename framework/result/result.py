@@ -193,10 +193,10 @@ class Result(Record):
         """Try the plan on new samples. Only a recourse is solved for, by HiGHS or by `solver`."""
         check_tail(test_tail)
         policy, parameters = self._policy(point), self.uncertainty.parameters
-        column = self._plans.probability
+        column, form = self._plans.probability, self._plans.sample_format
         fitted_on = None if self.samples is None else self.samples.to_numpy()
-        values = unseen_values(samples, parameters, fitted_on, read_options, column)
-        weights = probabilities_of_tests(samples, parameters, read_options, column)
+        values = unseen_values(samples, parameters, fitted_on, read_options, column, form)
+        weights = probabilities_of_tests(samples, parameters, read_options, column, form)
         self._plans.warn_if_unchecked(values, parameters.names)
         limits = Limits(progress=progress)
         recourse = RecourseSolver(solver or Result._solver_by_default(), limits)

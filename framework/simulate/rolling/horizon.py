@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...data.next_period import NextPeriod, next_period
+from ...data.sample_format import SampleFormat
 from ...errors import ModelError, OptionError, note
 from ...io.pyomo.names import as_list
 from ...io.pyomo.problem import Problem, Samples, Timeline
@@ -37,10 +38,11 @@ class Horizon:
         self._dated = partial(read_schedule, timeline, problem.model)
         self._schedule = self._dated(model := planner.reader.model)
         shape = model.parameters, len(self._schedule.periods)
+        reading = problem.read_options, SampleFormat.of(problem)
         if paths is None or isinstance(paths, int | np.integer):
-            self._paths = cut_paths(problem.test_samples, paths, *shape, problem.read_options)
+            self._paths = cut_paths(problem.test_samples, paths, *shape, *reading)
         else:
-            self._paths = named_paths(paths, *shape, problem.read_options)
+            self._paths = named_paths(paths, *shape, *reading)
         untested = replace(problem, test_samples=None)
         self._history = next_period(untested, model.parameters, None, 0).samples
         self.objective = model.objectives[0]

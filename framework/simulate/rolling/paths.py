@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ...arrays import Floats
 from ...data.observations import sample_values
+from ...data.sample_format import SampleFormat
 from ...errors import DataError, OptionError
 from ...io.pyomo.problem import Samples
 from ...io.tables import ReadOptions
@@ -14,7 +15,11 @@ _USUAL_COUNT = 5
 
 
 def named_paths(
-    tables: Mapping[str, Samples], parameters: Parameters, periods: int, options: ReadOptions
+    tables: Mapping[str, Samples],
+    parameters: Parameters,
+    periods: int,
+    options: ReadOptions,
+    form: SampleFormat,
 ) -> dict[str, Floats]:
     if not isinstance(tables, Mapping) or not tables:
         raise OptionError(
@@ -22,7 +27,9 @@ def named_paths(
             "Give a mapping of names to tables, or how many paths to cut from the test samples."
         )
     paths = {
-        str(name): sample_values(table, parameters, f"observations of path {name}", options)
+        str(name): sample_values(
+            table, parameters, f"observations of path {name}", options, form=form
+        )
         for name, table in tables.items()
     }
     for name, path in paths.items():
@@ -40,6 +47,7 @@ def cut_paths(
     parameters: Parameters,
     periods: int,
     options: ReadOptions,
+    form: SampleFormat,
 ) -> dict[str, Floats]:
     """Runs of consecutive test samples, so that whatever ties one to the next is kept."""
     check_number("paths", count, 1, whole=True)
@@ -48,7 +56,7 @@ def cut_paths(
             "There are no test samples to cut paths from. Give problem.test_samples, or paths as "
             "a mapping of names to tables with a row for each period."
         )
-    values = sample_values(test_samples, parameters, "test samples", options)
+    values = sample_values(test_samples, parameters, "test samples", options, form=form)
     count = count or max(min(len(values) // periods, _USUAL_COUNT), 1)
     if len(values) < count * periods:
         raise DataError(

@@ -58,7 +58,9 @@ def test_too_many_rows_or_cells_of_text(tmp_path):
 
 
 def test_a_small_workbook_that_unpacks_to_too_much(tmp_path):
-    refused(workbook(tmp_path, "xl/sharedStrings.xml", [b" " * 2**20] * 1025), "unpacks to 1,025 MiB")
+    refused(
+        workbook(tmp_path, "xl/sharedStrings.xml", [b" " * 2**20] * 1025), "unpacks to 1,025 MiB"
+    )
 
 
 @pytest.mark.slow
