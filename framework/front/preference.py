@@ -28,7 +28,7 @@ class Preference:
         weights    Σₖ wₖ · fₖ / sₖ
         goals      maxₖ wₖ · (fₖ − goalₖ) / sₖ   (Wierzbicki 1980)
 
-    Where the goals can be met, and some objectives have none, those are optimised within the goals.
+    Where the goals can be met and some objectives have none, those are optimised within the goals.
     TOPSIS divides each objective by its Euclidean norm over the front, and weighs it. It takes the
     point with the least d⁺ / (d⁺ + d⁻), which are its distances from the best and from the worst
     values (Hwang and Yoon 1981). Under each rule, the least sum of fₖ / sₖ settles a tie.
@@ -96,9 +96,8 @@ class Preference:
             scores = _relative_distances(values, weights)
         else:
             scores = scaled.max(axis=1)
-        return int(
-            np.argmin(np.where(scores <= scores.min() + _SAME, scaled.sum(axis=1), math.inf))
-        )
+        is_best = scores <= scores.min() + _SAME
+        return int(np.argmin(np.where(is_best, scaled.sum(axis=1), math.inf)))
 
     def _aims(self, objectives: Sequence[Objective], rule: str) -> Floats:
         return self.goals_of(objectives) if rule == "goals" else np.zeros(len(objectives))

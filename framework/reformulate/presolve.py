@@ -123,6 +123,8 @@ def _tightened(program: Program, lower: Floats, upper: Floats) -> tuple[Program,
     excess, size = total(most * ~integer) - room, total(np.abs(most) * ~integer) + np.abs(room)
     round_off = ROUND_OFF * (np.where(bounded, np.abs(limits), 0.0) + total(np.abs(most)))
     needed = np.maximum(excess + _HEADROOM * size + round_off, 0.0)
+    # A row that always holds needs no integer. One of round-off would set its variables' units.
+    needed[(excess <= 0) & (_HEADROOM * size <= round_off)] = 0.0
     whole = total(~integer | (entries != np.round(entries))) == 0
     needed = np.where(whole, np.ceil(needed), needed)[rows]
     big = bounded[rows] & integer & (np.abs(entries) > _GENEROUS * needed)

@@ -34,7 +34,9 @@ class Engine:
     ) -> None:
         self.solver_seconds = 0.0
         self._uses, self._series = solver.uses, series or master
-        lazy = solver.uses("lazy_rows") and is_large(program)
+        # One LP cannot win back the round in which lazy rows turn out not to pay.
+        is_repeated = self._series or program.integer.any()
+        lazy = solver.uses("lazy_rows") and is_large(program) and is_repeated
         self._lp = LazyRows(solver) if lazy else PersistentModel(solver)
         self._mip = PersistentModel(solver)
         integers = int(program.integer.sum())

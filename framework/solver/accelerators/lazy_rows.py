@@ -10,6 +10,7 @@ from ..interface import Program, Request, Solution, Solver, Status
 from ..persistent import PersistentModel
 
 _DENSE = 500  # entries in a row or a column
+_MOST_VIOLATED = 0.25  # of the rows that were left out
 LARGE = 20_000  # entries in the matrix
 
 
@@ -25,6 +26,9 @@ class LazyRows:
     lane, slows each simplex step, though few of them bind. Those rows are loaded only once they are
     violated. And a new objective starts cold, where presolve gains more than the old basis would,
     unless it only breaks the ties of the last one.
+
+    Where many of those rows bind, as the limits of a store do, the solver's presolve gains more
+    from having them. So once a round violates many, all are loaded from then on.
     """
 
     def __init__(self, solver: Solver) -> None:
@@ -35,6 +39,7 @@ class LazyRows:
         self._block: Sparse = None
         self._last: tuple[Program, Floats] | None = None  # and the activity of its optimum
         self._lazy = self._dense = np.zeros(0, dtype=bool)
+        self._is_worthwhile = True
 
     def solve(self, program: Program, costs: Floats, request: Request) -> Solution:
         deadline = time.monotonic() + request.time_limit
@@ -64,6 +69,10 @@ class LazyRows:
             wanted[rows] = False
             if not wanted.any():
                 break
+            if self._is_worthwhile and wanted.sum() > _MOST_VIOLATED * self._lazy.sum() > 0:
+                self._is_worthwhile = False
+                self.close()
+                wanted = self._eager(program)
         if solution.duals is None:
             return solution
         duals = np.zeros(len(program.row_upper))
@@ -92,7 +101,7 @@ class LazyRows:
             self._lazy = (abs(rows) @ hubs > 0) & ~self._dense
         limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
         # Beside a dense row, further rounds cost more than they save.
-        if (limited & self._dense).any():
+        if not self._is_worthwhile or (limited & self._dense).any():
             return np.asarray(limited)
         holds_at_origin = (program.row_lower <= 0) & (program.row_upper >= 0)
         return np.asarray(
