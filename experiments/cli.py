@@ -38,6 +38,7 @@ common overrides:
 
 other commands:
   hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
+  hedgerow choose DIR topsis        pick another plan from a saved front
   hedgerow report DIR               build the report of a run or a sweep again
   hedgerow inspect FILE             list a model's data, and the rows it touches
   hedgerow log DIR                  record a saved run or sweep in MLflow
@@ -188,6 +189,25 @@ def _evaluate(words: list[str]) -> int:
     return 0
 
 
+def _choose(words: list[str]) -> int:
+    parser = _Parser(
+        prog="hedgerow choose",
+        description="Choose another point of a saved front, without solving or changing the run.",
+    )
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="the folder of a run, or of one job of a sweep")
+    add("rule", nargs="?", default="balanced", help="weights, goals, topsis, or an objective")
+    add("--weights", metavar="W1,W2", help="a weight for each objective")
+    add("--goals", metavar="G1,G2", help="the value wanted of each objective, or null for none")
+    add("--solution", type=Path, metavar="FILE", help="write the point's plan, as CSV")
+    args = parser.parse_intermixed_args(words)
+
+    from .choose import choose_saved
+
+    choose_saved(args.folder.expanduser(), args.rule, args.weights, args.goals, args.solution)
+    return 0
+
+
 def _report(words: list[str]) -> int:
     parser = _Parser(
         prog="hedgerow report", description="Build report.html again from saved results."
@@ -263,9 +283,8 @@ def _new_plugin(words: list[str]) -> int:
         description="Write an installable plugin package, with its tests, in the current folder.",
     )
     add = parser.add_argument
-    add(
-        "kind", metavar="KIND", help="uncertainty, measure, scalarizer, solver, problem or forecast"
-    )
+    kinds = "uncertainty, measure, scalarizer, method, solver, problem or forecast"
+    add("kind", metavar="KIND", help=kinds)
     add("name", metavar="NAME", help="what a command will call it, such as my_set")
     args = parser.parse_args(words)
 
@@ -307,6 +326,7 @@ def _ui(words: list[str]) -> int:
 
 
 _COMMANDS: dict[str, Callable[[list[str]], int]] = {
+    "choose": _choose,
     "evaluate": _evaluate,
     "inspect": _inspect,
     "log": _log,

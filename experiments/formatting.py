@@ -12,11 +12,19 @@ ROLLING_FIGURES = {
     "failed_periods": "failed periods",
     "fallbacks": "fallbacks to a smaller set",
 }
-TEST_FIGURES = {"test_mean": "mean", "test_tail": "worst tenth", "test_worst": "worst"}
 VALUES_OF_INFORMATION = {
     "stochastic_solution": "the stochastic solution",
     "perfect_information": "perfect information",
 }
+
+
+def sample_figures(*metrics: Mapping[str, float]) -> dict[str, str]:
+    """The name of each figure on the test samples, for the runs that have these metrics."""
+    shares = {each.get("test_tail_share") for each in metrics if "violation_rate" in each} or {None}
+    tail = "tail"
+    if len(shares) == 1:
+        tail = f"worst {100 * only:g}%" if (only := shares.pop()) else "worst tenth"
+    return {"test_mean": "mean", "test_tail": tail, "test_worst": "worst"}
 
 
 def varies(objective: str, metrics: Mapping[str, float]) -> bool:

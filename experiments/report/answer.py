@@ -3,12 +3,12 @@
 from hedgerow.framework import Objective, Result
 
 from ..formatting import (
-    TEST_FIGURES,
     VALUES_OF_INFORMATION,
     count,
     judged_by,
     listed,
     rounded,
+    sample_figures,
     share,
     varies,
 )
@@ -144,12 +144,14 @@ def _failing(result: Result) -> str:
 
 def _outcomes(run: Run) -> Text | None:
     metrics, sentences = run.result.metrics, []
+    figures = sample_figures(metrics)
     for each in run.result.objectives:
         if varies(each.name, metrics):
-            mean, tail, worst = (metrics[f"{kind}.{each.name}"] for kind in TEST_FIGURES)
+            mean, tail, worst = (metrics[f"{kind}.{each.name}"] for kind in figures)
             sentences.append(
-                f"In {each.name}, it averages {_with_its_unit(mean, each)}. Its worst tenth "
-                f"averages {rounded(tail)}, and its worst is {rounded(worst)}."
+                f"In {each.name}, it averages {_with_its_unit(mean, each)}. Its "
+                f"{figures['test_tail']} averages {rounded(tail)}, and its worst "
+                f"is {rounded(worst)}."
             )
     if sentences and (rate := metrics.get("no_recourse_rate")):
         sentences.append(f"That leaves out the {share(rate)} of samples that have no recourse.")

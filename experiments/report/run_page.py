@@ -14,6 +14,7 @@ from .blocks import Block, Download, Figure, Page, Section, Table, Text
 from .figures.front import front_figure
 from .figures.outcomes import spread_figure
 from .figures.sets import set_figure
+from .figures.tree import tree_figure
 from .saved import Run
 
 _MOST_ROWS = 300  # of a table in the page; its file has them all
@@ -102,7 +103,11 @@ def _trade_off(run: Run) -> Section:
         marked=result.chosen,
         folded=True,
     )
-    return Section("The trade-off", [front_figure(result), table])
+    tested = None
+    if result.test_front is not None:
+        kept = result.test_front.filter(regex=r"^(test_value\.|violation_rate$)").reset_index()
+        tested = frame_table("The plans on the test samples", kept, "test_front.csv")
+    return Section("The trade-off", [front_figure(result), table, tested])
 
 
 def _plan(run: Run) -> Section:
@@ -122,7 +127,7 @@ def _plan(run: Run) -> Section:
         plan = result.plan()
         table = frame_table("Decisions other than 0", plan[plan != 0].reset_index(), "solution.csv")
         blocks.append(table and replace(table, folded=len(table.rows) > 20))
-    return Section("The plan", blocks)
+    return Section("The plan", [*blocks, tree_figure(result)])
 
 
 def _outcomes(run: Run) -> Section:
@@ -157,6 +162,8 @@ def _method(run: Run) -> Section:
             # A solver's own options may hold the key to its licence.
             if key != "_target_" and value is not None and not isinstance(value, dict)
         ]
+    if run.result.has_recourse and run.result.method:
+        rows.append(["the method that ran", run.result.method])
     rows += [[f"version of {name}", str(version)] for name, version in run.versions.items()]
     metrics = [[name, amount(value)] for name, value in run.result.metrics.items()]
     tables = [

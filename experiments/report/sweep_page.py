@@ -8,11 +8,11 @@ from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
 
 from ..formatting import (
     MISSING,
-    TEST_FIGURES,
     count,
     listed,
     merged_notes,
     rounded,
+    sample_figures,
     share,
     spoken,
     varies,
@@ -43,7 +43,7 @@ _TERMS = {
     "worse than a worst case that it stated.",
     "Measure.": "How an objective is judged: by its worst case over the set, by its mean over the "
     "samples, or by CVaR, the mean of a worst share of them.",
-    "Tail.": "The mean of the worst tenth of the test samples.",
+    "Tail.": "The mean of the worst test samples: a tenth of them, unless test_tail is given.",
     "Reduction in conservatism.": "How much of the box's price of robustness a set saves.",
     "Pareto front.": "The plans that cannot gain in one objective without losing in another.",
 }
@@ -227,15 +227,16 @@ def _best_outcomes(group: Group) -> Text | None:
 
 
 def _outcomes(group: Group) -> Table | None:
+    figures = sample_figures(*(entry.metrics for entry in group.solved))
     columns: list[Column] = [
         (f"{each.name}, {label}", f"{kind}.{each.name}", rounded)
         for each in group.objectives
         if any(varies(each.name, entry.metrics) for entry in group.solved)
-        for kind, label in TEST_FIGURES.items()
+        for kind, label in figures.items()
     ]
     if not columns:
         return None
-    caption = "The worst tenth is the mean of that share of the samples."
+    caption = f"The {figures['test_tail']} is the mean of that share of the samples."
     if any(entry.metrics.get("no_recourse_rate") for entry in group.solved):
         columns.append(("no recourse", "no_recourse_rate", share))
         caption += " A sample with no recourse has no value, and is left out."

@@ -4,7 +4,7 @@ import pandas as pd
 
 from hedgerow.framework import Evaluation, Result
 
-from ..formatting import TEST_FIGURES, compact, count, share, varies, with_unit
+from ..formatting import compact, count, sample_figures, share, varies, with_unit
 from .table import Row, paragraph, table
 
 LEFT_OUT = "A sample with no recourse has no value, and counts in no mean or worst."
@@ -28,18 +28,19 @@ def rates(evaluation: Evaluation, result: Result) -> str:
 def outcomes(evaluation: Evaluation, result: Result, point: int) -> str:
     """The mean, the tail and the worst of each objective that depends on the sample."""
     reported = result.points[point].objectives
+    labels = sample_figures(evaluation.metrics)
     figures = evaluation.statistics | {f"objective.{name}": reported[name] for name in reported}
     rows: list[Row] = [
         [
             with_unit(objective.name, objective.unit),
-            *(compact(figures[f"{kind}.{objective.name}"]) for kind in TEST_FIGURES),
+            *(compact(figures[f"{kind}.{objective.name}"]) for kind in labels),
         ]
         for objective in result.objectives
         if varies(objective.name, figures)
     ]
     if not rows:
         return ""
-    text = table([[label] for label in TEST_FIGURES.values()], rows)
+    text = table([[label] for label in labels.values()], rows)
     return f"{text}\n{LEFT_OUT}" if figures.get("no_recourse_rate") else text
 
 

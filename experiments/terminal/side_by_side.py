@@ -9,9 +9,9 @@ from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
 
 from ..formatting import (
     MISSING,
-    TEST_FIGURES,
     VALUES_OF_INFORMATION,
     compact,
+    sample_figures,
     share,
     spoken,
     varies,
@@ -132,7 +132,8 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
 def _on_test_samples(name: str, outcomes: Sequence[Outcome]) -> list[Figure]:
     if not any(varies(name, outcome.metrics) for outcome in outcomes):
         return []
-    return [(f"{name}, {label}", f"{kind}.{name}", compact) for kind, label in TEST_FIGURES.items()]
+    figures = sample_figures(*(outcome.metrics for outcome in outcomes))
+    return [(f"{name}, {label}", f"{kind}.{name}", compact) for kind, label in figures.items()]
 
 
 def _no_recourse(outcomes: Sequence[Outcome]) -> list[Figure]:

@@ -81,6 +81,7 @@ def _figures(job: Job, outcome: Outcome) -> str:
         _front(outcome) if len(outcome.objectives) > 1 else "",
         side_by_side([job], [outcome]),
         _legend([job], [outcome]),
+        f"It was solved with method={result.method}." if result.has_recourse else "",
         evaluation.failures(result.evaluation, "in failures.csv"),
         evaluation.worst_scenarios(result),
     ]

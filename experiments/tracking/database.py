@@ -80,23 +80,32 @@ def _create(database: Path, copy_of: Path | None) -> None:
         shutil.rmtree(left, ignore_errors=True)
     with TemporaryDirectory(prefix=f".{database.name}.new-", dir=database.parent) as aside:
         source, whole = copy_of or _draft(Path(aside, "draft")), Path(aside, "whole")
-        with closing(sqlite3.connect(source)) as connection:  # MLflow keeps the draft open
+        with closing(sqlite3.connect(source)) as connection:
             connection.execute("VACUUM INTO ?", [str(whole)])
         whole.replace(database.resolve())
 
 
 def _draft(path: Path) -> Path:
     from mlflow import MlflowClient
-    from sqlalchemy import Engine, event
+    from sqlalchemy import Connection, Engine, event
 
     def hurry(connection: sqlite3.Connection, _: object) -> None:
         connection.execute("PRAGMA synchronous=OFF")  # hundreds of steps, on a draft
 
+    engines: set[Engine] = set()
+
+    def remember(connection: Connection) -> None:
+        engines.add(connection.engine)
+
     event.listen(Engine, "connect", hurry)
+    event.listen(Engine, "engine_connect", remember)
     try:
         MlflowClient(tracking_uri=uri_for_mlflow(database_uri(path))).search_experiments()
     finally:
         event.remove(Engine, "connect", hurry)
+        event.remove(Engine, "engine_connect", remember)
+        for engine in engines:  # MLflow would keep the file open, and Windows could not delete it
+            engine.dispose()
     return path
 
 

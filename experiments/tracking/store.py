@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ..config.schema import TrackingOptions
 
 _SECONDS_TO_ANSWER = 5
+_WINDOWS_PATH = re.compile(r"[A-Za-z]:[/\\]")
 
 _ENVIRONMENT = {
     # MLflow calls home unless told not to.
@@ -47,7 +49,8 @@ def store_uri(options: "TrackingOptions") -> str:
         return database_uri(file.expanduser().absolute()) + mark + query
     if is_server(uri):
         return with_escaped_secrets(uri)
-    if ":/" in uri or uri.startswith(("file:", "databricks")):
+    has_scheme = ":/" in uri and not _WINDOWS_PATH.match(uri)
+    if has_scheme or uri.startswith(("file:", "databricks")):
         return uri
     file = Path(uri).expanduser().absolute()
     # A database called mlruns would take the place of its own artifacts.

@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import sqlite3
+import subprocess
 import sys
 from contextlib import suppress
 from urllib.parse import urlencode
@@ -47,7 +48,18 @@ def serve(options: TrackingOptions, port: int | None) -> int:
     # As a flag, `ps` would show its password.
     os.environ["MLFLOW_BACKEND_STORE_URI"] = database.uri_for_mlflow(uri)
     flags = ["--host", _LOOPBACK, "--port", str(port), "--workers", "1"]
-    return os.execv(sys.executable, [sys.executable, "-m", "mlflow", "server", *flags])
+    return _run_until_stopped([sys.executable, "-m", "mlflow", "server", *flags])
+
+
+def _run_until_stopped(command: list[str]) -> int:
+    """As a child, since on Windows `os.execv` would return to the prompt with the server adrift."""
+    with subprocess.Popen(command) as server:
+        try:
+            return server.wait()
+        except KeyboardInterrupt:  # SIGTERM arrives as one too
+            server.terminate()
+            server.wait()
+            return 0
 
 
 def _print_links(uri: str, experiment: str, address: str) -> None:

@@ -92,6 +92,8 @@ def _obstacle(configuration: Configuration, results: Sequence[Result]) -> str:
         return "it needs independent samples, and dated ones are drawn as consecutive dates"
     if configuration.varied != {SEED} or first.text("problem.folds"):
         return "it needs independent samples. Replicate over problem.seed alone, with problem.draws"
+    if any(result.stage_count > 2 for result in results):
+        return "it holds for one or two stages, and not for a scenario tree"
     if configuration.failed:
         return "some replications have no plan, and the rest alone would bias it"
     if len({_sample_bytes(result) for result in results}) == 1:

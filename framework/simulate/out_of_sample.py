@@ -52,7 +52,8 @@ class Evaluation:
     @property
     def metrics(self) -> dict[str, float]:
         names = "violation_rate", "violation_rate_upper", "coverage"
-        return {name: getattr(self, name) for name in names} | self.statistics
+        metrics = {name: getattr(self, name) for name in names} | self.statistics
+        return metrics if self.tail == TAIL else metrics | {"test_tail_share": self.tail}
 
 
 def check_tail(tail: float) -> None:

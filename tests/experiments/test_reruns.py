@@ -65,7 +65,8 @@ def test_a_folder_holds_one_result(earlier, later):
     shutil.copytree("two_stage", "out/interrupted")
     Path("out/mine.csv").write_text("kept")
     assert main(["--config-path", later, "hydra.run.dir=out"]) == 0
-    assert listing("out") == listing(later) | {"mine.csv", "report.html"}
+    assert main(["--config-path", later, "hydra.run.dir=fresh"]) == 0
+    assert listing("out") == listing("fresh") | {"mine.csv"}
 
 
 def test_a_run_and_a_sweep_replace_each_other():

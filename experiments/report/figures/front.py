@@ -7,9 +7,9 @@ import numpy as np
 
 from hedgerow.framework import Floats, Objective, Result
 
-from ...formatting import amount, point_label, rounded, with_unit
+from ...formatting import amount, point_label, rounded, share, with_unit
 from ..blocks import Figure
-from .style import BLACK, BLUE, GREY, RED, Trace, axis, directed, look, once_in_legend
+from .style import BLACK, BLUE, GREY, ORANGE, RED, Trace, axis, directed, look, once_in_legend
 
 _TITLE = "The front"
 
@@ -74,8 +74,39 @@ def _scatter(result: Result) -> Figure:
         _points(result, [result.chosen or 0], across, up)
         | {"name": "the chosen plan", "marker": ring},
     ]
+    if tested := _on_test_samples(result, across, up):
+        data = [*tested, *data]
+        caption += (
+            " A diamond is the same plan on the test samples, under the same measure, or at its "
+            "worst among them."
+        )
     layout = {"xaxis": axis(directed(across)), "yaxis": axis(directed(up))}
     return Figure(_TITLE, data, layout, caption)
+
+
+def _on_test_samples(result: Result, across: Objective, up: Objective) -> list[Trace]:
+    """A line from each point to its value on the test samples, and a mark there."""
+    columns = [f"test_value.{each.name}" for each in (across, up)]
+    if result.test_front is None or not set(columns) <= set(result.test_front):
+        return []
+    tested = result.test_front.dropna(subset=columns)
+    own = _points(result, tested.index.tolist(), across, up)
+    ends = dict(zip("xy", tested[columns].to_numpy().T.tolist(), strict=True))
+    links = {
+        key: [end for pair in zip(own[key], ends[key], strict=True) for end in (*pair, None)]
+        for key in "xy"
+    }
+    hover = [
+        f"Plan {at} on the test samples\n{across.name}: {amount(x)}\n{up.name}: {amount(y)}\n"
+        f"violation rate: {share(rate)}"
+        for at, x, y, rate in tested[[*columns, "violation_rate"]].itertuples()
+    ]
+    return [
+        {"mode": "lines", "line": {"color": GREY, "width": 1}, "showlegend": False}
+        | {"hoverinfo": "skip", **links},
+        {"name": "on the test samples", "mode": "markers", "hovertext": hover, "hoverinfo": "text"}
+        | {"marker": {"size": 10, "symbol": "diamond", "color": ORANGE}, **ends},
+    ]
 
 
 def _points(result: Result, which: Sequence[int], across: Objective, up: Objective) -> Trace:

@@ -5,7 +5,7 @@ from typing import Any
 
 from hedgerow.framework import Objective, Result
 
-from ...formatting import TEST_FIGURES, amount, varies, with_unit
+from ...formatting import amount, sample_figures, varies, with_unit
 from ..blocks import Figure
 from ..group import Group
 from .style import (
@@ -31,12 +31,12 @@ def spread_figure(result: Result) -> Figure | None:
     objectives = [each for each in result.objectives if varies(each.name, result.metrics)]
     if not objectives or not _has_percentiles(result):
         return None
-    data = []
+    data, figures = [], sample_figures(result.metrics)
     for panel, objective in enumerate(objectives):
         marks = [
             ("reported", "objective", {"color": BLACK, "dash": "solid"}),
-            (TEST_FIGURES["test_mean"], "test_mean", {"color": GREY, "dash": "dash"}),
-            (TEST_FIGURES["test_tail"], "test_tail", {"color": ORANGE, "dash": "dot"}),
+            (figures["test_mean"], "test_mean", {"color": GREY, "dash": "dash"}),
+            (figures["test_tail"], "test_tail", {"color": ORANGE, "dash": "dot"}),
         ]
         traces = [_curve("test samples", 0, result, objective)]
         for name, kind, line in marks:
@@ -68,6 +68,7 @@ def mean_and_tail_figure(group: Group) -> Figure | None:
     if len(tested) < 2 or not objectives:
         return None
     data, layout = [], _panels(len(objectives))
+    tail_name = sample_figures(*(entry.metrics for entry in tested))["test_tail"]
     for panel, objective in enumerate(objectives):
         mean, tail = f"test_mean.{objective.name}", f"test_tail.{objective.name}"
         for label, line in group.lines().items():
@@ -82,7 +83,7 @@ def mean_and_tail_figure(group: Group) -> Figure | None:
                     "marker": marker | {"size": 9 if group.swept else 14, "opacity": 0.85},
                     "hovertext": [
                         f"{group.label(entry)}\nmean {amount(entry.metrics[mean])}\n"
-                        f"worst tenth {amount(entry.metrics[tail])}"
+                        f"{tail_name} {amount(entry.metrics[tail])}"
                         for entry in known
                     ],
                     "hoverinfo": "text",
@@ -91,7 +92,7 @@ def mean_and_tail_figure(group: Group) -> Figure | None:
                 data.append(trace | on_panel(panel))
         name = with_unit(objective.name, objective.unit)
         layout[f"xaxis{suffix(panel)}"] = axis(f"mean {directed(objective)}")
-        layout[f"yaxis{suffix(panel)}"] = axis(f"{name}, mean of the worst tenth")
+        layout[f"yaxis{suffix(panel)}"] = axis(f"{name}, mean of the {tail_name}")
     results = [entry.solved.result for entry in tested if entry.solved]
     caption = _caption("Each mark is a job's chosen plan, on the test samples.", results)
     return Figure("The mean against the tail", once_in_legend(data), layout, caption)
