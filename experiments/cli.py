@@ -37,7 +37,7 @@ common overrides:
   hydra.run.dir=DIR, hydra.sweep.dir=DIR         where the results go
 
 other commands:
-  hedgerow evaluate DIR SAMPLES     judge a saved plan on new samples
+  hedgerow evaluate DIR SAMPLES     try a saved plan on new samples
   hedgerow choose DIR topsis        pick another plan from a saved front
   hedgerow report DIR               build the report of a run or a sweep again
   hedgerow inspect FILE             list a model's data, and the rows it touches
@@ -162,7 +162,7 @@ def _solve(words: list[str]) -> int:
 def _evaluate(words: list[str]) -> int:
     parser = _Parser(
         prog="hedgerow evaluate",
-        description="Judge a saved plan on new samples, without solving or changing the run.",
+        description="Evaluate a saved plan on new samples, without solving or changing the run.",
     )
     add = parser.add_argument
     add("folder", type=Path, metavar="DIR", help="the folder of a run, or of one job of a sweep")

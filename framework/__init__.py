@@ -6,7 +6,7 @@ The names in `__all__` are public. The modules behind them are not.
 from . import registry
 from .api import backtest, compile_model, roll, solve
 from .arrays import Floats, Indices, Mask, Sparse
-from .comparison.grid import sweep
+from .comparison.option_grid import sweep
 from .comparison.sweep_result import SweepResult
 from .data.drawing import draw_samples
 from .data.forecast import Forecast

@@ -66,7 +66,7 @@ CHAIN = Chain(
     deterministic=(Presolve(), Scaling()),
 )
 
-_DEFAULTS = {
+DEFAULT_PLUGINS = {
     "uncertainty": "cutting_planes",
     "scalarizer": "epsilon_constraint",
     "solver": "highs",
@@ -277,7 +277,7 @@ def backtest(
 
 def load_plugin(kind: str, name: str | None = None, **options: Any) -> Any:
     """The one place where the framework loads a plugin by its name. By default it is the usual."""
-    return registry.load(kind, name or _DEFAULTS[kind])(**options)
+    return registry.load(kind, name or DEFAULT_PLUGINS[kind])(**options)
 
 
 Result._solver_by_default = staticmethod(lambda: load_plugin("solver"))

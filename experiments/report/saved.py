@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hedgerow.framework import BacktestResult, Result, RollingResult, SweepResult
-from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+from hedgerow.framework.comparison.front_quality import HYPERVOLUME, IGD_PLUS
 from hedgerow.framework.comparison.records import JobRecord, Key
 from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
-from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+from hedgerow.framework.comparison.front_quality import HYPERVOLUME, IGD_PLUS
 
 from ..formatting import (
     MISSING,

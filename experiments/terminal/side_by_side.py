@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 
 from hedgerow.framework.comparison.conservatism import BASELINES
-from hedgerow.framework.comparison.indicators import HYPERVOLUME, IGD_PLUS
+from hedgerow.framework.comparison.front_quality import HYPERVOLUME, IGD_PLUS
 
 from ..formatting import (
     MISSING,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..model.uncertain_model import Objective
 from .configurations import Configuration
-from .indicators import HYPERVOLUME, IGD_PLUS
+from .front_quality import HYPERVOLUME, IGD_PLUS
 
 _EFFORT = ("seconds", "solver_seconds", "solves")
 

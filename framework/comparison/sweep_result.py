@@ -14,7 +14,7 @@ from .caveats import caveats
 from .configurations import Configuration, by_problem, check_replicated, configurations
 from .conservatism import conservatism_reductions
 from .differences import Difference, Verdict, differences, verdict
-from .indicators import front_indicators
+from .front_quality import front_indicators
 from .intervals import Interval, figure
 from .latex import FIRST_LINE, latex_tables
 from .main_metrics import main_metrics

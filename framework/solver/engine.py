@@ -44,8 +44,8 @@ class Engine:
         # An accelerator that closes the gap earns a credit, and one that does not costs one.
         self._credits = {name: 2 * solver.uses(name) for name in ACCELERATORS}
         # Our tree wins only by its warm LP. Elsewhere the MIP solver's cuts and heuristics win.
-        warm_lp_pays = is_large(program) or program.cones or master
-        if not warm_lp_pays or 5 * integers > len(program.integer):
+        warm_lp_helps = is_large(program) or program.cones or master
+        if not warm_lp_helps or 5 * integers > len(program.integer):
             self._credits["tree"] = 0
 
     def minimise(self, search: Search) -> Solution:

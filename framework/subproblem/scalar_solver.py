@@ -111,8 +111,10 @@ class ScalarSolver:
         bound that rules them out.
         """
         model, bounded = self.instance.model, np.isfinite(epsilon)
-        pays = self.instance.solver.uses("probe") and bounded.sum() > 1 and is_large(model.program)
-        if pays and not self.pool.rules_out(epsilon):
+        is_worthwhile = (
+            self.instance.solver.uses("probe") and bounded.sum() > 1 and is_large(model.program)
+        )
+        if is_worthwhile and not self.pool.rules_out(epsilon):
             densest = np.argmax(np.where(bounded, np.count_nonzero(model.costs, axis=1), -1))
             axis = np.arange(len(epsilon)) == densest
             target = float(epsilon[densest] + FEASIBILITY * abs(epsilon[densest]))

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from hedgerow.framework import Objective, OptionError, SweepResult
-from hedgerow.framework.comparison.indicators import shared_indicators
+from hedgerow.framework.comparison.front_quality import shared_indicators
 from hedgerow.framework.comparison.intervals import Interval
 from hedgerow.framework.comparison.records import JobRecord
 

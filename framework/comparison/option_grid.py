@@ -22,7 +22,7 @@ from .records import JobRecord, kind_of, label, swept_options
 from .sweep_result import SweepResult
 
 _ARGUMENTS = {name: each.default for name, each in inspect.signature(api.solve).parameters.items()}
-_DEFAULTS = _ARGUMENTS | api._DEFAULTS | {"forecast": "none"}
+DEFAULT_PLUGINS = _ARGUMENTS | api.DEFAULT_PLUGINS | {"forecast": "none"}
 _NO_OPTIONS = ("problem", "progress", "cache")
 _SAMPLING = ("sampler", "draws", "test_draws", "seed", "folds", "fold", "date", "params")
 
@@ -86,9 +86,11 @@ def _plan(
     problem: Problem, grid: Mapping[str, Iterable[Any]], arguments: Mapping[str, Any]
 ) -> list[_Job]:
     for name in arguments:
-        if name not in _DEFAULTS:
-            raise OptionError(f"sweep has no argument {name}.{did_you_mean(name, _DEFAULTS)}")
-    fixed = _DEFAULTS | {name: value for name, value in arguments.items() if value is not None}
+        if name not in DEFAULT_PLUGINS:
+            raise OptionError(f"sweep has no argument {name}.{did_you_mean(name, DEFAULT_PLUGINS)}")
+    fixed = DEFAULT_PLUGINS | {
+        name: value for name, value in arguments.items() if value is not None
+    }
     # A whole plugin is chosen before its options are set.
     axes = {key: _values(key, grid[key]) for key in sorted(grid, key=lambda key: "." in key)}
     jobs: dict[tuple[tuple[str, int], ...], _Job] = {}
