@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..cancellation import LimitReached
-from ..errors import OptionError
+from ..errors import ModelError, OptionError
 from ..methods.method import Method
 from ..methods.task import Task
 from ..methods.verified import start_sessions
@@ -118,7 +118,10 @@ class Front:
         elif self.no_front:
             self._cause = "The model is infeasible. The run ended before the cause was found."
             self.limits.begin("looking for the cause")
-            self._cause, self.metrics = explain_infeasible(model, fitted, setup, calibrated)
+            try:
+                self._cause, self.metrics = explain_infeasible(model, fitted, setup, calibrated)
+            except ModelError as error:  # decomposition takes models that the search cannot
+                self._cause = f"The model is infeasible, and the cause was not found. {error}"
         elif not self.is_nominal and any(self.solved_alone):
             self.limits.begin("nominal optima")
             self.nominal = nominal_optima(model, fitted, setup, cache)

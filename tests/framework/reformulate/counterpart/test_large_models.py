@@ -108,7 +108,7 @@ def test_the_advice_for_an_extensive_form_counts_its_constraints_and_variables(m
     """Each scenario has 40 coefficients, and 10 constraints, 10 variables and an objective."""
     monkeypatch.setattr(extensive_form, "MOST_ENTRIES", 5_000)
     with pytest.raises(ModelError, match=r"6,000 coefficients.* at most 18 samples"):
-        solve(sparse_problem(10, ["demand"], first_stage=[]), Scenarios())
+        solve(sparse_problem(10, ["demand"], first_stage=[]), Scenarios(), method="extensive")
 
 
 @pytest.mark.parametrize(
