@@ -1,5 +1,6 @@
 """What each accelerator adds: the same front with it and without, on models where it applies."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -43,4 +44,24 @@ def _rows(accelerator: str, bench: Bench) -> Iterator[Row]:
         yield Row(name, ours, f"itself without {accelerator}", theirs, Target(1), notes, errors)
 
 
-CASES = tuple(Case(f"without-{name}", partial(_rows, name)) for name in _FRONTS)
+def _storage_rows(bench: Bench) -> Iterator[Row]:
+    """Single LPs in which most limits of a store bind, so that no accelerator can help."""
+    for name, storage_cost in (("cheap storage", 1.6), ("storage that is not built", 50.0)):
+        task = {"hours": 8760, "storage_cost": storage_cost}
+        ours, theirs = (
+            replace(bench, folder=bench.folder / name / str(on)).contender(
+                "storage_lp", task | {"accelerate": on}
+            )[1]
+            for on in (True, False)
+        )
+        errors = (
+            [] if math.isclose(ours["cost"], theirs["cost"], rel_tol=1e-6) else ["They differ."]
+        )
+        usages = Usage(**ours["usage"]), Usage(**theirs["usage"])
+        yield Row(name, usages[0], "accelerate=false", usages[1], Target(1 / 1.5), [], errors)
+
+
+CASES = (
+    *(Case(f"without-{name}", partial(_rows, name)) for name in _FRONTS),
+    Case("storage", _storage_rows),
+)

@@ -67,5 +67,6 @@ def _on_two_cores(bench: Bench, name: str, task: dict[str, Any]) -> Row:
 
 CASES = (
     Case("ordinary", _rows, alone=True),
+    Case("peak", lambda bench: _rows(bench, {"peak commitment": [(10, 24)]}), alone=True),
     Case("few_lots", lambda bench: _rows(bench, {"lots": [(2, 5)]}), alone=True, extra=True),
 )

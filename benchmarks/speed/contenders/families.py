@@ -4,6 +4,7 @@ Each builder gives a model and three objectives to minimise. A front of two take
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -87,12 +88,12 @@ def _lot_sizing(rng: Any, items: int, periods: int) -> Built:
     return m, [cost + 2 * overtime, emissions, overtime]
 
 
-def _unit_commitment(rng: Any, units: int, hours: int) -> Built:
+def _unit_commitment(rng: Any, units: int, hours: int, swing: float = 0.2) -> Built:
     """Generators with least outputs, least up times and a reserve: cost, carbon and water."""
     m, every_unit, every_hour = pyo.ConcreteModel(), range(units), range(hours)
     most, up_time = rng.uniform(50, 300, units), rng.integers(2, 6, units)
     least = most * rng.uniform(0.2, 0.5, units)
-    daily = 0.55 + 0.2 * np.sin(2 * np.pi * np.arange(hours) / hours)
+    daily = 0.55 + swing * np.sin(2 * np.pi * np.arange(hours) / hours)
     load = most.sum() * (daily + rng.uniform(-0.04, 0.04, hours))
     m.on = pyo.Var(every_unit, every_hour, domain=pyo.Binary)
     m.start = pyo.Var(every_unit, every_hour, bounds=(0, 1))
@@ -152,6 +153,7 @@ FAMILIES: dict[str, Callable[..., Built]] = {
     "uncapacitated": lambda rng, *size: _location(rng, size[0], size[1], capacitated=False),
     "lots": _lot_sizing,
     "commitment": _unit_commitment,
+    "peak commitment": partial(_unit_commitment, swing=0.27),  # its reserve forces units on
     "assignment": _assignment,
     "covering": _covering,
     "knapsack": _knapsack,
