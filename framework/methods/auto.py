@@ -2,12 +2,18 @@
 
 from dataclasses import dataclass
 
-from .benders.l_shaped import Benders
+from ..reformulate.extensive_form import size_per_scenario
+from .benders.budget import Budget
+from .benders.l_shaped import Benders, BendersSession, extensive_form_fits
 from .ccg.scenario_generation import Ccg
 from .direct import Direct
 from .extensive import Extensive
 from .method import Method, MethodSession
 from .task import Task
+
+# Pairs of scenarios and of coefficients in the extensive form, from which decomposition is tried.
+WORTH_TRYING = ((50, 20_000), (3, 200_000))
+_WITH_INTEGER_RECOURSE = ((10, 2_000),)
 
 
 @dataclass(kw_only=True)
@@ -19,11 +25,33 @@ class Auto(Method):
             return Direct()
         if task.scenarios is None:
             return Ccg()
-        benders = Benders()
-        return benders if benders.is_worthwhile(task) else Extensive()
+        if not Benders().accepts(task):
+            return Extensive()
+        if not extensive_form_fits(task):
+            return Benders()
+        return _BendersWhileItPays() if task.solver.accelerate and _is_large(task) else Extensive()
 
     def refusal(self, task: Task) -> str | None:
         return self.for_task(task).refusal(task)
 
     def start(self, task: Task) -> MethodSession:
         return self.for_task(task).start(task)
+
+
+@dataclass(kw_only=True)
+class _BendersWhileItPays(Benders):
+    @property
+    def name(self) -> str:
+        return Benders().name
+
+    def start(self, task: Task) -> MethodSession:
+        model = task.model
+        budget = Budget(bool(model.variables.integer.any()), bool(model.integer_recourse.any()))
+        return BendersSession(task, budget)
+
+
+def _is_large(task: Task) -> bool:
+    count = len(task.scenarios or ())
+    entries = count * size_per_scenario(task.model)
+    sizes = WORTH_TRYING + _WITH_INTEGER_RECOURSE * bool(task.model.integer_recourse.any())
+    return any(count >= scenarios and entries >= least for scenarios, least in sizes)

@@ -83,6 +83,8 @@ class Solution:
         bound: A proven lower bound on the optimum, offset included. An optimal LP gives its value.
         duals: For an optimal LP, the rate at which the optimum changes with each row's bound.
         message: The solver's own words, where it failed.
+        iterations: Those of the simplex method, if the solver counts them. They are the measure of
+            work by which `method=auto` chooses.
     """
 
     status: Status
@@ -90,6 +92,7 @@ class Solution:
     bound: float = -math.inf
     duals: Floats | None = None
     message: str = ""
+    iterations: int | None = None
 
 
 class SolverSession(ABC):
@@ -122,6 +125,13 @@ class SolverSession(ABC):
     @abstractmethod
     def solve(self, request: Request) -> Solution:
         """Solve the program as it now stands."""
+
+    def basis(self) -> object | None:
+        """The basis of the LP that was just solved, in any form that `set_basis` takes."""
+        return None
+
+    def set_basis(self, basis: object) -> None:  # noqa: B027
+        """Start the next solve from the basis of a session with as many rows and variables."""
 
     def close(self) -> None:  # noqa: B027
         """Free what the session holds."""

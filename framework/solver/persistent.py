@@ -16,8 +16,9 @@ from .search import known_plan, within_cones
 class PersistentModel:
     """Solves programs that differ only in their costs, their bounds, and rows added at the end."""
 
-    def __init__(self, solver: Solver) -> None:
-        self._solver = solver
+    def __init__(self, solver: Solver, basis: object | None = None) -> None:
+        """The first solve starts from `basis`, which a program of the same shape has given."""
+        self._solver, self._first_basis = solver, basis
         self._passes_cones = solver.supports_cones
         self._loaded: tuple[SolverSession, Program] | None = None
         self._costs: Floats | None = None
@@ -35,6 +36,9 @@ class PersistentModel:
             self._passes_cones = False
             request = replace(request, time_limit=max(0.0, deadline - time.monotonic()))
         return self._session(program, costs).solve(request)
+
+    def basis(self) -> object | None:
+        return self._loaded[0].basis() if self._loaded else None
 
     def _load(self, program: Program) -> SolverSession:
         if program.cones and not self._passes_cones:
@@ -59,6 +63,9 @@ class PersistentModel:
         if self._costs is None or not np.array_equal(costs, self._costs):
             session.set_costs(costs, 0.0)
             self._costs = costs
+        if self._first_basis is not None:
+            session.set_basis(self._first_basis)
+            self._first_basis = None
         return session
 
     def close(self) -> None:

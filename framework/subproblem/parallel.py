@@ -1,13 +1,15 @@
 """Dealing subproblems out among the cores."""
 
+import contextvars
 import os
 import threading
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ..solver.accelerators.lazy_rows import LARGE
 from ..solver.interface import Solver
 
+Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 # Below both, a MIP's solve is mostly Python, which runs on one core.
@@ -31,6 +33,37 @@ def share_of_cores(
     pays = entries >= (_HARD_MIP_ENTRIES if integers else LARGE) or integers >= _HARD_INTEGERS
     workers = min(cores + spare, most, solver.max_workers or most) if pays and cores > 1 else 1
     return workers, max(cores // workers, 1)
+
+
+def in_parallel(
+    task: Callable[[Item], Output], items: Sequence[Item], solver: Solver
+) -> list[Output]:
+    """`task(item)` for items that share nothing, on all the cores that the solver may use.
+
+    After an error no further item is begun, and that of the earliest item is raised.
+    """
+    workers = min(cores_for(solver), solver.max_workers or len(items), len(items))
+    outputs: list[Output | None] = [None] * len(items)
+    errors: dict[int, BaseException] = {}
+    pending, lock = iter(range(len(items))), threading.Lock()
+
+    def work() -> None:
+        while not errors:
+            with lock:
+                at = next(pending, None)
+            if at is None:
+                return
+            try:
+                outputs[at] = task(items[at])
+            except BaseException as error:
+                errors[at] = error
+
+    contexts = [contextvars.copy_context() for _ in range(workers)]
+    if workers:
+        deal(lambda worker: contexts[worker].run(work), range(workers), workers)
+    if errors:
+        raise errors[min(errors)]
+    return cast("list[Output]", outputs)
 
 
 def deal(task: Callable[[int], Output], owners: Sequence[int], at_once: int) -> list[Output]:

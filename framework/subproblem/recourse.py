@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, combine, matrix
+from ..arrays import Floats, Indices, Mask, combine, matrix
 from ..cancellation import checkpoint
 from ..errors import SolverError
 from ..model.rows import AffineRows
@@ -14,11 +14,14 @@ from ..model.uncertain_model import UncertainModel
 from ..reformulate.elastic import elastic
 from ..reformulate.extensive_form import ExtensiveForm
 from ..solver.interface import Solver, Status
+from ..solver.tolerances import ZERO
 from ..uncertainty.fitted import FittedSet
+from ..verify.violations import violations
 from .limits import Limits
+from .parallel import in_parallel
+from .recourse_form import RecourseForm
+from .recourse_lps import Batch, RecourseLps
 from .setup import DETERMINISTIC, Setup
-
-_ENTRIES_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -34,36 +37,67 @@ class RecourseSolver:
         Where there is none, it is the plan that violates the uncertain rows least. `activity` names
         the work in the progress display.
         """
-        exact = replace(self.solver, gap=0.0, time_limit=None, threads=1)
-        setup, certain = Setup(DETERMINISTIC, exact, self.limits.aside()), FittedSet.of_nothing()
         distinct, which = np.unique(scenarios, axis=0, return_inverse=True)
-        size = batch_size(model)
-        plans: list[Floats] = []
-        for batch in np.split(distinct, range(size, len(distinct), size)):
-            checkpoint(activity and f"{activity}: {size * len(plans):,} of {len(distinct):,}")
-            form = ExtensiveForm(model, ScenarioSet.separate(batch), named=False)
-            program = summed(form, weights)
-            answer = setup.minimise(program, certain, np.ones(1))
-            if answer.status in (Status.INFEASIBLE, Status.FAILED):
-                rows = np.flatnonzero(model.rows.uncertain[form.source_row])
-                answer = setup.minimise(elastic(program, rows, batch[0])[0], certain, np.ones(1))
-            if answer.status != Status.OPTIMAL:
-                self.limits.checkpoint()
-            if answer.point is None or answer.status != Status.OPTIMAL:
-                cause = answer.message or f"it is {answer.status}"
-                raise SolverError(
-                    f"The best recourse could not be found for some of the samples: {cause}. Look "
-                    "for a sample far from the others, and bound the recourse variables."
-                )
-            plans.append(answer.point.plan[form.columns])
-        return np.vstack(plans)[which.ravel()]
+        plans, done = np.zeros((len(distinct), model.width)), np.zeros(len(distinct), dtype=bool)
+        form, limits = RecourseForm(model, distinct), self.limits.aside()
+        first_stage = model.variables.lower[model.first_stage]
+        weights = np.pad(weights, (0, len(model.objective_rows) - len(weights)))
+
+        def report() -> None:
+            checkpoint(activity and f"{activity}: {done.sum():,} of {len(done):,}")
+
+        def solve_lp(batch: Batch) -> None:
+            report()
+            found = batch.solve(first_stage, weights, limits)
+            if isinstance(found, Status):
+                return
+            own, is_whole = rounded(model, found.plans)
+            holds = ~violations(model, own, distinct[batch.scenarios]).any(axis=0)
+            plans[batch.scenarios], done[batch.scenarios] = own, found.is_exact & is_whole & holds
+
+        def solve_audited(group: Indices) -> None:
+            report()
+            plans[group] = self._audited(model, weights, distinct[group])
+            done[group] = True
+
+        if (first_stage == model.variables.upper[model.first_stage]).all():
+            RecourseLps(form, distinct, self.solver, keep_loaded=False).each(solve_lp)
+        # With integers, one tree would span all the scenarios of a group.
+        size, left = 1 if model.integer_recourse.any() else form.batch_size, np.flatnonzero(~done)
+        groups = [left[start : start + size] for start in range(0, len(left), size)]
+        in_parallel(solve_audited, groups, self.solver)
+        return plans[which.ravel()]
+
+    def _audited(self, model: UncertainModel, weights: Floats, scenarios: Floats) -> Floats:
+        """The plans of the scalar solver, which tries other units until its answer holds."""
+        setup, certain = exact_setup(self.solver, self.limits), FittedSet.of_nothing()
+        form = ExtensiveForm(model, ScenarioSet.separate(scenarios), named=False)
+        program = summed(form, weights)
+        answer = setup.minimise(program, certain, np.ones(1))
+        if answer.status in (Status.INFEASIBLE, Status.FAILED):
+            rows = np.flatnonzero(model.rows.uncertain[form.source_row])
+            answer = setup.minimise(elastic(program, rows, scenarios[0])[0], certain, np.ones(1))
+        if answer.status != Status.OPTIMAL:
+            self.limits.checkpoint()
+        if answer.point is None or answer.status != Status.OPTIMAL:
+            cause = answer.message or f"it is {answer.status}"
+            raise SolverError(
+                f"The best recourse could not be found for some of the samples: {cause}. Look "
+                "for a sample far from the others, and bound the recourse variables."
+            )
+        return np.asarray(answer.point.plan[form.columns])
 
 
-def batch_size(model: UncertainModel) -> int:
-    """How many scenarios to solve as one program. With integers, one tree would span them all."""
-    if model.integer_recourse.any():
-        return 1
-    return max(1, _ENTRIES_AT_ONCE // (1 + model.rows.base.nnz + model.rows.terms.nnz))
+def exact_setup(solver: Solver, limits: Limits) -> Setup:
+    """For the deterministic program of a few scenarios, on one core and with its gap closed."""
+    exact = replace(solver, gap=0.0, time_limit=None, threads=1)
+    return Setup(DETERMINISTIC, exact, limits.aside())
+
+
+def rounded(model: UncertainModel, plans: Floats) -> tuple[Floats, Mask]:
+    """Plans of the LP relaxation with their integers rounded, and which were whole already."""
+    whole = np.where(model.integer_recourse, np.round(plans), plans)
+    return whole, np.asarray((np.abs(whole - plans) <= ZERO).all(axis=1))
 
 
 def second_stage(model: UncertainModel, plan: Floats) -> UncertainModel:

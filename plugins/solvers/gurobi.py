@@ -2,8 +2,8 @@ import math
 import os
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -169,7 +169,21 @@ class _Session(SolverSession):
                     self._gurobi.GRB.UNDEFINED if request.start is None else request.start
                 )
             self._model.optimize(poll)
-            return self._solution()
+            return replace(self._solution(), iterations=int(self._model.IterCount))
+
+    def basis(self) -> object | None:
+        """There is none after a barrier method without crossover."""
+        with self._in_use(), suppress(self._gurobi.GurobiError, AttributeError):
+            return self._x.VBasis, self._model.getAttr("CBasis", self._model.getConstrs())
+        return None
+
+    def set_basis(self, basis: Any) -> None:
+        of_variables, of_rows = basis
+        with self._in_use():
+            self._model.update()
+            if len(rows := self._model.getConstrs()) == len(of_rows):
+                self._x.VBasis = of_variables
+                self._model.setAttr("CBasis", rows, of_rows)
 
     def _solution(self) -> Solution:
         model = self._model

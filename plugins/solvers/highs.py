@@ -1,6 +1,6 @@
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import highspy
@@ -71,6 +71,7 @@ class _Session(SolverSession):
         self._is_integer = bool(program.integer.any())
         self._columns = np.arange(len(program.lower), dtype=np.int32)
         self._should_stop: Callable[[], bool] = bool
+        self._is_polling = False
         highs.setOptionValue("output_flag", False)
         self._defaults = {
             name: highs.getOptionValue(name)[1] for name in (*_FIRST_TRY, "mip_max_nodes")
@@ -87,8 +88,15 @@ class _Session(SolverSession):
         if self._is_integer:
             kinds = program.integer.astype(np.uint8)
             _require(highs.changeColsIntegrality(len(kinds), self._columns, kinds), "the integers")
-        for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-            event.subscribe(self._poll)
+
+    def _listen(self, should_stop: Callable[[], bool]) -> None:
+        """A poll takes Python's lock in each iteration, so none is made until one is asked for."""
+        highs = self._highs
+        if should_stop is not bool and not self._is_polling:
+            for event in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+                event.subscribe(self._poll)
+            self._is_polling = True
+        self._should_stop = should_stop
 
     def _poll(self, event: Any) -> None:
         if self._should_stop():
@@ -110,7 +118,7 @@ class _Session(SolverSession):
 
     def solve(self, request: Request) -> Solution:
         highs = self._highs
-        self._should_stop = request.should_stop
+        self._listen(request.should_stop)
         self._set(self._settings(request))
         if self._is_integer and request.start is not None:
             highs.setSolution(len(self._columns), self._columns, request.start)
@@ -126,7 +134,15 @@ class _Session(SolverSession):
                 break
         if highs.getModelStatus() == _MODEL.kObjectiveBound:
             return Solution(Status.CUT_OFF, bound=request.cutoff)
-        return self._solution()
+        info = highs.getInfo()
+        return replace(self._solution(info), iterations=max(info.simplex_iteration_count, 0))
+
+    def basis(self) -> object | None:
+        basis = self._highs.getBasis()
+        return basis if basis.valid else None
+
+    def set_basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)  # one that is refused costs only time
 
     def _resize_thread_pool(self) -> None:
         """The pool of threads outlives a solve, and HiGHS refuses to run on one of another size."""
@@ -167,9 +183,9 @@ class _Session(SolverSession):
             "dual_feasibility_tolerance": 1e-9 if request.precise else 1e-7,
         }
 
-    def _solution(self) -> Solution:
+    def _solution(self, info: Any) -> Solution:
         highs = self._highs
-        ending, info = highs.getModelStatus(), highs.getInfo()
+        ending = highs.getModelStatus()
         status = _STATUS.get(ending, Status.FAILED)
         if status not in (Status.OPTIMAL, Status.TIME_LIMIT):
             return Solution(status, message=f"HiGHS reports '{highs.modelStatusToString(ending)}'")

@@ -1,0 +1,39 @@
+"""A box around the best point, which damps the master's swings (Linderoth and Wright 2003)."""
+
+import numpy as np
+
+from ...arrays import Floats
+from .endings import Unreliable
+
+_LARGEST_RADIUS = 1e9
+_GOOD_SHARE, _MOST_BAD_STEPS = 0.5, 3
+
+
+class TrustRegion:
+    """Each variable may move by `radius` times its value, or times its `scale` if that is more."""
+
+    def __init__(self, scales: Floats, radius: float) -> None:
+        self._scales, self._radius, self._bad_steps = scales, radius, 0
+
+    def within(self, centre: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        centre, reach = np.clip(centre, lower, upper), self._reach(centre)
+        return np.maximum(lower, centre - reach), np.minimum(upper, centre + reach)
+
+    def widen(self) -> None:
+        self._radius *= 2
+        if self._radius > _LARGEST_RADIUS:
+            raise Unreliable("the cuts do not bound the first stage")
+
+    def update(self, centre: Floats, point: Floats, promised: float, gained: float) -> None:
+        """Double after a good step to the edge. Halve after a very bad step, or several bad ones."""
+        if promised <= 0:
+            return
+        self._bad_steps = self._bad_steps + 1 if gained < 0 else 0
+        is_at_edge = (np.abs(point - centre) >= 0.999 * self._reach(centre)).any()
+        if gained >= _GOOD_SHARE * promised and is_at_edge:
+            self.widen()
+        elif gained < -promised or self._bad_steps >= _MOST_BAD_STEPS:
+            self._radius, self._bad_steps = self._radius / 2, 0
+
+    def _reach(self, centre: Floats) -> Floats:
+        return np.asarray(self._radius * np.maximum(self._scales, np.abs(centre)))
