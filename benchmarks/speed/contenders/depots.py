@@ -30,6 +30,19 @@ class Depots:
         return Depots(shipping, opening, sizing, usual * np.exp(shocks))
 
 
+def green_model(data: Depots, seed: int = 0) -> Any:
+    """With emissions as a second objective."""
+    import pyomo.environ as pyo
+
+    m, rng = pyomo_model(data), np.random.default_rng([seed, 1])
+    lanes = data.shipping * rng.uniform(0.2, 2, data.shipping.shape)
+    openings = rng.uniform(100, 900, len(data.opening))
+    building = sum(openings[i] * m.open[i] + m.size[i] for i in m.open)
+    running = sum(lanes[i, j] * m.ship[i, j] for i, j in m.ship)
+    m.emissions = pyo.Objective(expr=building + running + 40 * sum(m.unmet.values()))
+    return m
+
+
 def pyomo_model(data: Depots) -> Any:
     import pyomo.environ as pyo
 

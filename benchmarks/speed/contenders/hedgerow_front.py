@@ -16,7 +16,7 @@ from .section import timed
 
 
 @dataclass(kw_only=True)
-class _Recording(EpsilonConstraint):
+class Recording(EpsilonConstraint):
     """Keeps the payoff table, from which the loop makes the same cells."""
 
     table: list[list[float]] = field(default_factory=list)
@@ -43,7 +43,7 @@ def run(task: dict[str, Any]) -> dict[str, Any]:
     else:
         problem, uncertainty = Problem(build(task)), Nominal()
     solver = Highs(gap=task["gap"], threads=task.get("threads", 1), without=task.get("without", []))
-    scalarizer = _Recording(grid=task["grid"], max_seconds=task.get("max_seconds"))
+    scalarizer = Recording(grid=task["grid"], max_seconds=task.get("max_seconds"))
     clock = _StageClock()
     result, usage = timed(lambda: solve(problem, uncertainty, scalarizer, solver, progress=clock))
     clock(Progress("", 0, 0))

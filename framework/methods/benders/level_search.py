@@ -10,7 +10,7 @@ from ...subproblem.answers import Candidate, Scalarization
 from ...subproblem.setup import Setup
 from ..decomposition import MOST_ROUNDS
 from ..task import Task
-from .endings import Unreliable
+from .endings import Refuted, Unreliable
 from .knowledge import Knowledge
 from .master import Step
 from .master_tree import MasterTree
@@ -22,7 +22,8 @@ _MASTERS_SHARE = 0.25  # of the gap, for a MIP solver
 _CHEAP = 0.25  # while the master has this share of the scenarios' work, each round gets a bound
 _MOST_IDLE_ROUNDS = 3
 _RESCALE = 30.0
-_ROOM = 10
+_ROOM = 10  # times the resolution of a value
+_CAP_ROOMS = 1e-7, 1e-4  # in scaled units
 
 
 class LevelSearch:
@@ -52,7 +53,17 @@ class LevelSearch:
         Raises:
             Unreliable: It could prove neither.
         """
+        try:
+            self._search(_CAP_ROOMS[0])
+        except Refuted:
+            # A later level's ε-bounds touch an optimum, so round-off may leave the master no plan.
+            if np.isinf(self._caps).all():
+                raise
+            self._search(_CAP_ROOMS[1])
+
+    def _search(self, cap_room: float) -> None:
         known, master = self._known, self._master
+        master.cap_room = cap_room
         self._load()
         for choice in known.trials.choices():
             self._mix(choice)
@@ -235,7 +246,7 @@ class LevelSearch:
         room = _ROOM * self._space.resolution(self._level, self.incumbent)
         if self.bound > self._value() + room * (100 if np.isfinite(self._caps).any() else 1):
             self.bound = -math.inf
-            raise Unreliable("its bound is above a verified plan")
+            raise Refuted("its bound is above a verified plan")
         self.bound = self._value()
 
 

@@ -32,7 +32,6 @@ SIZE = 2.0**13
 """Of each objective in scaled units, so that the tolerances of all groups add up to little."""
 
 _VIOLATED = 2e-7
-_CAP_ROOM = 1e-7  # in scaled units, since a later level's ε-bound touches an optimum
 _IDLE_SOLVES = 10
 _AUDITED_WORK = 1e6
 
@@ -60,7 +59,10 @@ class Step:
 
 
 class Master:
-    """`lower`, `upper` and `integer` describe the first stage. `work` counts what it has taken."""
+    """`lower`, `upper` and `integer` describe the first stage. `work` counts what it has taken.
+
+    `precise` asks for the tightest tolerances, and `cap_room` loosens each scaled ε-bound.
+    """
 
     def __init__(self, split: Split, form: RecourseForm, cuts: Cuts, setup: Setup) -> None:
         self._split, self._form, self._cuts = split, form, cuts
@@ -71,7 +73,7 @@ class Master:
         self.lower = np.where(self.integer, np.ceil(lower - ZERO), lower)
         self.upper = np.where(self.integer, np.floor(upper + ZERO), upper)
         self.has_means = bool(len(self._own.copied))
-        self.work, self.precise = 0.0, False
+        self.work, self.precise, self.cap_room = 0.0, False, 0.0
         self._model = PersistentModel(setup.solver)
         self._objectives = self._own.rows.shape[1] - 1 + np.arange(len(split.own))
         self._width = self._objectives[-1] + 2
@@ -228,7 +230,7 @@ class Master:
         low, high, count = self._lower.copy(), self._upper.copy(), len(lower)
         low[:count], high[:count] = lower / self._units[:count], upper / self._units[:count]
         if with_caps:
-            high[self._objectives] = self._caps / self._units[self._objectives] + _CAP_ROOM
+            high[self._objectives] = self._caps / self._units[self._objectives] + self.cap_room
         return low, high
 
     def _within(self, lower: Floats, upper: Floats, with_caps: bool) -> Program:

@@ -91,7 +91,7 @@ class ScenarioSolves:
             if answer.status != Status.OPTIMAL or (found := answer.point) is None:
                 raise Unreliable("a recourse with integers could not be solved")
             plans[at] = np.where(model.first_stage, plans[at], found.plan)
-            return float(found.values[0] - found.verification.values[0] + answer.bound)
+            return float(found.values[0])
 
         outcomes = np.array(in_parallel(least_outcome, fractional.tolist(), self._solver))
         slopes = np.where(is_linking(model)[split.first], 2 * point - 1, 0.0)
