@@ -28,7 +28,10 @@ class Block:
         """`columns` are counted in [1, x], and each has its unit. Each row has its factor."""
         base, terms = rows.base[:, columns].tocoo(), rows.terms[:, columns].tocoo()
         self._shape = len(rows), len(columns)
-        owners, places = np.append(base.row, rows.term_row[terms.row]), np.append(base.col, terms.col)
+        owners, places = (
+            np.append(base.row, rows.term_row[terms.row]),
+            np.append(base.col, terms.col),
+        )
         values = np.append(base.data, terms.data) * factors[owners] * units[places]
         stride = max(len(columns), 1)
         pattern, entry = np.unique(owners.astype(np.int64) * stride + places, return_inverse=True)

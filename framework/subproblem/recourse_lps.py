@@ -189,7 +189,7 @@ class _Lp:
         self.costs = costs * self._factors
 
     def recourse(self, found: Solution) -> Recourse:
-        """With duals π ≥ 0, the least value is at least that of costs · y + π · (W·y + T·[1, x])."""
+        """With duals π ≥ 0, a lower bound is the least of costs · y + π · (W·y + T·[1, x])."""
         assert found.values is not None and found.duals is not None
         form, matrices, count = self._form, self._matrices, len(self.costs)
         values = found.values.reshape(count, -1)
@@ -208,9 +208,9 @@ class _Lp:
         spent = self.costs * values
         is_exact = loss <= SAME_VALUE / 10 * np.abs(spent).sum(axis=1) + ZERO
 
-        duals = (duals / self._factors).ravel()
-        tangents = (duals @ matrices.technology).reshape(count, -1)
-        sizes = (np.abs(duals) @ abs(matrices.technology)).reshape(count, -1)
+        prices = (duals / self._factors).ravel()
+        tangents = (prices @ matrices.technology).reshape(count, -1)
+        sizes = (np.abs(prices) @ abs(matrices.technology)).reshape(count, -1)
         tangents[np.abs(tangents) < ROUND_OFF * sizes] = 0.0
         least = (spent.sum(axis=1) - loss) / self._factors.ravel()
         tangents[:, 0] = least - tangents[:, 1:] @ self._point[1:]

@@ -62,7 +62,9 @@ def extensive_form(task: dict[str, Any]) -> Matrices:
     upper = -links[:, [0]].toarray().ravel()
     equality = np.append(model.equality[once], np.tile(model.equality[copied], count))
 
-    costs = [p * model.objective_rows.at(u).toarray() for p, u in zip(weights, samples, strict=True)]
+    costs = [
+        p * model.objective_rows.at(u).toarray() for p, u in zip(weights, samples, strict=True)
+    ]
     first = np.sum([each[:, known] for each in costs], axis=0)
 
     def spread(values: Any) -> Any:

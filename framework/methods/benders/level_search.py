@@ -144,7 +144,7 @@ class LevelSearch:
                 gained = step.weights @ (before.values - trial.values)
                 region.update(centre, step.point, float(promised), float(gained))
             # Where the cuts foresaw the trial well, it is the mix that lacks a plan.
-            error = step.weights @ (trial.values - step.values) if trial else math.inf
+            error = float(step.weights @ (trial.values - step.values)) if trial else math.inf
             is_open = self._target(mix) - step.value >= gap / 2
             asks_mix = not asks_mix and is_open and error < 0.3 * gap
         raise Unreliable("the cuts do not converge")

@@ -99,7 +99,9 @@ class Master:
 
         definitions, shortfalls = self._definitions(), self._shortfalls()
         factors = [1 / units, np.full(shortfalls.shape[0], 1 / self._unit), own.factors]
-        self._rows = self._scaled(stack([definitions, shortfalls, own.rows]), np.concatenate(factors))
+        self._rows = self._scaled(
+            stack([definitions, shortfalls, own.rows]), np.concatenate(factors)
+        )
         self._equality = np.concatenate(
             [np.ones(len(units), bool), np.zeros(shortfalls.shape[0], bool), own.equality]
         )

@@ -51,12 +51,12 @@ class ScenarioSolves:
         return self._lps.work + sum(work for _, work in sorted(self._elastic_work.items()))
 
     def solve(self, point: Floats, weights: Floats, limits: Limits) -> Round:
-        """The LP relaxation. `weights` have a row for each scenario and a column for each outcome."""
+        """The LP relaxation. `weights` of the outcomes have a row for each scenario."""
 
         def solve_batch(batch: Batch) -> Round:
             own = weights[batch.scenarios]
             found = batch.solve(point, own, limits, precise=self.precise)
-            violations = np.zeros((0, 1 + len(point)))
+            violations: Floats = np.zeros((0, 1 + len(point)))
             if isinstance(found, Status):
                 room, violations = self._least_violation(batch, point, limits)
                 found = _solved(batch.solve(point, own, limits, room))
@@ -106,7 +106,9 @@ class ScenarioSolves:
     def close(self) -> None:
         self._lps.close()
 
-    def _least_violation(self, batch: Batch, point: Floats, limits: Limits) -> tuple[Floats, Floats]:
+    def _least_violation(
+        self, batch: Batch, point: Floats, limits: Limits
+    ) -> tuple[Floats, Floats]:
         """By how much each row must give way in each scenario, and the tangents of the totals."""
         form, rows, signs = self._elastic
         elastic = Batch(form, batch.scenarios, batch.values, self._solver, keep=False)

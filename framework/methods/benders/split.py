@@ -28,7 +28,7 @@ class Split:
 
     Attributes:
         varying: The objectives that differ between the scenarios.
-        model: With the thresholds. Its objective rows are the outcome, or one for each of `varying`.
+        model: With the thresholds. Its objectives are the one outcome, or else all of them.
         first: The variables of its first stage, with the thresholds last.
         own: For each objective, its row over [1, first stage].
         values, node: The distinct scenarios, and for each of the task's its place among them.

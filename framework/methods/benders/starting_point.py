@@ -1,7 +1,7 @@
 """The first stage to start from: the best one for a few of the scenarios."""
 
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from ...solver.tolerances import ZERO
 from ...subproblem.setup import Setup
 from ...subproblem.work import counted_solve
 from ..task import Task
-from dataclasses import replace
 
 _MOST_SCENARIOS, _MOST_INTEGER_SCENARIOS, _ONE_IN = 50, 5, 10
 _MOST_SIZE, _LARGE_SCENARIO = 300_000, 50_000
@@ -50,14 +49,18 @@ def starting_point(task: Task, weights: Floats, size: int, setup: Setup) -> Star
     chosen = np.union1d(chosen[1:], np.argmax(scenarios.in_set))
 
     relaxed = replace(model, variables=replace(variables, integer=integer))
-    reformulated = setup.chain.apply(ExtensiveForm(relaxed, scenarios.take(chosen), False).model, task.fitted)
+    reformulated = setup.chain.apply(
+        ExtensiveForm(relaxed, scenarios.take(chosen), False).model, task.fitted
+    )
     costs = weights @ reformulated.scaled.costs
     request = Request(_GAP, should_stop=setup.limits.interrupted.is_set)
     if integer.any():
         request = replace(request, node_limit=_MOST_NODES)
     with closing(PersistentModel(setup.solver)) as loaded:
         program = loadable(reformulated.scaled)
-        found, work = counted_solve(loaded, program, cost_factor(costs) * costs, request, setup.limits)
+        found, work = counted_solve(
+            loaded, program, cost_factor(costs) * costs, request, setup.limits
+        )
     if found.values is None:
         return Start(origin, len(chosen), work)
     values = np.where(np.abs(found.values) > ZERO, found.values, 0.0)

@@ -25,7 +25,7 @@ class TrustRegion:
             raise Unreliable("the cuts do not bound the first stage")
 
     def update(self, centre: Floats, point: Floats, promised: float, gained: float) -> None:
-        """Double after a good step to the edge. Halve after a very bad step, or several bad ones."""
+        """Double after a good step to the edge. Halve after a very bad one, or a few bad ones."""
         if promised <= 0:
             return
         self._bad_steps = self._bad_steps + 1 if gained < 0 else 0

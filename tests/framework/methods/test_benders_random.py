@@ -54,7 +54,10 @@ def check(model, name, rng, gap=0.0, against=None):
     problem = Problem(model.pyomo(), ["u"], samples=table, probability="p", first_stage=["x"])
     measures = [own] * len(model.costs)
     if against:
-        measure, model = replace(measure, against=against), replace(model, costs=model.costs[[0, 0]])
+        measure, model = (
+            replace(measure, against=against),
+            replace(model, costs=model.costs[[0, 0]]),
+        )
         measures.append(judged if against == "mean" else None)
     scalarizer, solver = SCALARIZERS[rng.integers(3)], Highs(gap=gap, threads=1)
     result = solve(problem, Scenarios(), scalarizer, solver, measure=measure, method="benders")

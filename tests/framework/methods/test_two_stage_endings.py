@@ -9,7 +9,7 @@ import pytest
 import two_stage_models as models
 
 from hedgerow.framework import DataError, HedgerowError, ModelError, OptionError, Problem, solve
-from hedgerow.framework.methods.benders import l_shaped as benders
+from hedgerow.framework.methods import auto
 from hedgerow.framework.methods.ccg import scenario_generation
 from hedgerow.framework.reformulate import extensive_form
 from hedgerow.framework.subproblem.limits import Limits
@@ -25,8 +25,7 @@ STORES = 2320.855952
 
 @pytest.fixture
 def with_benders(monkeypatch):
-    monkeypatch.setattr(benders, "FEWEST_SCENARIOS", 0)
-    monkeypatch.setattr(benders, "FEWEST_ENTRIES", 0)
+    monkeypatch.setattr(auto, "WORTH_TRYING", ((0, 0),))
 
 
 def plant(**stated):
@@ -103,7 +102,7 @@ def test_too_large_an_extensive_form_is_refused_before_it_is_built(monkeypatch):
     monkeypatch.setattr(extensive_form, "MOST_ENTRIES", 5_000)
     monkeypatch.setattr(extensive_form, "_at_each", None)
     with pytest.raises(ModelError, match=r"1,000 scenarios .* limit is 5,000\. Give at most \d+ "):
-        solve(models.production(), Scenarios())
+        solve(models.production(), Scenarios(), method="extensive")
 
 
 def bounds_shown(stages):

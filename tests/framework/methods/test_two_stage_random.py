@@ -13,7 +13,6 @@ import pytest
 from random_two_stage import CENTRE, SUPPORT, ExtensiveForm, Judged, draw, draw_samples
 
 from hedgerow.framework import Problem, solve
-from hedgerow.framework.methods.benders import l_shaped as benders
 from hedgerow.framework.methods.ccg import scenario_generation
 from hedgerow.plugins.measures import Cvar, Mean, WorstCase
 from hedgerow.plugins.scalarizers import Chebyshev, EpsilonConstraint, Exact, WeightedSum
@@ -107,20 +106,11 @@ def corners(result, planes, support=None):
     return centre + widths * polytopes.vertices(planes)
 
 
-def force_benders(monkeypatch):
-    monkeypatch.setattr(benders, "FEWEST_SCENARIOS", 0)
-    monkeypatch.setattr(benders, "FEWEST_ENTRIES", 0)
-
-
 @pytest.mark.parametrize("name", ["worst case", "mean", "cvar"])
-@pytest.mark.parametrize("method", ["extensive", "plain", "integer recourse", "benders"])
-def test_recourse_over_the_samples(rng, count, name, method, monkeypatch):
-    if method == "benders":
-        force_benders(monkeypatch)
+@pytest.mark.parametrize("method", ["extensive", "plain", "integer recourse"])
+def test_recourse_over_the_samples(rng, count, name, method):
     model = draw(rng, count, integer_recourse=method == "integer recourse")
-    if method == "benders" and count == 2:  # it takes only one objective that varies
-        model.costs[1, 1:], model.costs[1, 0, 4:] = 0.0, 0.0
-    judged, stated = weighted_samples(rng, 12 if method == "benders" else 4)
+    judged, stated = weighted_samples(rng, 4)
     measure, own = measures(name, judged, rng)
     result = solved(model, Scenarios(), measure, rng, method != "plain", **stated)
     assert_matches(result, ExtensiveForm(model, judged.samples, [own] * count))
@@ -186,10 +176,7 @@ def test_static_plans_and_affine_rules_under_a_measure(rng, count, name, reactio
 
 
 @pytest.mark.parametrize("against", ["mean", "worst_case"])
-@pytest.mark.parametrize("method", ["extensive", "benders"])
-def test_one_objective_under_two_measures(rng, against, method, monkeypatch):
-    if method == "benders":
-        force_benders(monkeypatch)
+def test_one_objective_under_two_measures(rng, against):
     model, (judged, stated) = draw(rng), weighted_samples(rng, 12)
     measure, own = measures("cvar", judged, rng)
     result = solved(model, Scenarios(), replace(measure, against=against), rng, **stated)
