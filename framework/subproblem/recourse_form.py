@@ -70,14 +70,7 @@ class Matrices:
 
     @cached_property
     def loadable(self) -> Sparse:
-        """W without the entries that a solver would drop. Duals are checked against W itself."""
-        is_tiny = np.abs(self.recourse.data) < SMALLEST_ENTRY
-        if not is_tiny.any():
-            return self.recourse
-        rows = self.recourse.copy()
-        rows.data[is_tiny] = 0.0
-        rows.eliminate_zeros()
-        return rows
+        return without_tiny_entries(self.recourse)
 
 
 class RecourseForm:
@@ -133,6 +126,16 @@ class RecourseForm:
 
     def at(self, scenarios: Floats) -> Matrices:
         return Matrices(*(block.at(scenarios) for block in self._blocks))
+
+
+def without_tiny_entries(rows: Sparse) -> Sparse:
+    """A solver would drop them. Its duals are to be checked against the rows as they were."""
+    is_tiny = np.abs(rows.data) < SMALLEST_ENTRY
+    if is_tiny.any():
+        rows = rows.copy()
+        rows.data[is_tiny] = 0.0
+        rows.eliminate_zeros()
+    return rows
 
 
 def _is_bound(rows: AffineRows, later: Indices) -> Mask:

@@ -16,10 +16,10 @@ from ...cancellation import LimitReached
 from ...reformulate.scaling import row_factors
 from ...solver.interface import Program, Request, Solution, Status
 from ...solver.persistent import PersistentModel
-from ...solver.tolerances import FAR, SMALLEST_ENTRY, ZERO
+from ...solver.tolerances import FAR, ZERO
 from ...subproblem.answers import Scalarization
 from ...subproblem.dual_bound import overlooked
-from ...subproblem.recourse_form import RecourseForm
+from ...subproblem.recourse_form import RecourseForm, without_tiny_entries
 from ...subproblem.setup import Setup
 from ...subproblem.work import counted_solve
 from .audited import solve_audited
@@ -105,7 +105,8 @@ class Master:
         self._equality = np.concatenate(
             [np.ones(len(units), bool), np.zeros(shortfalls.shape[0], bool), own.equality]
         )
-        self._pool: Sparse = sparse.csr_array((0, self._width + 1))
+        self._pool: Sparse = sparse.csr_array((0, self._width))
+        self._pool_sides: Floats = np.zeros(0)
         self._solution: Floats | None = None
         self.take_cuts()
         self._reload()
@@ -114,7 +115,8 @@ class Master:
         """Take in the new cuts, and say whether the latest solution violates any."""
         new = self._cuts.rows[self._pool.shape[0] :]
         new = self._scaled(new, np.full(new.shape[0], np.nan))
-        self._pool = stack([self._pool, new])
+        self._pool = stack([self._pool, new[:, 1:]])
+        self._pool_sides = np.append(self._pool_sides, -new[:, [0]].toarray())
         unused = np.full(len(self._cuts) - len(self._last_used), -_IDLE_SOLVES)
         self._last_used = np.append(self._last_used, unused)
         return self._solution is not None and self._add_violated(self._solution)
@@ -144,7 +146,7 @@ class Master:
 
     def solve_with_integers(self, gap: float) -> Step:
         """The whole master, by the scalar solver. That checks its answer in several units."""
-        every = stack([self._rows, self._pool])
+        every = stack([self._rows, sparse.hstack([-self._pool_sides[:, None], self._pool]).tocsr()])
         lower, upper = self._bounds(self.lower, self.upper, with_caps=True)
         integer = np.pad(self.integer, (0, self._width - len(self.integer)))
         equality, (costs, unit) = np.pad(self._equality, (0, len(self._cuts))), self._costs(None)
@@ -209,19 +211,18 @@ class Master:
         is_kept = self._last_used > self._solves - _IDLE_SOLVES
         is_kept[: self._first_cuts] = True
         self._loaded: Indices = np.zeros(0, dtype=int)
+        self._matrix, self._sides = self._rows[:, 1:], -self._rows[:, [0]].toarray().ravel()
         self._add(np.flatnonzero(is_kept))
         self._most_loaded = 2 * len(self._loaded) + 2 * self._cuts.width + 100
 
     def _add(self, cuts: Indices) -> None:
         self._loaded = np.append(self._loaded, cuts)
-        rows = stack([self._rows, self._pool[self._loaded]])
-        self._matrix, self._sides = rows[:, 1:], -rows[:, [0]].toarray().ravel()
-        self._sizes, self._loadable = abs(self._matrix), self._matrix.copy()
-        self._loadable.data[np.abs(self._loadable.data) < SMALLEST_ENTRY] = 0.0
-        self._loadable.eliminate_zeros()
+        self._matrix = sparse.vstack([self._matrix, self._pool[cuts]], format="csr")
+        self._sides = np.append(self._sides, self._pool_sides[cuts])
+        self._loadable = without_tiny_entries(self._matrix)
 
     def _add_violated(self, solution: Floats) -> bool:
-        excess = self._pool @ np.append(1.0, solution)
+        excess = self._pool @ solution - self._pool_sides
         excess[self._loaded] = 0.0
         violated = np.flatnonzero(excess > (ZERO if self.precise else _VIOLATED))
         if len(violated):
@@ -265,7 +266,8 @@ class Master:
         duals = np.where(np.isinf(program.row_lower), np.maximum(-duals, 0.0), -duals)
         self._last_used[self._loaded[duals[len(self._equality) :] > 0]] = self._solves
         self._solution = values
-        reduced, terms = costs + duals @ self._matrix, np.abs(costs) + np.abs(duals) @ self._sizes
+        reduced = costs + duals @ self._matrix
+        terms = np.abs(costs) + np.abs(duals) @ abs(self._matrix)
         value = float(costs @ values)
         bound = value + duals @ (self._matrix @ values - self._sides)
         bound -= overlooked(reduced, terms, values, program.lower, program.upper)
