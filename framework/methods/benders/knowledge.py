@@ -17,7 +17,7 @@ from .starting_point import Start
 from .trials import Mix, Trial, Trials
 from .trust_region import TrustRegion
 
-_MOST_GROUPS, _MOST_GROUPS_WITH_INTEGERS = 200, 50
+_MOST_GROUPS, _MOST_GROUPS_WITH_INTEGERS = 200, 12
 _RADIUS, _BLIND_RADIUS = 0.1, 1.0
 
 
