@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..model.uncertain_model import Objective
 from ..simulate.out_of_sample import Evaluation
+from ..simulate.pricing.prices import Prices
 from ..uncertainty.fitted import FittedSet
 from .plans import Plans
 from .view import PlanView
@@ -48,3 +49,5 @@ class Record:
     forecast: pd.DataFrame | None = field(default=None, repr=False)
     view: PlanView = field(default_factory=PlanView, repr=False)
     _plans: Plans = field(repr=False)
+    _prices: Prices | None = field(default=None, repr=False)
+    _recourse: pd.DataFrame | None = field(default=None, repr=False)  # written, and not read back

@@ -1,8 +1,8 @@
 """The files of a run, in any of its formats.
 
 `result.json` holds the summary, and the SHA-256 of each file that is read back with it: `set.json`,
-`plans.npz`, `view.json` and any `evaluation.npz`. The CSV files are for people, and are never read
-back.
+`plans.npz`, `view.json` and any `evaluation.npz` and `prices.npz`. The CSV files are for people,
+and are never read back.
 
 Format 2 adds a finite set, a recourse, and objectives that are no worst case. Format 3 adds the
 stage of each variable, and the recourse that was solved. A result is written in the earliest format
@@ -28,6 +28,7 @@ from . import encoding
 from .encoding import json_bytes, stored_fields
 from .files import csv_bytes, write_together
 from .plan_encoding import arrays_from_bytes, arrays_to_bytes, plans_from_bytes, plans_to_bytes
+from .price_encoding import prices_from_bytes, prices_to_bytes
 from .record import Point, Record
 
 Part = TypeVar("Part")
@@ -35,7 +36,7 @@ Part = TypeVar("Part")
 FORMAT = 1
 NEWEST_FORMAT = 3
 _DATA = ("set.json", "plans.npz", "view.json")
-_OUTCOMES = "evaluation.npz"
+_OUTCOMES, _PRICES = "evaluation.npz", "prices.npz"
 OBJECTIVE = ("name", "sense", "unit")
 _POINT = ("objectives", "gap", "worst_case_violation", "proven")
 _EVALUATION = ("samples", "violation_rate", "violation_rate_upper", "coverage")
@@ -51,6 +52,8 @@ def save(
     }
     if result.evaluation and len(outcomes := result.evaluation.outcomes):
         data[_OUTCOMES] = arrays_to_bytes({"outcomes": outcomes.to_numpy(dtype=float)})
+    if result._prices:
+        data[_PRICES] = prices_to_bytes(result._prices)
     evaluation = result.evaluation and {
         **stored_fields(result.evaluation, *_EVALUATION),
         "failures": encoding.table_to_json(result.evaluation.failures),
@@ -102,7 +105,8 @@ def _earlier_tables(folder: Path) -> set[str]:
         listed = {*summary["tables"], *summary["sha256"]}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
-    present = [*folder.glob("*.csv"), *folder.glob("plan/*.csv"), *folder.glob(_OUTCOMES)]
+    patterns = "*.csv", "plan/*.csv", _OUTCOMES, _PRICES
+    present = [path for pattern in patterns for path in folder.glob(pattern)]
     return listed & {path.relative_to(folder).as_posix() for path in present}
 
 
@@ -131,6 +135,8 @@ def load(folder: Path) -> Record:
             rows = part(_OUTCOMES, lambda raw: arrays_from_bytes(raw)["outcomes"])
             outcomes = outcome_table([each.name for each in objectives], rows)
             fields["evaluation"] = replace(fields["evaluation"], outcomes=outcomes)
+        if _PRICES in digests:
+            fields["_prices"] = part(_PRICES, prices_from_bytes)
     return Record(**fields, uncertainty=uncertainty, samples=samples, view=view, _plans=plans)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..data.next_period import NextPeriod
-from ..errors import SolverError, note
+from ..errors import ModelError, SolverError, note
 from ..front.nominal import Cache
 from ..planning.decision import Decision
 from ..planning.planner import Planner
@@ -19,6 +19,8 @@ from .information import values_of_information
 from .out_of_sample import Evaluation, evaluate
 from .point_policy import policy_of
 from .policy import Policy
+from .pricing.pricer import Pricer
+from .pricing.prices import Prices
 from .tested_front import tested_front
 from .worst_outcomes import worst_outcomes
 
@@ -29,10 +31,12 @@ class Assessment:
 
     Attributes:
         policies: One for each point.
-        metrics: The values of information.
+        metrics: The values of information, and the chosen point's rates of trade.
         evaluation: The chosen plan's record on the test samples.
         test_front: The record of every point there, where there are several.
         worst: For each point with recourse and each objective, the scenario of its worst case.
+        prices: The duals of the points that were priced.
+        notes: What a reader should know, and need not be warned of.
     """
 
     policies: list[Policy]
@@ -40,6 +44,8 @@ class Assessment:
     evaluation: Evaluation | None = None
     test_front: pd.DataFrame | None = None
     worst: Floats | None = None
+    prices: Prices | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 def assess(
@@ -49,10 +55,12 @@ def assess(
     cache: Cache | None,
     tail: float,
     tests_every_point: bool,
+    prices: str = "none",
 ) -> Assessment:
-    """Explain the front, and simulate its chosen plan. No error here costs the user the front."""
+    """Explain the front, and simulate and price its plans. No error here costs the front."""
     model, fitted, points, setup = decision.model, decision.fitted, decision.points, planner.setup
     found = Assessment([policy_of(model, fitted, point) for point in points])
+    sample_count = 0 if period.samples is None else len(period.samples)
     limits, solver = setup.limits, RecourseSolver(setup.solver, setup.limits)
 
     def find_information() -> None:
@@ -89,14 +97,19 @@ def assess(
         _attempt("The evaluation of the plan", limits, evaluate_chosen)
         _attempt("The value of information", limits, find_information)
         _attempt("The table of worst scenarios", limits, find_worst)
+        pricer = Pricer(decision, setup, sample_count, prices)
+        if pricer.points:
+            _attempt("The table of duals", limits, pricer.run, ModelError)
+        found.prices, found.notes = pricer.prices, pricer.notes
+        found.metrics = found.metrics | pricer.metrics
         _attempt("The evaluation of the other points", limits, evaluate_front)
     return found
 
 
-def _attempt(what: str, limits: Limits, work: Callable[[], None]) -> None:
+def _attempt(what: str, limits: Limits, work: Callable[[], None], *refusals: type[Exception]) -> None:
     try:
         limits.run(work)
-    except SolverError as error:
+    except (SolverError, *refusals) as error:
         note(f"{what} is left out. {error}")
     except LimitReached:
         if not limits.interrupted.is_set():

@@ -16,7 +16,7 @@ from ..building.plain_data import Key
 from ..expansion.expressions import is_number
 from ..names import BLOCKS, choices, components, entries, index_text, look_up, starts_with
 
-MOST_PARAMETERS = 100_000
+MOST_PARAMETERS = 2_000_000
 
 
 @dataclass(slots=True)

@@ -65,7 +65,7 @@ def test_too_many_uncertain_parameters_are_refused_before_any_is_made():
     m.many = pyo.Param(pyo.RangeSet(10_000), pyo.RangeSet(10_000), default=1, mutable=True)
     tracemalloc.start()
     try:
-        with pytest.raises(ModelError, match="100,000,000 entries, and the limit is 100,000"):
+        with pytest.raises(ModelError, match="100,000,000 entries, and the limit is 2,000,000"):
             solved(m, ["many"], deviation=0.1)
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
