@@ -14,7 +14,7 @@ from .record import Record
 def scenario_values(result: Record, point: int) -> Floats:
     """The samples, and then the members of the set that the point has duals in."""
     fitted, prices = result.uncertainty, result._prices
-    parts = [np.zeros((0, len(fitted.names)))]
+    parts: list[Floats] = [np.zeros((0, len(fitted.names)))]
     if result.samples is not None:
         samples = result.samples.to_numpy()
         parts.append(np.where(np.isnan(samples), fitted.centre_values, samples))
@@ -49,7 +49,7 @@ def recourse_table(result: Record, point: int, solver: RecourseSolver) -> pd.Dat
     parts = []
     for batch in np.split(scenarios, range(step, len(scenarios), step)):
         plans = policy.decisions(batch, solver)
-        has_none = np.isnan(policy.outcomes_of(plans, batch).objectives).any(axis=0)
+        has_none = np.isnan(policy.outcomes_of(plans, batch).objectives[0])
         parts.append(np.where(has_none[:, None], np.nan, plans[:, shown]))
     values = np.vstack(parts)
     if failed := np.count_nonzero(np.isnan(values).any(axis=1)):

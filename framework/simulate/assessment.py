@@ -9,7 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..cancellation import LimitReached
 from ..data.next_period import NextPeriod
-from ..errors import ModelError, SolverError, note
+from ..errors import SolverError, note
 from ..front.nominal import Cache
 from ..planning.decision import Decision
 from ..planning.planner import Planner
@@ -99,17 +99,17 @@ def assess(
         _attempt("The table of worst scenarios", limits, find_worst)
         pricer = Pricer(decision, setup, sample_count, prices)
         if pricer.points:
-            _attempt("The table of duals", limits, pricer.run, ModelError)
+            _attempt("The table of duals", limits, pricer.run)
         found.prices, found.notes = pricer.prices, pricer.notes
         found.metrics = found.metrics | pricer.metrics
         _attempt("The evaluation of the other points", limits, evaluate_front)
     return found
 
 
-def _attempt(what: str, limits: Limits, work: Callable[[], None], *refusals: type[Exception]) -> None:
+def _attempt(what: str, limits: Limits, work: Callable[[], None]) -> None:
     try:
         limits.run(work)
-    except (SolverError, *refusals) as error:
+    except SolverError as error:
         note(f"{what} is left out. {error}")
     except LimitReached:
         if not limits.interrupted.is_set():

@@ -16,6 +16,7 @@ from ..tables.entry_names import split_name, unquoted
 from .pyomo_internals import active_entries
 
 BLOCKS = Block, Disjunct
+_STEP = re.compile(r"(?:[^.\[]|\[[^\]]*\])+")  # of a name, between the dots outside its brackets
 
 
 @lru_cache(maxsize=65536, typed=True)
@@ -66,6 +67,22 @@ def starts_with(index: Any, parts: Sequence[str]) -> bool:
     return len(key) >= len(parts) and all(
         part in ("*", "**", str(own)) for part, own in zip(parts, key, strict=False)
     )
+
+
+def matching(model: Any, pattern: str, kinds: Sequence[Any]) -> list[Any]:
+    """The entries of these kinds whose names fit a pattern, such as `site[*].new[gas]`."""
+    found = [model]
+    for step in _STEP.findall(pattern) or [pattern]:
+        name, parts = split_name(step.strip())
+        owners = [block.component(name) for block in found if block.ctype in BLOCKS]
+        found = [
+            entry
+            for owner in owners
+            if getattr(owner, "ctype", None) in (*kinds, *BLOCKS)
+            for index, entry in owner.items()
+            if starts_with(index, parts)
+        ]
+    return [entry for entry in found if entry.ctype in kinds]
 
 
 def look_up(model: Any, name: str) -> Any:

@@ -1,13 +1,15 @@
 """Reading which objectives are wanted."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pyomo import core as pyomo
 from pyomo.core.expr.numeric_expr import NumericExpression
 
 from ...errors import HedgerowWarning, ModelError
+from .derived_objectives import derived
 from .names import as_list, components, entries, few, find, look_up
 from .problem import Problem
 
@@ -16,10 +18,19 @@ _SENSES = "min", "max"
 
 @dataclass(frozen=True, eq=False)
 class BareExpression:
-    """An expression that a block holds as a plain attribute, as after `m.cost = sum(...)`."""
+    """An expression that is no component. `read` gives the same one in any build of the model.
+
+    It may be a block's plain attribute, as after `m.cost = sum(...)`, or a derived objective.
+    """
 
     name: str
     expr: Any
+    read: Callable[[Any], Any]
+
+    def within(self, model: Any) -> "BareExpression":
+        if (expression := self.read(model)) is None:
+            raise ModelError(f"The expression {self.name} goes.")
+        return replace(self, expr=expression)
 
 
 @dataclass(frozen=True)
@@ -38,10 +49,7 @@ class StatedObjective:
     def within(self, model: Any) -> "StatedObjective":
         """The same objective in another build of the model."""
         if isinstance(self.component, BareExpression):
-            name = self.component.name
-            if (expression := look_up(model, name)) is None:
-                raise ModelError(f"The expression {name} goes.")
-            return StatedObjective(BareExpression(name, expression), self.sense)
+            return StatedObjective(self.component.within(model), self.sense)
         kind = self.component.ctype
         return StatedObjective(find(model, self.component, kind, "objectives"), self.sense)
 
@@ -56,7 +64,9 @@ def read_objectives(problem: Problem, model: Any) -> list[StatedObjective]:
     if problem.objectives is None:
         chosen = all_objectives(model)
     else:
-        chosen = [each for item in as_list(problem.objectives) for each in _named(model, item)]
+        chosen = [
+            each for item in as_list(problem.objectives) for each in _named(problem, model, item)
+        ]
     if not chosen:
         raise ModelError("There is no objective. Add an Objective to the model, or name one.")
     if len({each.component.name for each in chosen}) < len(chosen):
@@ -91,15 +101,26 @@ def _own(objective: Any) -> list[StatedObjective]:
     ]
 
 
-def _named(model: Any, item: Any) -> list[StatedObjective]:
+def _named(problem: Problem, model: Any, item: Any) -> list[StatedObjective]:
     if isinstance(item, StatedObjective):
         return [item.within(model)]
     sense = None
     if isinstance(item, str) and item.partition(":")[0] in _SENSES and ":" in item:
         sense, _, item = item.partition(":")
+    elif isinstance(item, tuple) and len(item) == 2 and item[0] in _SENSES:
+        sense, item = item
+    if objective := derived(item, problem._origin.builder.name if problem._origin else None):
+        name, read = objective
+        return [StatedObjective(BareExpression(name, read(model), read), sense or "min")]
     target = look_up(model, item) if isinstance(item, str) else item
+    if isinstance(item, str) and "*" in item and not hasattr(target, "expr"):
+        raise ModelError(
+            f"objectives names {item}, which selects several entries. To add them up, name it as "
+            f"{sense or 'min'}:sum({item})."
+        )
     if isinstance(target, NumericExpression):
-        found = BareExpression(item if isinstance(item, str) else _attribute(model, item), target)
+        name = item if isinstance(item, str) else _attribute(model, item)
+        found = BareExpression(name, target, lambda build: look_up(build, name))
         parts = [found]
     elif (kind := getattr(target, "ctype", None)) in (pyomo.Expression, pyomo.Var):
         found = find(model, item, kind, "objectives")

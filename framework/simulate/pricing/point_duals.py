@@ -117,4 +117,5 @@ def _minimise_first(model: UncertainModel, caps: Floats, task: Task) -> Answer:
 
 
 def _sizes(point: Candidate) -> Floats:
-    return point.tolerance / SAME_VALUE + np.abs(point.values)
+    without_constants = point.resolution[: len(point.values)] / SAME_VALUE
+    return np.asarray(np.maximum(without_constants, np.abs(point.values)))

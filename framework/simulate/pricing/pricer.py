@@ -6,12 +6,14 @@ import numpy as np
 
 from ...arrays import Floats
 from ...cancellation import checkpoint
+from ...errors import ModelError, SolverError
 from ...io.pyomo.constraints import Constraints
 from ...model.scenario_set import ScenarioSet
 from ...model.uncertain_model import UncertainModel
 from ...options import check_choice
 from ...planning.decision import Decision
 from ...reformulate.extensive_form import size_per_scenario
+from ...subproblem.answers import Candidate
 from ...subproblem.setup import Setup
 from ...uncertainty.risk_measure import described
 from .point_duals import RowDuals, known_duals, solved_duals
@@ -57,13 +59,21 @@ class Pricer:
         decision, model = self._decision, self._decision.model
         for at in self.points:
             checkpoint("prices")
-            point, front = decision.points[at], decision.points
-            found = known_duals(model, point, front)
-            found = found or solved_duals(model, decision.fitted, point, front, self._setup)
+            point = decision.points[at]
+            found = known_duals(model, point, decision.points) or self._solved(point)
             prices = self.prices or _without_points(model)
             scenarios = point.recourse.scenarios if point.recourse else None
             priced = self._point_prices(prices, found, scenarios)
             self.prices = replace(prices, points={**prices.points, at: priced})
+
+    def _solved(self, point: Candidate) -> RowDuals:
+        decision = self._decision
+        try:
+            return solved_duals(
+                decision.model, decision.fitted, point, decision.points, self._setup
+            )
+        except ModelError as error:  # its extensive form is too large
+            raise SolverError(str(error)) from None
 
     def _points(self) -> list[int]:
         decision, variables = self._decision, self._decision.model.variables
@@ -96,7 +106,7 @@ class Pricer:
         if scenarios is None:
             scenarios = _no_scenarios(model)
         # A method lists all the samples first, or else has only members of the set.
-        samples = np.count_nonzero([bool(name) for name in scenarios.names])
+        samples = sum(map(bool, scenarios.names))
         samples = samples if samples == self._sample_count else 0
         members = scenarios.values[samples:]
         return PointPrices(

@@ -10,7 +10,7 @@ from ...model.uncertain_model import Objective
 RATE = "rate_of_trade."
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PointPrices:
     """The duals of one point. Those of a static model have no scenarios.
 
@@ -38,7 +38,7 @@ class PointPrices:
         return {RATE + name: rate for name, rate in self.rates_by_name(objectives).items()}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Prices:
     """The duals of some points of a front.
 

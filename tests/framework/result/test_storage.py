@@ -33,7 +33,7 @@ def result():
 def test_every_field_comes_back(result, tmp_path):
     result.save(tmp_path)
     opened = Result.open(tmp_path)
-    compound = {"uncertainty", "samples", "evaluation", "view", "_plans"}
+    compound = {"uncertainty", "samples", "evaluation", "view", "_plans", "_prices"}
     for name in {field.name for field in fields(Result)} - compound:
         assert getattr(opened, name) == getattr(result, name)
     assert_frame_equal(opened.samples, result.samples)

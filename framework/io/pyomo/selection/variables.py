@@ -1,19 +1,15 @@
 """From the items of `first_stage` and `adjustable` to the variables that they name."""
 
-import re
-from collections.abc import Sequence
 from typing import Any
 
 from pyomo.core import BooleanVar, Var
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 
 from ....errors import ModelError
-from ...tables.entry_names import split_name
-from ..names import BLOCKS, absence, find, look_up, starts_with
+from ..names import BLOCKS, absence, find, look_up, matching
 from ..pyomo_internals import associated_binary
 
 _VARIABLES = Var, BooleanVar
-_STEP = re.compile(r"(?:[^.\[]|\[[^\]]*\])+")  # of a name, between the dots outside its brackets
 
 
 def select_variables(model: Any, item: Any, place: str) -> list[Any]:
@@ -32,7 +28,7 @@ def _parts(model: Any, item: Any, place: str) -> list[Any]:
         return [part for each in item for part in _parts(model, each, place)]
     target = look_up(model, item) if isinstance(item, str) else item
     if isinstance(item, str) and (target is None or isinstance(target, IndexedComponent_slice)):
-        parts = _matching(model, item)
+        parts = matching(model, item, (*_VARIABLES, *BLOCKS))
     else:
         kind = getattr(target, "ctype", None)
         parts = [find(model, item, kind if kind in (*_VARIABLES, *BLOCKS) else Var, place)]
@@ -44,22 +40,6 @@ def _parts(model: Any, item: Any, place: str) -> list[Any]:
             "Name the Vars themselves."
         )
     return parts
-
-
-def _matching(model: Any, text: str) -> list[Any]:
-    """The variables and blocks whose names fit a pattern."""
-    found = [model]
-    for step in _STEP.findall(text) or [text]:
-        name, pattern = split_name(step.strip())
-        owners = [block.component(name) for block in found if block.ctype in BLOCKS]
-        found = [entry for owner in owners for entry in _fitting(owner, pattern)]
-    return found
-
-
-def _fitting(owner: Any, pattern: Sequence[str]) -> list[Any]:
-    if getattr(owner, "ctype", None) not in (*_VARIABLES, *BLOCKS):
-        return []
-    return [entry for index, entry in owner.items() if starts_with(index, pattern)]
 
 
 def _variables_in(part: Any) -> list[Any]:
