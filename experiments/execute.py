@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hedgerow.framework import (
+    HedgerowError,
     HedgerowWarning,
     OptionError,
     Problem,
@@ -135,9 +136,19 @@ def _solve(
             **preference,
             progress=progress,
         )
-    return problem, solve(
-        problem, **plugins, **preference, **testing, progress=progress, cache=cache
-    )
+    if options.save_recourse and not problem.has_stages:
+        raise OptionError("save_recourse needs a model with recourse. Give problem.first_stage.")
+    testing["prices"] = options.prices
+    result = solve(problem, **plugins, **preference, **testing, progress=progress, cache=cache)
+    return problem, _with_recourse(result) if options.save_recourse and result.points else result
+
+
+def _with_recourse(result: Result) -> Result:
+    try:
+        return result.with_recourse()
+    except HedgerowError as error:  # it must not cost the user the front
+        warnings.warn(f"recourse.csv is left out. {error}", HedgerowWarning, stacklevel=1)
+        return result
 
 
 def _check_choice(choose: str, problem: Problem, setting: str) -> None:

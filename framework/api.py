@@ -43,6 +43,7 @@ from .result.rolling import RollingResult
 from .simulate.assessment import assess
 from .simulate.backtest.walk import Walk
 from .simulate.out_of_sample import TAIL, check_tail
+from .simulate.pricing.pricer import check_prices
 from .simulate.rolling.horizon import Horizon, checked_timeline
 from .solver.interface import Solver
 from .subproblem.limits import Limits, Progress
@@ -103,6 +104,7 @@ def solve(
     goals: ByObjective = None,
     test_tail: float = TAIL,
     test_front: bool = True,
+    prices: str = "auto",
     progress: Callable[[Progress], None] | None = None,
     cache: Cache | None = None,
 ) -> Result:
@@ -127,6 +129,8 @@ def solve(
         goals: For `goals`: the value wanted of each objective, likewise.
         test_tail: The worst share of the test samples whose mean is reported as their tail.
         test_front: Whether to evaluate every point on the test samples, and not only the chosen.
+        prices: Which points get duals: the `chosen` one, `all` or `none`. `auto` is `chosen`,
+            except after the decomposition of a large model.
         progress: Called as the work goes on, perhaps from another thread.
         cache: Lets several calls share the nominal optima: `cache(key, compute)` returns the array
             stored under `key`, and calls `compute()` for it if there is none.
@@ -138,6 +142,7 @@ def solve(
     started = time.perf_counter()
     plugins = _plugins(uncertainty, scalarizer, measure, method, Preference(choose, weights, goals))
     check_tail(test_tail)
+    check_prices(prices)
     forecast = _forecast(forecast)
     limits = Limits(plugins.scalarizer.max_seconds, plugins.scalarizer.max_solves, progress)
     setup = _setup(solver, plugins, limits)
@@ -158,13 +163,13 @@ def solve(
             objectives = compiled._reader.model.objectives if compiled else ()
             result = without_front(objectives, limits.out_of_time_message())
         else:
-            assessment = assess(planner, decision, period, cache, test_tail, test_front)
+            assessment = assess(planner, decision, period, cache, test_tail, test_front, prices)
             result = result_of(
                 decision, assessment, period, stated.probability, planner.check.range
             )
     result.metrics["seconds"] = time.perf_counter() - started
     own_notes = compiled._problem.notes if compiled else ()
-    return replace(result, notes=list(dict.fromkeys([*own_notes, *notes])))
+    return replace(result, notes=list(dict.fromkeys([*own_notes, *notes, *result.notes])))
 
 
 @memory_errors_explained()

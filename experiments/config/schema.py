@@ -42,6 +42,14 @@ class RunOptions:
     test_front: bool = option(
         True, "Evaluate every point on the test samples, not only the chosen."
     )
+    prices: str = option(
+        "auto",
+        "Which points get duals: chosen, all or none. auto is chosen, except after the "
+        "decomposition of a large model.",
+    )
+    save_recourse: bool = option(
+        False, "Write the chosen plan's recourse in each scenario to recourse.csv."
+    )
     front: bool = option(
         True, "Whether to trace the front. If not, only the first objective counts."
     )

@@ -15,6 +15,7 @@ from .figures.front import front_figure
 from .figures.outcomes import spread_figure
 from .figures.sets import set_figure
 from .figures.tree import tree_figure
+from .prices_section import prices_section
 from .saved import Run
 
 _MOST_ROWS = 300  # of a table in the page; its file has them all
@@ -177,6 +178,7 @@ SECTIONS: list[Callable[[Run], Section]] = [
     _answer,
     _trade_off,
     _plan,
+    prices_section,
     _outcomes,
     _protection,
     _method,

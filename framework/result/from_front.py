@@ -44,6 +44,8 @@ def result_of(
         evaluation=assessment.evaluation,
         test_front=assessment.test_front,
         forecast=period.forecast,
+        notes=assessment.notes,
+        _prices=assessment.prices,
         _plans=Plans(
             variables=model.variables.names,
             policies=assessment.policies,

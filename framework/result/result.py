@@ -8,7 +8,6 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pyomo.core import BooleanVar, Var
 
 from ..arrays import Floats
 from ..cancellation import LimitReached
@@ -16,9 +15,11 @@ from ..data.observations import unseen_values
 from ..data.probabilities import probabilities_of_tests
 from ..errors import HedgerowError, ModelError
 from ..front.preference import ByObjective, Preference
+from ..io.pyomo.compiled import CompiledProblem
 from ..io.pyomo.expansion.collector import is_auxiliary
-from ..io.pyomo.names import BLOCKS, choices, entries, few, parsed_name
-from ..io.pyomo.problem import Samples
+from ..io.pyomo.names import choices, entries, few, parsed_name
+from ..io.pyomo.problem import Problem, Samples
+from ..io.pyomo.scenario_model import model_at
 from ..io.tables import ReadOptions
 from ..io.tables.entry_names import split_name
 from ..simulate.out_of_sample import TAIL, Evaluation, check_tail, evaluate
@@ -30,10 +31,12 @@ from ..subproblem.limits import Limits, Progress
 from ..subproblem.recourse import RecourseSolver
 from ..uncertainty.independence_tests import dependence
 from ..uncertainty.risk_measure import WORST_CASE
-from . import storage
+from . import dual_tables, loading, storage
 from .choosing import with_choice
 from .plans import scenario_of
 from .record import Record
+from .scenario_tables import recourse_table, scenario_table
+from .solver_results import solver_results
 from .view import PlanView
 
 Observed: TypeAlias = Mapping[str, float] | pd.Series | None
@@ -155,22 +158,50 @@ class Result(Record):
             ) from None
 
     def load(self, model: Any, point: int | None = None, *, at: Observed = None) -> None:
-        """Put the plan into the variables of the model that was solved, or of a copy of it."""
-        known = {
-            name: entry
-            for var in model.component_objects((Var, BooleanVar), descend_into=BLOCKS)
-            for name, _, entry in entries(var)
-        }
-        plan: dict[str, float] = self.plan(point, at=at).to_dict()
-        if missing := [name for name in plan if name not in known]:
-            raise ModelError(
-                f"The model has no variable {missing[0]}, so the plan does not fit it. Use the "
-                "model that was solved, or an instance of it if it is abstract."
-            )
-        for name, value in plan.items():
-            if not (variable := known[name]).fixed:
-                logical = variable.ctype is BooleanVar
-                variable.set_value(value > 0.5 if logical else value, skip_validation=True)
+        """Put the plan into the variables of the model that was solved, or of a copy of it.
+
+        A Suffix called `dual` gets the duals. The model's data is not changed: see `instance`.
+        """
+        self._load(model, point, at)
+        if at is not None:
+            scenario = scenario_of(self.uncertainty, at)
+            loading.warn_of_other_data(model, self.uncertainty.parameters, scenario)
+
+    def instance(
+        self, problem: Problem | CompiledProblem, point: int | None = None, *, at: Observed = None
+    ) -> Any:
+        """A new model of the problem that was solved, with the data `at` and the plan for it."""
+        at = {} if at is None else at
+        model = model_at(problem, self.uncertainty.names, scenario_of(self.uncertainty, at))
+        self._load(model, point, at)
+        return model
+
+    def solver_results(self, point: int | None = None) -> Any:
+        """The `SolverResults` that Pyomo's `solve` returns, for tools that read one."""
+        return solver_results(self, self._index(point))
+
+    def duals(self, point: int | None = None, *, at: Observed = None) -> pd.DataFrame:
+        """For each `row`, the `value` by which the first objective changes per unit of its bound.
+
+        With recourse, there are also its `scenario`, and its `price` per unit in that scenario.
+        With `at`, each `value` is the price in that one scenario.
+        """
+        if at is None:
+            return dual_tables.dual_table(self, self._index(point))
+        scenario, plan = scenario_of(self.uncertainty, at), self._decisions(self._policy(point), at)
+        return dual_tables.duals_at(self, self._index(point), scenario, plan, _recourse_solver())
+
+    def rates_of_trade(self, point: int | None = None) -> dict[str, float]:
+        """For each other objective, by how much the first worsens per unit that it improves."""
+        return dual_tables.rates_of_trade(self, self._index(point))
+
+    def scenarios(self, point: int | None = None) -> pd.DataFrame:
+        """The parameters in each scenario that `duals` and `recourse` number, from 1."""
+        return scenario_table(self, self._index(point))
+
+    def recourse(self, point: int | None = None) -> pd.DataFrame:
+        """The `value` of each `variable` of the later stages, in each `scenario`."""
+        return recourse_table(self, self._index(point), _recourse_solver())
 
     def rules(self, point: int | None = None) -> pd.DataFrame:
         """The affine rules, a row for each `variable`, `parameter` and `coefficient` other than 0.
@@ -222,6 +253,10 @@ class Result(Record):
         self._index(None)
         return with_choice(self, Preference(choose, weights, goals))
 
+    def with_recourse(self) -> "Result":
+        """This result, which will also save the chosen plan's `recourse`, as `recourse.csv`."""
+        return replace(self, _recourse=self.recourse())
+
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""
         return replace(self, view=view, metrics=self.metrics | view.metrics)
@@ -247,10 +282,19 @@ class Result(Record):
     def _policy(self, point: int | None) -> Policy:
         return self._plans.policies[self._index(point)]
 
+    def _load(self, model: Any, point: int | None, at: Observed) -> None:
+        def duals() -> pd.DataFrame:
+            if at is None:
+                return dual_tables.first_stage_duals(self, self._index(point))
+            return self.duals(point, at=at)
+
+        loading.load_plan(model, self.plan(point, at=at).to_dict())
+        loading.load_duals(model, duals)
+
     def _decisions(self, policy: Policy, at: Observed) -> Floats:
         scenario = scenario_of(self.uncertainty, at)[None]
         self._plans.warn_if_unchecked(scenario, self.uncertainty.names)
-        plans = policy.decisions(scenario, RecourseSolver(Result._solver_by_default(), Limits()))
+        plans = policy.decisions(scenario, _recourse_solver())
         if isinstance(policy, RecoursePolicy):
             outcomes = policy.outcomes_of(plans, scenario)
             if np.isnan(outcomes.objectives).any():
@@ -270,6 +314,10 @@ class Result(Record):
                 tables["worst_scenarios.csv"] = scenarios.reset_index(allow_duplicates=True)
             if self.stage_count > 2:
                 tables["tree.csv"] = self.tree()
+        if dual_tables.has_duals(self, self.chosen):
+            tables["duals.csv"] = self.duals()
+        if self._recourse is not None:
+            tables["recourse.csv"] = self._recourse
         if self.forecast is not None:
             tables["forecast.csv"] = self.forecast
         if self.test_front is not None:
@@ -281,6 +329,10 @@ class Result(Record):
         for name, table in self.view.tables.items():
             tables[f"plan/{Path(name).name}.csv"] = table
         return tables
+
+
+def _recourse_solver() -> RecourseSolver:
+    return RecourseSolver(Result._solver_by_default(), Limits())
 
 
 def _values_by_name(plan: Mapping[str, float], wanted: str) -> dict[Any, float]:

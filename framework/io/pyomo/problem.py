@@ -66,7 +66,8 @@ class Problem:
             half-widths.
         objectives: Objectives in order of priority. By default every one, active or not. An
             Expression, a Var or an expression assigned to the model is minimised, unless it is
-            named as in `"max:profit"`.
+            named as in `"max:profit"`. So is a sum such as `"co2=sum(flow[gas,*])"`, and a function
+            that takes the built model, given as itself, as `("max", function)` or as `"FILE:NAME"`.
         support: `(low, high)` for every uncertain parameter, or a pair for each item of
             `uncertain`; None leaves a side open. A Param's domain counts too.
         adjustable: Pairs of a continuous variable and the uncertain parameters that it may wait

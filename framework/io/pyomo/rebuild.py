@@ -118,13 +118,16 @@ class Rebuilder:
         with PauseGC():  # until the model is dropped, so that one pass of the collector frees it
             return self._at(values, activity)
 
-    def _at(self, values: Floats, activity: str | None) -> Build:
+    def _numbers(self, values: Floats) -> dict[int, Any]:
         new = dict(enumerate(values.tolist()))
         # A whole number that keeps its value stays an integer, since it may be a count.
         for at in np.flatnonzero((values == self._own) & (values == np.rint(values))).tolist():
             new[at] = int(new[at])
+        return new
+
+    def _at(self, values: Floats, activity: str | None) -> Build:
         try:
-            form, watch = self._read(new, activity)
+            form, watch = self._read(self._numbers(values), activity)
         except ModelError as error:
             return Build(values, None, getattr(error, "event", str(error).rstrip(".")), error)
         surprised = watch.surprised or watch.components.surprised
@@ -219,16 +222,24 @@ class Rebuilder:
             what = f"coefficient of {self._first.names[column - 1]}"
         return f"{described(self._first.label(row))} has another {what}"
 
+    def built(self, values: Floats) -> tuple[Any, Substitution]:
+        """The model itself at these values of the data, and the watch of the run that built it."""
+        watch = self._watch(self._numbers(values), symbolic=False)
+        return self._origin.builder.rebuild(watch), watch
+
     def _read(
         self, new: dict[int, Any], activity: str | None = CHECKING, *, symbolic: bool = False
     ) -> tuple[LinearForm, Substitution]:
+        watch = self._watch(new, symbolic)
+        model = self._origin.builder.rebuild(watch, activity)
+        return self._form(model, watch, new if symbolic else {}), watch
+
+    def _watch(self, new: dict[int, Any], symbolic: bool) -> Substitution:
         trace = self._origin.trace
         parts = {
             key: (self._entries[at].value, new[at]) for key, at in self._parts.items() if at in new
         }
-        watch = self._placement.substitution(new, Replacements(trace.labels, parts, symbolic))
-        model = self._origin.builder.rebuild(watch, activity)
-        return self._form(model, watch, new if symbolic else {}), watch
+        return self._placement.substitution(new, Replacements(trace.labels, parts, symbolic))
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:
         parameter = {id(symbol): at for at, symbol in (self._kept(model) | symbols).items()}

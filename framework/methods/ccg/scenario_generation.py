@@ -20,7 +20,7 @@ from ...model.scenario_set import ScenarioSet
 from ...reformulate.decision_rules import DecisionRules, with_decision_rules
 from ...reformulate.recession import recession_model
 from ...solver.interface import Status
-from ...solver.tolerances import FEASIBILITY, ZERO
+from ...solver.tolerances import FEASIBILITY, ROUND_OFF_IN_TERMS, ZERO
 from ...subproblem.answers import Answer, Candidate, Scalarization
 from ...subproblem.setup import Setup
 from ..decomposition import MOST_ROUNDS, Decomposition
@@ -147,7 +147,12 @@ class ScenarioGeneration(Decomposition):
         model, rules, scenarios = self._model, self._rules, self.scenarios
         shape = len(self._fitted.names), model.width
         slopes = matrix(point.plan[model.width :], rules.parameter, rules.variable, shape)
-        plans = point.plan[: model.width] + (scenarios.values - self._fitted.centre_values) @ slopes
+        shifts, at_centre = scenarios.values - self._fitted.centre_values, point.plan[: model.width]
+        plans = at_centre + shifts @ slopes
+        # A rule that reaches a bound of 0 misses it by the round-off of its terms.
+        within = np.clip(plans, model.variables.lower, model.variables.upper)
+        terms = np.abs(at_centre) + np.abs(shifts) @ abs(slopes)
+        plans = np.where(np.abs(plans - within) <= ROUND_OFF_IN_TERMS * terms, within, plans)
         return replace(point, duals=None, recourse=ScenarioPlans(scenarios, plans))
 
     def _add(self, found: Floats) -> bool:

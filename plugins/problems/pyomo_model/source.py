@@ -58,7 +58,8 @@ class PyomoModel(SampledSource):
     )
     objectives: Sequence[str] | str | None = option(
         None,
-        "Names, in order of priority; an Expression as min:NAME or max:NAME. Default: every "
+        "Names, in order of priority; an Expression as min:NAME or max:NAME, a sum as "
+        "min:co2=sum(flow[gas,*]), a function of the model as min:FILE:NAME. Default: every "
         "Objective, active or not.",
     )
     samples: str | PathLike[str] | None = option(

@@ -173,10 +173,10 @@ def test_piecewise(form):
     assert best(solved(m, ["need"], deviation=0.5)) == pytest.approx(7)
 
 
-@pytest.mark.parametrize(("named", "first"), [(["a", "b"], 4), (["a"], 1), (None, None)])
+@pytest.mark.parametrize(("named", "first"), [(["a", "b"], 4), (["a"], 1), (None, 4)])
 def test_indicators_are_first_stage_with_all_their_variables(named, first):
     mask = compile_problem(Problem(two_jobs(), first_stage=named)).first_stage
-    assert first == (None if mask is None else mask.sum())
+    assert first == mask.sum()
 
 
 def test_an_unknown_first_stage_variable_is_named_with_those_there():
