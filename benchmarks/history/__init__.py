@@ -1,6 +1,7 @@
 """Backtests on dated histories: how the plans fare, and what the backtest itself takes.
 
-The parts are the cases' names, `speed` and `rows`. Times are CPU times, after a short first run.
+The parts are the cases' names, `hourly`, `speed` and `rows`. Times are CPU times, after a short
+first run.
 """
 
 import time
@@ -16,7 +17,7 @@ from hedgerow.framework import BacktestResult, HedgerowWarning, backtest, solve
 from hedgerow.plugins.forecasts import Ridge
 
 from ..common import calibrated, cpu_seconds, growth, peak_bytes, print_markdown, selected
-from .cases import CASES, Case, synthetic
+from .cases import CASES, HOURLY_FILES, Case, synthetic
 
 _SAMPLED_DAYS = 40  # evenly spaced, on which `solve` is timed
 _ROWS, _FACTOR = 1000, 10
@@ -24,11 +25,13 @@ _ROWS, _FACTOR = 1000, 10
 
 def main(parts: list[str]) -> int:
     warnings.simplefilter("ignore", HedgerowWarning)
-    chosen = selected([*CASES, "speed", "rows"], parts)
+    chosen = selected([*CASES, "hourly", "speed", "rows"], parts)
     if cases := [name for name in chosen if name in CASES]:
         header = ["history", "forecast", "decisions", "violation rate", "worst season"]
         rows = (row for name in cases for row in _record(name))
         print_markdown([*header, "worst year", "regret"], rows)
+    if "hourly" in chosen:
+        _hourly()
     if "speed" in chosen and (table := CASES["wind"].table()) is not None:
         _speed(CASES["wind"], table)
     if "rows" in chosen:
@@ -52,6 +55,19 @@ def _record(name: str) -> list[list[str]]:
         shares = [f"{result.metrics[key]:.1%}" for key in keys]
         rows.append([name, f"`{label}`", f"{len(result.periods):,}", *shares])
     return rows
+
+
+def _hourly() -> None:
+    """A year of daily plans, each of 24 hours."""
+    rows = []
+    for file in HOURLY_FILES:
+        if problem := file.problem():
+            uncertainty, forecast = calibrated("decision_cuts"), Ridge(window=file.window)
+            result = backtest(problem, uncertainty, forecast=forecast, start=file.start)
+            keys = "violation_rate", "violation_rate.worst_season", "regret.cost"
+            shares = [f"{result.metrics[key]:.1%}" for key in keys]
+            rows.append([f"`{file.name}`", str(len(result.periods)), *shares])
+    print_markdown(["file", "decisions", "violation rate", "worst season", "regret"], rows)
 
 
 def _speed(case: Case, table: pd.DataFrame) -> None:

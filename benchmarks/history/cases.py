@@ -72,11 +72,11 @@ def _firm_output(names: Sequence[str]) -> Any:
     return m
 
 
-def _base_and_peak(names: Sequence[str]) -> Any:
+def _base_and_peak(names: Sequence[str], base_price: float = 3.6) -> Any:
     m = _base(names, names)
     m.base = pyo.Var(bounds=(0, None))
     m.cover = pyo.Constraint(names, rule=lambda m, block: m.base + m.x[block] >= m.u[block])
-    m.cost = pyo.Objective(expr=3.6 * m.base + sum(m.x.values()))
+    m.cost = pyo.Objective(expr=base_price * m.base + sum(m.x.values()))
     return m
 
 
@@ -94,3 +94,34 @@ CASES = {
     "growth": Case(lambda: synthetic("growth"), _least_stock, 4),
     "volatility": Case(lambda: synthetic("volatility"), _least_stock, 4),
 }
+
+
+@dataclass(frozen=True)
+class HourlyFile:
+    """A public file under `data/hourly/`, how to read it, and the first day of its last year."""
+
+    name: str
+    column: str
+    options: dict[str, Any]
+    start: str
+    window: int = 365
+
+    def problem(self) -> Problem | None:
+        if (path := reference_file(f"data/hourly/{self.name}")) is None:
+            return None
+        model = _base_and_peak([str(hour) for hour in range(24)], base_price=0.7 * 24)
+        reading = {"period": "1D", "columns": {"u": self.column}} | self.options
+        return Problem(model, [model.u], samples=path, support=(0, None), **reading)
+
+
+HOURLY_FILES = [
+    HourlyFile("AEP_hourly.csv", "AEP_MW", {"date": "Datetime", "time_label": "end"}, "2017-08-03"),
+    HourlyFile("energy_dataset.csv", "price_actual", {"date": "date"}, "2017-08-05"),
+    HourlyFile(
+        "hour.csv",
+        "cnt",
+        {"date": "dteday", "time": "hr", "max_gap": "4h", "covariates": ["temp", "workingday"]},
+        "2012-01-01",
+        window=340,
+    ),
+]

@@ -26,8 +26,12 @@ def period_hint(grid: Grid, parameters: Parameters) -> str:
             if count not in _PERIODS and not (has_times and len(set(dates)) == len(dates)):
                 return ""
             options = [f"period={'1W' if is_daily else _PERIODS.get(count, '1D')}"]
-            options += [f"date={heading}"] + ["time=HOUR_COLUMN"] * (not has_times and not is_daily)
-            options += [f"columns.{name}=COLUMN"] * (name not in grid.header)
+            is_plain = heading.isascii() and heading.replace("_", "").isalnum()
+            options.append(f"date={heading}" if is_plain else f'date="{heading}"')
+            if not has_times and not is_daily:
+                options.append("time=HOUR_COLUMN")
+            if name not in grid.header:
+                options.append(f"columns.{name}=COLUMN")
             return (
                 f"\nIf each observation is one time step of {name}, fold them into samples with "
                 f"{' '.join(shlex.quote(f'problem.{option}') for option in options)}"
