@@ -110,7 +110,7 @@ class HourlyFile:
         if (path := reference_file(f"data/hourly/{self.name}")) is None:
             return None
         model = _base_and_peak([str(hour) for hour in range(24)], base_price=0.7 * 24)
-        reading = {"period": "1D", "columns": {"u": self.column}} | self.options
+        reading: dict[str, Any] = {"period": "1D", "columns": {"u": self.column}} | self.options
         return Problem(model, [model.u], samples=path, support=(0, None), **reading)
 
 
