@@ -149,7 +149,7 @@ def test_quarter_hours():
     assert read(table, range(4), period="1h")[0] == pytest.approx(quarters.reshape(-1, 4))
     assert read(table, aggregate="mean")[0] == pytest.approx(expected(0, 1, 2) + 0.375)
     assert read(table, aggregate="sum")[0] == pytest.approx(4 * expected(0, 1, 2) + 1.5)
-    with pytest.raises(DataError, match="4 observations, 15 minutes apart.*aggregate=mean"):
+    with pytest.raises(DataError, match=r"4 observations, 15 minutes apart.*aggregate=mean"):
         read(table)
 
 
@@ -213,7 +213,7 @@ def test_what_cannot_be_followed_is_refused(options, error, message):
 
 
 def test_dates_without_their_hours_ask_for_the_column():
-    with pytest.raises(DataError, match="problem.time"):
+    with pytest.raises(DataError, match=r"problem.time"):
         read(hourly().assign(when=_days))
 
 
