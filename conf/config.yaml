@@ -20,6 +20,8 @@ cases:
   iran:
     problem: vaccine
     problem.data: null
+  mpisppy:
+    problem: mpisppy
   smps:
     problem: smps
 

@@ -169,6 +169,7 @@ def _evaluate(words: list[str]) -> int:
     add("samples", type=Path, metavar="SAMPLES", help="a table with a row for each observation")
     add("--point", type=int, metavar="N", help="a point of front.csv; default: the chosen one")
     add("--failures", type=Path, metavar="FILE", help="write every row that fails, as CSV")
+    add("--model", type=Path, metavar="FILE", help="the model's file, to run for new scenarios")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, if 1,234 leaves it open")
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
     add("--drop-gaps", action="store_true", help="leave out the rows that have a gap")
@@ -185,7 +186,8 @@ def _evaluate(words: list[str]) -> int:
         drop_gaps=args.drop_gaps,
         date_order=args.date_order,
     )
-    evaluate_saved(args.folder.expanduser(), args.samples, args.point, args.failures, options)
+    folder = args.folder.expanduser()
+    evaluate_saved(folder, args.samples, args.point, args.failures, options, args.model)
     return 0
 
 

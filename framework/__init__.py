@@ -23,6 +23,7 @@ from .errors import (
 from .front.gateway import Gateway
 from .front.payoff import PayoffTable
 from .front.scalarizer import ObjectiveScalarizer
+from .io.mpisppy import ScenarioFile
 from .io.pyomo.compiled import CompiledProblem
 from .io.pyomo.model_file import ModelFile
 from .io.pyomo.problem import Problem, Timeline
@@ -106,6 +107,7 @@ __all__ = [
     "Row",
     "SampledSource",
     "Scalarization",
+    "ScenarioFile",
     "ScenarioSet",
     "Schema",
     "Solution",

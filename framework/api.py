@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar, cast
@@ -9,18 +10,18 @@ from typing import Any, TypeVar, cast
 from . import registry
 from .cancellation import LimitReached, checkpoint, listening
 from .data.forecast import Forecast
-from .data.next_period import next_period
 from .errors import OptionError, collected_notes, memory_errors_explained, note
 from .front.nominal import Cache
 from .front.preference import ByObjective, Preference
 from .front.scalarizer import ObjectiveScalarizer
-from .io.pyomo.compile import ModelReader, with_first_objective
+from .io.pyomo.compile import ModelReader, NotAffine, with_first_objective
 from .io.pyomo.compiled import CompiledProblem
 from .io.pyomo.problem import Problem, Samples
 from .methods.method import Method
+from .planning.one_decision import decide_once
 from .planning.planner import Planner, Plugins
 from .planning.repeated import RepeatedPlanner
-from .planning.tree_sampling import branched, with_draws
+from .planning.tree_sampling import with_draws
 from .reformulate.chain import Chain
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
@@ -48,7 +49,7 @@ from .simulate.rolling.horizon import Horizon, checked_timeline
 from .solver.interface import Solver
 from .subproblem.limits import Limits, Progress
 from .subproblem.setup import Setup
-from .uncertainty.fit import fewest_samples, risk_of
+from .uncertainty.fit import risk_of
 from .uncertainty.risk_measure import RiskMeasure
 from .uncertainty.uncertainty_set import UncertaintySet
 
@@ -85,7 +86,10 @@ def compile_model(problem: Problem) -> CompiledProblem:
         HedgerowError: For anything wrong in the model.
     """
     with collected_notes() as notes:
-        compiled = _compiled(problem)
+        compiled = _compiled(problem, probes=False)
+        # With samples, a model that is not affine can still be solved over a finite set.
+        with suppress(NotAffine) if compiled._problem.has_samples else nullcontext():
+            compiled._reader.probe()
     return replace(compiled, _notes=tuple(notes))
 
 
@@ -150,23 +154,18 @@ def solve(
         compiled = None
         try:
             with listening(limits.checkpoint):
-                compiled = _compiled(problem, forecast)
-                stated, parameters = compiled._problem, compiled._reader.model.parameters
-                needed = fewest_samples(plugins.uncertainty)
-                period = limits.run(lambda: next_period(stated, parameters, forecast, needed))
-                period = branched(period, compiled._reader.model, stated)
-                planner = Planner(compiled._reader, plugins, setup)
-                decision = planner.decide(period)
+                probes = not plugins.uncertainty.lists_samples
+                compiled = _compiled(problem, forecast, probes=probes)
+                planned = decide_once(compiled._problem, compiled._reader, plugins, setup, forecast)
         except LimitReached:
             if limits.interrupted.is_set():
                 raise KeyboardInterrupt from None  # there is nothing to keep yet
             objectives = compiled._reader.model.objectives if compiled else ()
             result = without_front(objectives, limits.out_of_time_message())
         else:
+            planner, period, decision = planned.planner, planned.period, planned.decision
             assessment = assess(planner, decision, period, cache, test_tail, test_front, prices)
-            result = result_of(
-                decision, assessment, period, stated.probability, planner.check.range
-            )
+            result = result_of(planned, assessment, compiled._problem.probability)
     result.metrics["seconds"] = time.perf_counter() - started
     own_notes = compiled._problem.notes if compiled else ()
     return replace(result, notes=list(dict.fromkeys([*own_notes, *notes, *result.notes])))
@@ -289,15 +288,17 @@ Result._solver_by_default = staticmethod(lambda: load_plugin("solver"))
 
 
 def _compiled(
-    problem: Problem | CompiledProblem, forecast: Forecast | None = None
+    problem: Problem | CompiledProblem, forecast: Forecast | None = None, *, probes: bool = True
 ) -> CompiledProblem:
     if isinstance(problem, CompiledProblem):
         for text in problem._notes:
             note(text)
+        if probes:
+            problem._reader.probe()
         return problem
     checkpoint("compiling")
     problem = with_draws(problem, forecast is not None)
-    return CompiledProblem(problem, ModelReader(problem, checkpoint))
+    return CompiledProblem(problem, ModelReader(problem, checkpoint, probes=probes))
 
 
 def _plugins(

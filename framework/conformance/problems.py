@@ -3,14 +3,16 @@
 import math
 from dataclasses import replace
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, cast
 
+import pandas as pd
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from ..api import load_plugin, solve
 from ..data.drawing import draw_samples
 from ..io.pyomo.compile import built, with_first_objective
+from ..io.pyomo.per_scenario.sources import ScenarioSource
 from ..io.pyomo.problem import Problem
 from ..problem_source import ProblemSource
 from ..result.result import Result
@@ -33,6 +35,9 @@ def names_the_files_that_it_reads(source: ProblemSource) -> None:
 def solves_without_protection(source: ProblemSource) -> None:
     problem = built(draw_samples(_built(source)))
     tolerance = 1e-6
+    if _has_separate_models(problem):  # its model is that of the first scenario
+        samples = cast("pd.DataFrame", problem.samples).drop(columns=problem.probability)
+        problem = replace(problem, samples=samples[:1], test_samples=None, probability=None)
     if problem.has_stages:
         # The recourse is solved for again, which settles only one objective, and that to the gap.
         problem, tolerance = with_first_objective(problem), _GAP
@@ -92,10 +97,15 @@ def _solved(problem: Problem, uncertainty: str) -> Result:
     """The payoff table and the balanced plan, which use every objective."""
     return solve(
         problem,
-        load_plugin("uncertainty", uncertainty),
+        load_plugin("uncertainty", "scenarios" if _has_separate_models(problem) else uncertainty),
         load_plugin("scalarizer", "epsilon_constraint", grid=0),
         load_plugin("solver", "highs", gap=_GAP, threads=1),
     )
+
+
+def _has_separate_models(problem: Problem) -> bool:
+    """Such a problem takes no set but its own scenarios."""
+    return problem._origin is not None and isinstance(problem._origin.builder, ScenarioSource)
 
 
 def _is_settable(model: Any, name: str) -> bool:

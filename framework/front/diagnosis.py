@@ -9,6 +9,7 @@ from itertools import compress
 import numpy as np
 
 from ..arrays import Indices
+from ..io.pyomo.expansion.collector import is_auxiliary
 from ..methods.auto import Auto
 from ..methods.ccg.scenario_generation import Ccg
 from ..methods.task import Task
@@ -39,6 +40,9 @@ def explain_infeasible(
     """A message, and the metric `largest_feasible_scale` where protection is the cause."""
     limit = min(setup.solver.time_limit or math.inf, _SECONDS_PER_TRIAL)
     setup, model = setup.aside(time_limit=limit, threads=1), model.without_objectives()
+    if any(map(is_auxiliary, fitted.names)):  # it was built per scenario, so the set has no scale
+        conflict = _listed(*_conflict(model, fitted, setup))
+        return f"The model is infeasible. {conflict} Relax one of them, or correct the data.", {}
     unprotected, is_point = replace(fitted, scale=0.0), fitted.canonical.is_point
     if is_point or _feasibility(model, unprotected, setup) == Status.INFEASIBLE:
         conflict = _listed(*_conflict(model, unprotected, setup))

@@ -9,7 +9,6 @@ from ..front.nominal import Cache
 from ..front.preference import Preference
 from ..front.scalarizer import ObjectiveScalarizer
 from ..front.tracing import Front
-from ..io.pyomo.compile import ModelReader
 from ..methods.method import Method
 from ..model.uncertain_model import UncertainModel
 from ..solver.interface import Status
@@ -25,7 +24,7 @@ from ..uncertainty.set_warnings import warn_about_set
 from ..uncertainty.uncertainty_set import UncertaintySet
 from .decision import Decision
 from .pilot import solve_pilots
-from .rebuild_check import RebuildCheck
+from .rebuild_check import Reader, RebuildCheck
 from .tree_sampling import check_tree
 
 
@@ -43,7 +42,7 @@ class Plugins:
 class Planner:
     """Decides on one compiled model, as often as it is asked."""
 
-    def __init__(self, reader: ModelReader, plugins: Plugins, setup: Setup) -> None:
+    def __init__(self, reader: Reader, plugins: Plugins, setup: Setup) -> None:
         self.reader, self.plugins, self.setup = reader, plugins, setup
         self.check = RebuildCheck(reader, setup.limits)
 

@@ -3,19 +3,36 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import Protocol
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Sparse
 from ..cancellation import checkpoint
 from ..errors import ModelError
-from ..io.pyomo.compile import ModelReader
 from ..model.uncertain_model import UncertainModel
 from ..subproblem.answers import Candidate
 from ..subproblem.limits import Limits
 from ..uncertainty.fitted import FittedSet
 
 MOST_SCENARIOS = 8
+
+
+class Reader(Protocol):
+    """What gives a planner its model. `ModelReader` describes the members."""
+
+    @property
+    def model(self) -> UncertainModel: ...
+
+    @property
+    def rebuilds(self) -> bool: ...
+
+    @property
+    def is_proven_affine(self) -> bool: ...
+
+    def checked(self, centre: Floats, lower: Floats, upper: Floats) -> UncertainModel: ...
+
+    def confirm(self, scenarios: Floats) -> None: ...
 
 
 class RebuildCheck:
@@ -26,7 +43,7 @@ class RebuildCheck:
             found affine. It is infinite where that is proven, and None before the first check.
     """
 
-    def __init__(self, reader: ModelReader, limits: Limits) -> None:
+    def __init__(self, reader: Reader, limits: Limits) -> None:
         self._reader, self._limits = reader, limits
         self.range: Floats | None = None
 
@@ -77,7 +94,7 @@ class RebuildCheck:
 
 
 def range_in_use(
-    reader: ModelReader, model: UncertainModel, fitted: FittedSet, *observed: Floats | None
+    reader: Reader, model: UncertainModel, fitted: FittedSet, *observed: Floats | None
 ) -> Floats:
     """The least and the greatest value of each parameter at which the rows are used.
 

@@ -10,6 +10,7 @@ from ..simulate.pricing.prices import PointPrices, Prices
 from ..simulate.pricing.recourse_duals import recourse_duals
 from ..simulate.recourse_policy import RecoursePolicy, find_rows
 from ..subproblem.recourse import RecourseSolver
+from .new_scenarios import Followed
 from .record import Record
 from .scenario_tables import scenario_values
 
@@ -59,23 +60,28 @@ def first_stage_duals(result: Record, point: int) -> pd.DataFrame:
 
 
 def duals_at(
-    result: Record, point: int, scenario: Floats, plan: Floats, solver: RecourseSolver
+    result: Record, point: int, followed: Followed, plan: Floats, solver: RecourseSolver
 ) -> pd.DataFrame:
     """Each constraint's price in one scenario, where `plan` is what the point does there."""
     prices, own = prices_of(result, point)
-    policy = result._plans.policies[point]
+    policy, scenario = followed.policy, followed.scenarios[0]
     if not isinstance(policy, RecoursePolicy):
         return first_stage_duals(result, point)
     values = np.zeros(len(prices.is_later))
     values[~prices.is_later] = own.first
     likely = np.flatnonzero((own.probabilities > 0) & prices.is_mean)
     known = scenario_values(result, point)[own.scenarios[likely]]
-    if len(known) and (at := find_rows(known, scenario[None])[0]) >= 0:
+    if len(known) and (at := find_rows(known, scenario[None, : known.shape[1]])[0]) >= 0:
         values[prices.is_later] = _per_unit(prices, own)[likely[at]]
     elif policy.model.has_tree:
         raise HedgerowError(
             "A scenario tree has prices only under the mean, and only along its own paths. Read "
             "the duals of all its scenarios, without `at`."
+        )
+    elif policy is not result._plans.policies[point]:  # it may have other constraints
+        raise HedgerowError(
+            "The model is built in each scenario, so it has prices only in those that it was "
+            "solved with. Solve again with this scenario among problem.test_samples."
         )
     elif (by_row := recourse_duals(policy, plan, scenario, own.rates, solver)) is None:
         raise SolverError("The LP of the recourse gave no duals there. Try another scenario.")

@@ -5,30 +5,31 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..data.next_period import NextPeriod
 from ..front.metrics import front_metrics
 from ..model.uncertain_model import Objective
 from ..planning.decision import Decision
+from ..planning.finite_set import ScenarioPlanner
+from ..planning.one_decision import Planned
 from ..simulate.assessment import Assessment
 from ..subproblem.answers import Candidate
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import described
+from .built_scenarios import BuiltScenarios
 from .plans import Plans
 from .record import Point
 from .result import Result
 
 
-def result_of(
-    decision: Decision,
-    assessment: Assessment,
-    period: NextPeriod,
-    probability: str | None,
-    checked_range: Floats | None,
-) -> Result:
+def result_of(planned: Planned, assessment: Assessment, probability: str | None) -> Result:
     """`probability` is the name of the column that weighs the samples."""
+    planner, period, decision = planned.planner, planned.period, planned.decision
     model, fitted, front, samples = decision.model, decision.fitted, decision.front, period.samples
     assert front is not None
+    built, reader = None, None
+    if isinstance(planner, ScenarioPlanner) and samples is not None:
+        built, reader = BuiltScenarios.of(planner, fitted), planner.scenarios
+        fitted = planner.stated_set
+        samples = samples[:, : len(fitted.names)]
     status, message = decision.status()
     return Result(
         status=status,
@@ -54,7 +55,9 @@ def result_of(
             probability=probability,
             sample_format=period.sample_format,
             worst=assessment.worst,
-            checked_range=checked_range,
+            checked_range=None if built else planner.check.range,
+            built=built,
+            reader=reader,
         ),
     )
 

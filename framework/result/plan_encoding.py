@@ -24,6 +24,7 @@ from ..simulate.tree_policy import TreePolicy
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import WORST_CASE
 from ..verify.verification import Residuals
+from .built_scenarios import BuiltScenarios
 from .encoding import sparse_from_json, sparse_to_json, stored_fields
 from .plans import Plans
 
@@ -61,6 +62,7 @@ def plans_to_bytes(plans: Plans) -> bytes:
         names["recourse_rows"] = [str(name) for name in model.row_names]
         names["pieces"] = [measure and measure.pieces.tolist() for measure in model.measures]
         arrays |= _model_arrays(model) | _recourse_arrays(staged)
+    arrays |= plans.built.to_arrays() if plans.built else {}
     optional = stored_fields(plans, "checked_range", "worst")
     arrays |= {name: array for name, array in optional.items() if array is not None}
     arrays["names"] = np.frombuffer(json.dumps(names).encode(), dtype=np.uint8)
@@ -73,6 +75,8 @@ def plans_from_bytes(
     """`reported` has a row for each point, turned to be minimised."""
     stored = arrays_from_bytes(content)
     names = json.loads(stored["names"].tobytes())
+    if built := BuiltScenarios.from_arrays(stored):
+        fitted = built.set_with_derived(fitted)
     values, measures = _block(stored, "values").toarray(), names.get("measures", ())
     if len(values) != len(reported):
         raise ValueError("its points are not those of result.json")
@@ -93,6 +97,7 @@ def plans_from_bytes(
         sample_format=SampleFormat(**names.get("sample_format", {})),
         worst=stored.get("worst"),
         checked_range=stored.get("checked_range"),
+        built=built,
     )
 
 

@@ -33,13 +33,13 @@ from ..uncertainty.independence_tests import dependence
 from ..uncertainty.risk_measure import WORST_CASE
 from . import dual_tables, loading, storage
 from .choosing import with_choice
-from .plans import scenario_of
+from .new_scenarios import Followed
 from .record import Record
 from .scenario_tables import recourse_table, scenario_table
 from .solver_results import solver_results
 from .view import PlanView
 
-Observed: TypeAlias = Mapping[str, float] | pd.Series | None
+Observed: TypeAlias = Mapping[str, float] | pd.Series | str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,8 @@ class Result(Record):
 
     A method that takes `point`, an index into `points`, uses the chosen plan without it. One that
     takes `at`, the values of some parameters by name, gives each adjustable variable what its rule
-    says there. A parameter that is not named is at the set's centre.
+    says there. A parameter that is not named is at the set's centre. A scenario that has a name
+    can be given by that name.
 
     Attributes:
         status: `optimal`, `partial`, or with no plan `infeasible`, `unbounded` or `time_limit`.
@@ -122,7 +123,7 @@ class Result(Record):
             raise ModelError(
                 "The model has no scenario tree, which takes three stages or more. Use `plan`."
             )
-        return policy.node_table(np.array([not is_auxiliary(n) for n in self._plans.variables]))
+        return self._plans.tree(policy)
 
     def plan(self, point: int | None = None, *, at: Observed = None) -> pd.Series:
         """The value of every variable, by Pyomo's name for it.
@@ -130,10 +131,14 @@ class Result(Record):
         Of a model with stages, it is the first stage; and with `at`, the later ones there too.
         """
         names, policy = list(self._plans.variables), self._policy(point)
-        values = policy.plan if at is None else self._decisions(policy, at)
-        shown = np.array([not is_auxiliary(name) for name in names])
-        if at is None and isinstance(policy, RecoursePolicy):
-            shown &= policy.model.first_stage
+        values, shown = policy.plan, np.ones(len(names), dtype=bool)
+        if at is not None:
+            followed = self._follow(point, self._plans.scenario_of(self.uncertainty, at)[None])
+            names, shown = list(followed.variables), followed.present[0]
+            values = _decisions(followed.policy, followed.scenarios)
+        elif isinstance(policy, RecoursePolicy):
+            shown = policy.model.first_stage
+        shown = shown & [not is_auxiliary(name) for name in names]
         return pd.Series(values, pd.Index(names, name="variable"), name="value")[shown]
 
     def values(
@@ -164,7 +169,7 @@ class Result(Record):
         """
         self._load(model, point, at)
         if at is not None:
-            scenario = scenario_of(self.uncertainty, at)
+            scenario = self._plans.scenario_of(self.uncertainty, at)
             loading.warn_of_other_data(model, self.uncertainty.parameters, scenario)
 
     def instance(
@@ -172,8 +177,11 @@ class Result(Record):
     ) -> Any:
         """A new model of the problem that was solved, with the data `at` and the plan for it."""
         at = {} if at is None else at
-        model = model_at(problem, self.uncertainty.names, scenario_of(self.uncertainty, at))
-        self._load(model, point, at)
+        scenario = self._plans.scenario_of(self.uncertainty, at)
+        model = model_at(problem, self.uncertainty.names, scenario)
+        can_build = self._plans.built is None or self._plans.reader is not None
+        stated = problem._problem if isinstance(problem, CompiledProblem) else problem
+        (self if can_build else self.with_problem(stated))._load(model, point, at)
         return model
 
     def solver_results(self, point: int | None = None) -> Any:
@@ -188,8 +196,9 @@ class Result(Record):
         """
         if at is None:
             return dual_tables.dual_table(self, self._index(point))
-        scenario, plan = scenario_of(self.uncertainty, at), self._decisions(self._policy(point), at)
-        return dual_tables.duals_at(self, self._index(point), scenario, plan, _recourse_solver())
+        followed = self._follow(point, self._plans.scenario_of(self.uncertainty, at)[None])
+        plan = _decisions(followed.policy, followed.scenarios)
+        return dual_tables.duals_at(self, self._index(point), followed, plan, _recourse_solver())
 
     def rates_of_trade(self, point: int | None = None) -> dict[str, float]:
         """For each other objective, by how much the first worsens per unit that it improves."""
@@ -219,16 +228,21 @@ class Result(Record):
         read_options: ReadOptions | None = None,
         solver: Solver | None = None,
         test_tail: float = TAIL,
+        problem: Problem | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Evaluation:
-        """Try the plan on new samples. Only a recourse is solved for, by HiGHS or by `solver`."""
+        """Try the plan on new samples. Only a recourse is solved for, by HiGHS or by `solver`.
+
+        `problem` is as for `with_problem`.
+        """
         check_tail(test_tail)
-        policy, parameters = self._policy(point), self.uncertainty.parameters
+        point, parameters = self._index(point), self.uncertainty.parameters
         column, form = self._plans.probability, self._plans.sample_format
         fitted_on = None if self.samples is None else self.samples.to_numpy()
         values = unseen_values(samples, parameters, fitted_on, read_options, column, form)
         weights = probabilities_of_tests(samples, parameters, read_options, column, form)
-        self._plans.warn_if_unchecked(values, parameters.names)
+        followed = (self if problem is None else self.with_problem(problem))._follow(point, values)
+        policy, values = followed.policy, followed.scenarios
         limits = Limits(progress=progress)
         recourse = RecourseSolver(solver or Result._solver_by_default(), limits)
         try:
@@ -256,6 +270,15 @@ class Result(Record):
     def with_recourse(self) -> "Result":
         """This result, which will also save the chosen plan's `recourse`, as `recourse.csv`."""
         return replace(self, _recourse=self.recourse())
+
+    def with_problem(self, problem: Problem) -> "Result":
+        """This result with the problem that was solved, whose model it builds in each new scenario.
+
+        A saved result needs that where its model was built in each scenario of a finite set.
+        """
+        self._index(None)
+        plans = self._plans.with_problem(problem, self.uncertainty, self.samples)
+        return replace(self, _plans=plans)
 
     def with_view(self, view: PlanView) -> "Result":
         """This result with a problem plugin's view of the plan, and that view's metrics."""
@@ -291,16 +314,8 @@ class Result(Record):
         loading.load_plan(model, self.plan(point, at=at).to_dict())
         loading.load_duals(model, duals)
 
-    def _decisions(self, policy: Policy, at: Observed) -> Floats:
-        scenario = scenario_of(self.uncertainty, at)[None]
-        self._plans.warn_if_unchecked(scenario, self.uncertainty.names)
-        plans = policy.decisions(scenario, _recourse_solver())
-        if isinstance(policy, RecoursePolicy):
-            outcomes = policy.outcomes_of(plans, scenario)
-            if np.isnan(outcomes.objectives).any():
-                rows = [outcomes.rows[row] for row in outcomes.excess.nonzero()[0]]
-                raise ModelError(f"The first stage has no recourse there: {few(rows)} cannot hold.")
-        return np.asarray(plans[0])
+    def _follow(self, point: int | None, values: Floats) -> Followed:
+        return self._plans.follow(self._index(point), values, self.uncertainty.names, self.samples)
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """The CSV files of a saved result, by name."""
@@ -333,6 +348,16 @@ class Result(Record):
 
 def _recourse_solver() -> RecourseSolver:
     return RecourseSolver(Result._solver_by_default(), Limits())
+
+
+def _decisions(policy: Policy, scenario: Floats) -> Floats:
+    plans = policy.decisions(scenario, _recourse_solver())
+    if isinstance(policy, RecoursePolicy):
+        outcomes = policy.outcomes_of(plans, scenario)
+        if np.isnan(outcomes.objectives).any():
+            rows = [outcomes.rows[row] for row in outcomes.excess.nonzero()[0]]
+            raise ModelError(f"The first stage has no recourse there: {few(rows)} cannot hold.")
+    return np.asarray(plans[0])
 
 
 def _values_by_name(plan: Mapping[str, float], wanted: str) -> dict[Any, float]:

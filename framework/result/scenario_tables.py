@@ -19,7 +19,7 @@ def scenario_values(result: Record, point: int) -> Floats:
         samples = result.samples.to_numpy()
         parts.append(np.where(np.isnan(samples), fitted.centre_values, samples))
     if prices and point in prices.points:
-        parts.append(prices.points[point].members)
+        parts.append(prices.points[point].members[:, : len(fitted.names)])
     return np.vstack(parts)
 
 
@@ -42,6 +42,10 @@ def recourse_table(result: Record, point: int, solver: RecourseSolver) -> pd.Dat
             "The result has no scenarios to give the recourse in. Solve with problem.samples, or "
             "give one scenario to `plan`, as `at`."
         )
+    present = np.ones((len(scenarios), policy.model.width), dtype=bool)
+    if result._plans.built:
+        followed = result._plans.follow(point, scenarios, result.uncertainty.names, result.samples)
+        scenarios, present = followed.scenarios, followed.present
     variables, step = policy.model.variables, policy.scenarios_at_once
     names = np.array(variables.names, dtype=object)
     shown = ~policy.model.first_stage & (variables.lower < variables.upper)
@@ -54,10 +58,11 @@ def recourse_table(result: Record, point: int, solver: RecourseSolver) -> pd.Dat
     values = np.vstack(parts)
     if failed := np.count_nonzero(np.isnan(values).any(axis=1)):
         note(f"The plan has no recourse in {failed:,} of the scenarios, so those have no values.")
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "scenario": np.repeat(np.arange(1, len(values) + 1), values.shape[1]),
             "variable": np.tile(names[shown], len(values)),
             "value": values.ravel() + 0.0,
         }
     )
+    return table[present[:, shown].ravel()].reset_index(drop=True)

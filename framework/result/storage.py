@@ -5,8 +5,9 @@
 and are never read back.
 
 Format 2 adds a finite set, a recourse, and objectives that are no worst case. Format 3 adds the
-stage of each variable, and the recourse that was solved. A result is written in the earliest format
-that holds it, so that as many releases as possible can open it.
+stage of each variable, the recourse that was solved, and the numbers of a model that was built in
+each scenario. A result is written in the earliest format that holds it, so that as many releases as
+possible can open it.
 """
 
 import hashlib
@@ -93,7 +94,7 @@ def save(
 
 def _format_of(result: Record) -> int:
     plans, is_finite = result._plans, result.uncertainty.shape.points is not None
-    if plans.has_recourse:
+    if plans.has_recourse or plans.built:
         return 3
     return 2 if is_finite or set(plans.measures) - {WORST_CASE} else 1
 

@@ -40,7 +40,10 @@ def values_of_information(
     wait_and_see = _mean_of_best(clairvoyant, samples, setup)
     metrics = {f"value_of_perfect_information.{first.name}": least - wait_and_see}
 
-    for_the_mean = setup.with_known_data(model, fitted, samples.probabilities @ samples.values, 0)
+    # The centre of a model that was built per scenario is its build at the mean of the data.
+    is_centred = fitted.lists_samples and fitted.scale == 1
+    mean_data = fitted.centre_values if is_centred else samples.probabilities @ samples.values
+    for_the_mean = setup.with_known_data(model, fitted, mean_data, 0)
     setup.limits.checkpoint()
     point = for_the_mean.point
     mean = _mean_with_first_stage(model, fitted, point.plan, setup) if point else math.inf

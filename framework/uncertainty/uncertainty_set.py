@@ -21,6 +21,9 @@ class UncertaintySet(ABC):
     protects: ClassVar[bool] = True
     """False for a set that is the centre alone, and so ignores `scale` and `risk`."""
 
+    lists_samples: ClassVar[bool] = False
+    """True for a set whose members are the samples. A model need not be affine over it."""
+
     default_risk: ClassVar[float | None] = None
     """The risk to calibrate for where the user gives neither `scale` nor `risk`."""
 

@@ -1,4 +1,5 @@
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from hedgerow.framework import Evidence, OptionError, Region, UncertaintySet
 
@@ -6,6 +7,8 @@ from hedgerow.framework import Evidence, OptionError, Region, UncertaintySet
 @dataclass(kw_only=True)
 class Scenarios(UncertaintySet):
     """The samples themselves, as a finite set."""
+
+    lists_samples: ClassVar[bool] = True
 
     # A finite set holds almost no new observation, so it cannot be sized for a risk.
     risk: float | None = field(default=None, init=False)

@@ -9,6 +9,7 @@ from hedgerow.framework.conformance import conformance_tests
 EXAMPLES = ROOT / "experiments" / "examples"
 OPTIONS = {
     ("forecast", "regressor"): {"options": {"max_iter": 3}},
+    ("problem", "mpisppy"): {"file": ROOT / "tests" / "support" / "shop_scenarios.py"},
     ("problem", "pyomo"): {"file": EXAMPLES / "drug.py"},
     ("problem", "smps"): {"file": SHOP},
     ("problem", "vaccine"): {"data": EXAMPLES / "small_network"},

@@ -1,7 +1,8 @@
 """From a `Problem` to an `UncertainModel`."""
 
+import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -12,20 +13,33 @@ from pyomo.common.gc_manager import PauseGC
 from ...arrays import Floats, Mask
 from ...errors import HedgerowWarning, ModelError
 from ...model.uncertain_model import UncertainModel
+from . import pyomo_internals as internals
 from .assemble import assemble
-from .building.builder import OUTSIDE, Builder, FunctionBuilder, Origin, defaults, is_model
+from .building.builder import (
+    OUTSIDE,
+    Builder,
+    FunctionBuilder,
+    NotReplaced,
+    Origin,
+    defaults,
+    is_model,
+)
 from .building.watch import data_names
 from .dependence import Dependence, Unrepeatable
 from .expansion.expressions import Symbols
-from .expansion.linear_form import read_form, require_pyomo_model
+from .expansion.linear_form import LinearForm, read_form, require_pyomo_model
 from .frozen import refuse_frozen_numbers
 from .names import as_list, few
 from .objectives import StatedObjective, read_objectives, read_tie_breaker, warn_of_inactive
 from .params import WithParams, as_arguments, checked_params, copy_with_params
+from .per_scenario.reader import ScenarioReader
+from .per_scenario.sources import Copied, Rebuilt, ScenarioSource
 from .problem import Problem
 from .rebuild import Rebuilder
-from .selection.entries import is_component, plain_entries
+from .selection.entries import DataEntry, is_component, plain_entries
 from .selection.parameters import read_parameters
+
+_ANY = 1.0  # stands in for data that has no value
 
 
 def built(problem: Problem) -> Problem:
@@ -64,42 +78,49 @@ def compile_problem(problem: Problem) -> UncertainModel:
     return ModelReader(problem).checked_nearby()
 
 
+class NotAffine(ModelError):
+    """The model has no affine form. Over a finite set, it can still be built in each scenario."""
+
+    @classmethod
+    def of(cls, cause: ModelError) -> "NotAffine":
+        return cls(
+            f"{cause} Or solve over a finite set, which allows any dependence on the data: give "
+            "problem.samples and uncertainty=scenarios."
+        )
+
+
 class ModelReader:
     """Reads a problem's model in the steps that `solve` takes.
 
     `model` serves to read the samples and to shape the set. Only `checked` gives a model to solve,
     because what Pyomo froze can be tested only over the set.
+
+    Unless `probes` is set, it makes no build at other data and raises no `NotAffine` until `probe`
+    is called. A caller that knows the scenarios may then take `per_scenario` instead.
     """
 
-    def __init__(self, problem: Problem, report: Callable[[str], None] | None = None) -> None:
+    def __init__(
+        self, problem: Problem, report: Callable[[str], None] | None = None, *, probes: bool = True
+    ) -> None:
         self._problem = problem = built(problem)
         self._parameters, self._entries = read_parameters(problem, problem._origin)
         self._objectives = read_objectives(problem, problem.model)
         if problem.objectives is None:
             warn_of_inactive(self._objectives)
-        objectives = self._objectives + read_tie_breaker(problem, self._objectives)
-        kept = {id(e.symbol): at for at, e in enumerate(self._entries) if e.symbol is not None}
-        with PauseGC():  # reading makes many small objects, and no cycles
-            self._form = read_form(problem.model, objectives, Symbols(self._parameters.names, kept))
-        self._rows = self._form.rows
+        self._every_objective = self._objectives + read_tie_breaker(problem, self._objectives)
+        self._refusal: NotAffine | None = None
         self._dependence: Dependence | None = None
-        if origin := self._usable_origin():
-            self._warn_of_doubtful_data(origin)
-            rebuilder = Rebuilder(origin, self._entries, objectives, self._form)
-            self._dependence = dependence = Dependence(
-                rebuilder,
-                self._form,
-                self._entries,
-                self._parameters,
-                problem.samples is not None,
-                report or (lambda _: None),
-            )
-            with self._rebuilding(dependence):
-                dependence.find()
-            for doubt in rebuilder.doubts():
-                _note(doubt)
-            self._warn_of_namesakes(origin, objectives)
+        self._scenario_reader: ScenarioReader | None = None
+        self._is_probed, self._confirmed = False, set[bytes]()
+        self._form = self._read_form()
+        if self._refusal and probes:
+            raise self._refusal
+        self._rows = self._form.rows
+        if self._own_source is None and (origin := self._usable_origin()):
+            self._follow(origin, report or (lambda _: None), probes)
         self.model = self._assembled()
+        if self._refusal:
+            self.per_scenario()  # it copies a model that the user may go on to change
 
     @property
     def rebuilds(self) -> bool:
@@ -111,12 +132,71 @@ class ModelReader:
         """Whether the run with symbols showed the rows to be affine at all values of the data."""
         return self._dependence is not None and self._dependence.proven
 
+    @property
+    def is_known_affine(self) -> bool:
+        """Whether no build at other data can show that it is not."""
+        return not self._refusal and (self.is_proven_affine or not self.rebuilds)
+
+    @property
+    def has_symbols(self) -> bool:
+        """Whether all the uncertain data is mutable, so that the built model shows its uses."""
+        return all(entry.symbol is not None for entry in self._entries)
+
+    def probe(self, most_builds: int | None = None) -> None:
+        """Find how the rows depend on the data, from builds near the model's own.
+
+        Raises:
+            NotAffine: If they are not affine, or it would take over `most_builds` to find out.
+        """
+        if self._refusal:
+            raise self._refusal
+        if self._is_probed or not (dependence := self._dependence):
+            return
+        dependence.most_builds = min(dependence.most_builds, most_builds or dependence.most_builds)
+        try:
+            with self._rebuilding(dependence):
+                dependence.find()
+        except NotAffine as refusal:
+            self._refusal = refusal
+            raise
+        self._is_probed, self.model = True, self._assembled()
+
+    def holds_at(self, scenarios: Floats) -> bool:
+        """Whether `model` equals the build at each row of values. This takes the place of a check.
+
+        A model that has lost some of its symbols is not tried, unless it has been probed.
+        """
+        if self._refusal or not (self.has_symbols or self._is_probed):
+            return False
+        for values in scenarios if self._dependence else ():
+            build = self._rebuilder.at(values)
+            if build.unmoved or self._rebuilder.mismatch(self._rows, build):
+                return False
+            self._confirmed.add(values.tobytes())
+        self._report_unused(self._used(), np.ptp(scenarios, axis=0) > 0)
+        return True
+
+    def per_scenario(self) -> ScenarioReader:
+        """What builds the model in each scenario, however it depends on the data."""
+        if self._scenario_reader is None:
+            if dependence := self._dependence:
+                with self._rebuilding(dependence):
+                    dependence.require_repeatable()
+            problem, entries, source = self._problem, self._entries, self._own_source
+            if source is None and problem._origin and self._dependence:
+                source = Rebuilt(problem._origin, entries)
+            source = source or Copied(problem.model, entries)
+            objectives = self._every_objective
+            self._scenario_reader = ScenarioReader(problem, source, self.model, entries, objectives)
+        return self._scenario_reader
+
     def checked(self, centre: Floats, lower: Floats, upper: Floats) -> UncertainModel:
         """The model, tested from the least to the greatest value of each parameter.
 
         Raises:
             ModelError: If a row is not affine there.
         """
+        self.probe()
         used_nearby = self._used()
         if dependence := self._dependence:
             earlier = self._rows
@@ -141,9 +221,58 @@ class ModelReader:
 
     def confirm(self, scenarios: Floats) -> None:
         """Test the model at further values of the parameters, a row each, as `checked` does."""
-        if dependence := self._dependence:
+        scenarios = scenarios[[values.tobytes() not in self._confirmed for values in scenarios]]
+        if len(scenarios) and (dependence := self._dependence):
             with self._rebuilding(dependence):
                 dependence.confirm(scenarios)
+
+    @property
+    def _own_source(self) -> ScenarioSource | None:
+        """That of a problem whose scenarios are separate models."""
+        builder = self._problem._origin and self._problem._origin.builder
+        return builder if isinstance(builder, ScenarioSource) else None
+
+    def _read_form(self) -> LinearForm:
+        """With the mutable data as symbols; or as numbers, where the model is refused with them."""
+        model, entries, objectives = self._problem.model, self._entries, self._every_objective
+        kept = {id(e.symbol): at for at, e in enumerate(entries) if e.symbol is not None}
+        with PauseGC():  # reading makes many small objects, and no cycles
+            if self._own_source:
+                self._refusal = NotAffine(
+                    "Each scenario of this problem is a model of its own, so there is no data "
+                    "between them for a set to hold. Give uncertainty=scenarios."
+                )
+            else:
+                try:
+                    return read_form(model, objectives, Symbols(self._parameters.names, kept))
+                except ModelError as error:
+                    self._refusal = NotAffine.of(error)
+            with _placeholders(entries):  # a fault that is not in the data is raised here
+                return read_form(model, objectives)
+
+    def _follow(self, origin: Origin, report: Callable[[str], None], probes: bool) -> None:
+        """Prepare the builds at other data, and warn of the data that they cannot move."""
+        self._warn_of_doubtful_data(origin)
+        entries, parameters = self._entries, self._parameters
+        if self._refusal:
+            entries = [replace(entry, index=entry.own_index, symbol=None) for entry in entries]
+            parameters = replace(parameters, values=np.nan_to_num(parameters.values, nan=_ANY))
+        self._rebuilder = Rebuilder(origin, entries, self._every_objective, self._form)
+        is_sampled = self._problem.samples is not None
+        dependence = Dependence(
+            self._rebuilder, self._form, entries, parameters, is_sampled, report
+        )
+        self._dependence = dependence
+        if not self._refusal:
+            with self._rebuilding(dependence):
+                dependence.prove()
+                if probes:
+                    dependence.find()
+            self._is_probed = probes
+        for doubt in self._rebuilder.doubts():
+            _note(doubt)
+        if not self._refusal:
+            self._warn_of_namesakes(origin, self._every_objective)
 
     def _usable_origin(self) -> Origin | None:
         """The origin, if running it again can move some of the uncertain data."""
@@ -192,11 +321,15 @@ class ModelReader:
             if not dependence.settled:
                 self._rows = self._form.rows
                 return
+        except NotReplaced:
+            raise
+        except ModelError as error:
+            raise NotAffine.of(error) from None
         self._rows = dependence.rows
 
     def _assembled(self) -> UncertainModel:
         parameters, self._every_row = self._parameters, self._rows.added_up()
-        known = self._dependence is None or self._dependence.settled
+        known = not self._refusal and (self._dependence is None or self._dependence.settled)
         if self._problem.samples is not None and known:  # what is never used needs no samples
             idle = ~self._used() & np.isnan(parameters.deviation)
             parameters = replace(parameters, deviation=np.where(idle, 0.0, parameters.deviation))
@@ -246,6 +379,20 @@ class ModelReader:
                     f"{name} is defined outside {origin.builder.name}. A number that was computed "
                     "from it outside that function keeps its value, and is not protected."
                 )
+
+
+@contextmanager
+def _placeholders(entries: Sequence[DataEntry]) -> Iterator[None]:
+    """Give a value to the mutable data that has none, since only the samples hold it."""
+    empty = [entry.symbol for entry in entries if math.isnan(entry.value)]
+    stored = list(map(internals.stored_value, empty))
+    try:
+        for symbol in empty:
+            internals.store_value(symbol, _ANY)
+        yield
+    finally:
+        for symbol, own in zip(empty, stored, strict=True):
+            internals.store_value(symbol, own)
 
 
 def _named(deviation: Any) -> list[str]:

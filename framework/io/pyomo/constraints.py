@@ -19,6 +19,24 @@ _BOUNDS = {"upper bound of ": _UPPER, "lower bound of ": _LOWER}
 
 
 @dataclass(frozen=True)
+class RowKey:
+    """Labels a compiled row with no Pyomo object, so that it can be found in any scenario.
+
+    Attributes:
+        side: Its entry in `Constraints.sides`, or 0 where it has no dual.
+        occurrence: How many earlier rows have the same name, kind and side.
+    """
+
+    name: str
+    is_equality: bool
+    side: int
+    occurrence: int
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
 class Constraints:
     """The constraints that have a dual: all but those of disjunctions, logic and SOS.
 
@@ -37,7 +55,16 @@ class Constraints:
         names: list[str] = []
         sides, owners, rows = [], [], []
         component_names: dict[int, str | None] = {}
+        keyed: dict[str, int] = {}
         for row, label in enumerate(labels):
+            if isinstance(label, RowKey):
+                if label.side:
+                    if keyed.setdefault(label.name, len(names)) == len(names):
+                        names.append(label.name)
+                    sides.append(float(label.side))
+                    owners.append(keyed[label.name])
+                    rows.append(row)
+                continue
             if isinstance(label, str):
                 if (side := _BOUNDS.get(label[: len("upper bound of ")])) is None:
                     continue

@@ -44,6 +44,7 @@ class Dependence:
         settled: Whether it is known to hold near the model's own data.
         proven: Whether a run with symbols showed that it holds everywhere.
         steps: How far each entry is moved to find that out.
+        most_builds: How many it may take for differences.
     """
 
     def __init__(
@@ -56,7 +57,7 @@ class Dependence:
         report: Callable[[str], None],
     ) -> None:
         self.rows, self.settled, self.proven = first.rows, False, False
-        self.steps = _steps(parameters, sampled)
+        self.steps, self.most_builds = _steps(parameters, sampled), MOST_BUILDS
         self._rebuilder, self._entries, self._report = rebuilder, entries, report
         own = self._own = np.nan_to_num(parameters.values)
         self._as_built = first.rows
@@ -66,27 +67,31 @@ class Dependence:
         self._repeated: Build | None = None  # at the model's own data, once that came out alike
         self._probed: Build | None = None  # the latest probe
         self._centre = own
+        self._is_folded = any(entry.symbol is None for entry in entries)
+
+    def prove(self) -> None:
+        """Run the code with symbols, if the built model lacks some. It comes before `find`."""
+        if self._is_folded and self._take_symbols():
+            self.settled = self.proven = True  # no number was taken from a symbol
 
     def find(self) -> None:
         """Choose the reading that predicts a build near the model's own data."""
-        folded = any(entry.symbol is None for entry in self._entries)
-        if folded and self._take_symbols():
-            self.settled = self.proven = True  # no number was taken from a symbol
+        if self.proven:
             return
         probe = self._probe(self._own, self.steps)
         if probe.surprised:
-            self._require_repeatable()
+            self.require_repeatable()
         if probe.unmoved:
             raise Unrepeatable(
                 f"sets {probe.unmoved} in a way that Hedgerow cannot follow",
                 "Set it with initialize, set_value or fix",
             )
-        if not folded and not self._predicts(self.rows, probe):
+        if not self._is_folded and not self._predicts(self.rows, probe):
             self._take_symbols()
         if self._predicts(self.rows, probe):
             self.settled = True
             return
-        self._require_repeatable()
+        self.require_repeatable()
         if probe.rows is not None and not self._not_affine:
             self._take_differences(self._own, self.steps)
             self.settled = self._predicts(self.rows, probe)
@@ -96,7 +101,7 @@ class Dependence:
         self._centre = centre
         if (failed := self._first_failure(self._corners(lower, upper))) is None:
             return
-        self._require_repeatable()
+        self.require_repeatable()
         varying = upper > lower
         if failed.rows is not None and not (self._not_affine and varying.all()):
             steps = np.where(upper - centre >= centre - lower, upper, lower) - centre
@@ -112,7 +117,7 @@ class Dependence:
     def confirm(self, scenarios: Floats) -> None:
         """Test the reading at further points, a row each, or refuse."""
         if (failed := self._first_failure(scenarios)) is not None:
-            self._require_repeatable()
+            self.require_repeatable()
             raise self._refusal(failed)
 
     def _predicts(self, rows: Terms, build: Build) -> bool:
@@ -139,12 +144,12 @@ class Dependence:
         if rows is not None and self._predicts(rows, self._probe(centre, steps)):
             self.rows = rows
             return
-        if (count := np.count_nonzero(steps)) > MOST_BUILDS:
+        if (count := np.count_nonzero(steps)) > self.most_builds:
             raise self._not_affine or ModelError(
                 f"The code that builds the model needs its uncertain data as numbers, so it would "
                 f"have to run once for each of {count:,} entries, and the limit is "
-                f"{MOST_BUILDS:,}. Name fewer entries, or do only arithmetic on them: no float(), "
-                "value(), comparison or transformation."
+                f"{self.most_builds:,}. Name fewer entries, or do only arithmetic on them: no "
+                "float(), value(), comparison or transformation."
             )
 
         def report(done: int, total: int) -> None:
@@ -188,7 +193,8 @@ class Dependence:
         builds = map(self._rebuilder.at, points)
         return next((build for build in builds if not self._predicts(self.rows, build)), None)
 
-    def _require_repeatable(self) -> None:
+    def require_repeatable(self) -> None:
+        """Refuse code that builds another model from its own data the second time."""
         if self._repeated:
             return
         build = self._rebuilder.at(self._own)

@@ -1,6 +1,5 @@
 """Building the model again with other data, and comparing its rows with ours."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,14 +13,13 @@ from scipy import sparse
 from ...arrays import Floats, Indices, Sparse
 from ...errors import ModelError
 from .building.builder import CHECKING, BuildFailed, NotReplaced, Origin
-from .building.patches import Label, Replacements
-from .building.placement import Placement, Source
-from .building.plain_data import Key
+from .building.placement import Source
 from .building.watch import Substitution
 from .expansion.expressions import CONSTANT, NO_PARAMETER, Symbols
 from .expansion.linear_form import LinearForm, read_form
 from .expansion.terms import Terms
 from .names import described, look_up
+from .new_data import NewData
 from .objectives import StatedObjective
 from .pyomo_internals import WatchedEntry
 from .selection.entries import DataEntry
@@ -69,16 +67,9 @@ class Rebuilder:
         self._first = first
         self._names = [entry.name for entry in entries]
         self._own = np.array([entry.value for entry in entries])
-        # Where each entry lies in the user's data, with its position in `entries`.
-        plain: dict[str, dict[Key, int]] = defaultdict(dict)
-        self._parts: dict[tuple[Label | None, Any], int] = {}
         self._kept_entries = {at: e for at, e in enumerate(entries) if e.symbol is not None}
-        for at, entry in enumerate(entries):
-            if entry.component is None:
-                plain[entry.owner][entry.key] = at
-            elif (label := origin.trace.labels.of(entry.component)) is not None:
-                self._parts[label, entry.own_index] = at
-        self._placement = Placement(origin, plain)
+        self._data = NewData(origin, entries)
+        self._placement = self._data.placement
 
     def doubts(self) -> list[str]:
         """A note on each source of the named data that stays fixed, if the model reads it too.
@@ -222,24 +213,11 @@ class Rebuilder:
             what = f"coefficient of {self._first.names[column - 1]}"
         return f"{described(self._first.label(row))} has another {what}"
 
-    def built(self, values: Floats) -> tuple[Any, Substitution]:
-        """The model itself at these values of the data, and the watch of the run that built it."""
-        watch = self._watch(self._numbers(values), symbolic=False)
-        return self._origin.builder.rebuild(watch), watch
-
     def _read(
         self, new: dict[int, Any], activity: str | None = CHECKING, *, symbolic: bool = False
     ) -> tuple[LinearForm, Substitution]:
-        watch = self._watch(new, symbolic)
-        model = self._origin.builder.rebuild(watch, activity)
+        model, watch = self._data.build(new, activity, symbolic=symbolic)
         return self._form(model, watch, new if symbolic else {}), watch
-
-    def _watch(self, new: dict[int, Any], symbolic: bool) -> Substitution:
-        trace = self._origin.trace
-        parts = {
-            key: (self._entries[at].value, new[at]) for key, at in self._parts.items() if at in new
-        }
-        return self._placement.substitution(new, Replacements(trace.labels, parts, symbolic))
 
     def _form(self, model: Any, watch: Substitution, symbols: dict[int, Any]) -> LinearForm:
         parameter = {id(symbol): at for at, symbol in (self._kept(model) | symbols).items()}

@@ -12,11 +12,11 @@ from .building.plain_data import Contents, Editor
 from .building.watch import Substitution
 from .compile import built
 from .compiled import CompiledProblem
-from .expansion.linear_form import read_form
 from .names import look_up
+from .new_data import NewData
+from .per_scenario.sources import ScenarioSource
 from .problem import Problem
 from .pyomo_internals import store_value
-from .rebuild import Rebuilder
 from .selection.entries import DataEntry, select
 
 
@@ -28,6 +28,8 @@ def model_at(problem: Problem | CompiledProblem, names: Sequence[str], values: F
             f"instance takes the Problem that was solved, and not a {type(stated).__name__}. "
             "Give that, or Problem(model)."
         )
+    if stated._origin and isinstance(source := stated._origin.builder, ScenarioSource):
+        return source.problem_at(stated, values).model.clone()
     owners = list(dict.fromkeys(split_name(name)[0] for name in names))
     stated = built(replace(stated, uncertain=owners))
     entries, origin = _entries(stated, owners, names), stated._origin
@@ -40,7 +42,7 @@ def model_at(problem: Problem | CompiledProblem, names: Sequence[str], values: F
             )
         return _copy_with(stated.model, entries, values)
     try:
-        model, watch = Rebuilder(origin, entries, [], read_form(stated.model, [])).built(values)
+        model, watch = NewData(origin, entries).build_at(values)
     except BuildFailed:
         if folded:
             raise
