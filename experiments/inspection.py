@@ -2,16 +2,24 @@
 
 import re
 import shlex
+import sys
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from hedgerow.framework import OptionError
-from hedgerow.framework.io.pyomo.names import few
-from hedgerow.framework.io.pyomo.survey import Reach, Survey, survey
+from hedgerow.framework.cancellation import checkpoint, listening
+from hedgerow.framework.io.pyomo.building.builder import CHECKING
+from hedgerow.framework.io.pyomo.names import as_list, few
+from hedgerow.framework.io.pyomo.probing import Reach
+from hedgerow.framework.io.pyomo.survey import Survey, survey
 from hedgerow.plugins.problems.pyomo_model import PyomoModel
 
 from .formatting import count
 from .plugin_description import plugin_description
 from .terminal.table import paragraph
+
+_SECONDS_BETWEEN_LINES = 1.0
 
 
 def model_source(overrides: Sequence[str]) -> PyomoModel:
@@ -31,9 +39,33 @@ def inspect_model(file: str, overrides: Sequence[str]) -> str:
     stated = [override("problem.file", file), *overrides]
     if description := plugin_description(file, stated):
         return description
-    found = survey(model_source(stated).build_watching(None))
-    parts = [_size(file, found), _data(found.data), _start(found, stated), _vary(found.data)]
-    return "\n\n".join(filter(None, parts))
+    source = model_source(stated)
+    named = as_list(source.uncertain)
+    with listening(_ProgressLines()):
+        checkpoint("building the model")
+        started = time.process_time()
+        problem = replace(source.build_watching(named or None), uncertain=named)
+        found = survey(problem, time.process_time() - started)
+    stated = [line for line in stated if not line.startswith("problem.uncertain=")]
+    parts = [_size(file, found), _data(found.data), _untried(found.untried)]
+    return "\n\n".join(filter(None, [*parts, _start(found, stated), _vary(found.data)]))
+
+
+class _ProgressLines:
+    """Shows each new step on standard error, and now and then how far one has come."""
+
+    def __init__(self) -> None:
+        self._started = self._last_time = time.monotonic()
+        self._last_step = ""
+
+    def __call__(self, activity: str | None) -> None:
+        now, step = time.monotonic(), (activity or "").partition(":")[0]
+        if not step or step == CHECKING:
+            return
+        if step != self._last_step or now - self._last_time > _SECONDS_BETWEEN_LINES:
+            self._last_step, self._last_time = step, now
+            minutes, seconds = divmod(int(now - self._started), 60)
+            print(f"[{minutes:2}:{seconds:02}] {activity}", file=sys.stderr, flush=True)
 
 
 def _size(file: str, found: Survey) -> str:
@@ -64,6 +96,20 @@ def _data(data: Sequence[Reach]) -> str:
     return "\n\n".join(parts)
 
 
+def _untried(names: Sequence[str]) -> str:
+    if not names:
+        return ""
+    return paragraph(
+        f"Not tried, because each takes two more builds: {few(names, 30)}. To try some, add "
+        f"{_uncertain(names[0])}."
+    )
+
+
+def _uncertain(name: str) -> str:
+    quoted = name if name.isidentifier() else f'"{name}"'
+    return shlex.quote(f"problem.uncertain=[{quoted}]")
+
+
 def _entries(reach: Reach) -> str:
     if len(reach.entries) == 1 and reach.entries[0] == reach.name:
         return "1 number"
@@ -80,7 +126,13 @@ def _touched(reach: Reach) -> str:
 
 def _start(found: Survey, stated: Sequence[str]) -> str:
     """Suggest data in a constraint before data in an objective, and a table before a number."""
-    ready = [each for each in found.data if each.rows and not (each.obstacle or each.equalities)]
+    usable = [each for each in found.data if each.rows and not each.obstacle]
+    ready = [each for each in usable if not each.equalities]
+    problem = " ".join(map(shlex.quote, stated))
+    series = max(usable, key=_likelihood, default=None)
+    longest_ready = max((len(each.entries) for each in ready), default=1)
+    if series and series.equalities and len(series.entries) > longest_ready:
+        return _start_with_recourse(series, found.capacities, problem)
     if not ready:
         return paragraph(
             "No data can be protected whole by a fixed plan. Name some entries, as in "
@@ -88,15 +140,33 @@ def _start(found: Survey, stated: Sequence[str]) -> str:
             "problem.adjustable."
         )
     best = max(ready, key=lambda each: (each.in_constraints, len(each.entries) > 1))
-    name = best.name if best.name.isidentifier() else f'"{best.name}"'
-    problem = " ".join(map(shlex.quote, stated))
-    uncertain = shlex.quote(f"problem.uncertain=[{name}]")
+    uncertain = _uncertain(best.name)
     return (
         f"To protect against {best.name} being 10% off:\n"
         f"  hedgerow problem=pyomo {problem} \\\n"
         f"      {uncertain} problem.deviation=0.1 uncertainty=box\n"
         "To write a blank table for its history:\n"
         f"  hedgerow template samples.csv {problem} \\\n      {uncertain}"
+    )
+
+
+def _likelihood(reach: Reach) -> tuple[bool, int]:
+    """Of being the data that the user has in mind."""
+    return "demand" in reach.name.lower(), len(reach.entries)
+
+
+def _start_with_recourse(data: Reach, capacities: Sequence[str], problem: str) -> str:
+    uncertain = _uncertain(data.name)
+    first = shlex.quote(f"problem.first_stage=[{','.join(capacities) or 'NAMES'}]")
+    advice = paragraph(
+        f"{data.name} is in an equality, so some variables must wait for it. Check that "
+        "problem.first_stage names those that are decided beforehand, and solve with:"
+    )
+    return (
+        f"To write a blank table for scenarios of {data.name}:\n"
+        f"  hedgerow template samples.csv {problem} \\\n      {uncertain}\n{advice}\n"
+        f"  hedgerow problem=pyomo {problem} {uncertain} \\\n      {first} \\\n"
+        "      problem.samples=samples.csv uncertainty=scenarios measure=mean"
     )
 
 

@@ -9,6 +9,7 @@ from command_line import UNTRACKED, result_json
 
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.inspection import inspect_model
+from hedgerow.framework.io.pyomo import survey
 
 PLAN = """\
 import pyomo.environ as pyo
@@ -91,3 +92,51 @@ def test_it_describes_the_model_with_its_params(tmp_path):
     text = inspect_model(str(tmp_path / "plan.py"), ["problem.params.n=7"])
     assert "7, of which 0 integer" in text
     assert "problem.params.need=VALUE" in text
+
+
+BOOK = """\
+import pandas as pd
+import pyomo.environ as pyo
+open("runs.txt", "a").write("x")
+hours, fee = range(24), 3.0
+data = {
+    "demand": pd.DataFrame({"north": [50.5 + t for t in hours]}),
+    "wind": pd.Series([0.25 + t for t in hours]),
+    "settings": pd.Series({"units": 2.0}),
+}
+model = m = pyo.ConcreteModel()
+m.size = pyo.Var(range(int(data["settings"]["units"])), bounds=(0, None))
+m.made = pyo.Var(hours)
+need, wind = data["demand"]["north"].to_dict(), data["wind"].to_dict()
+m.meet = pyo.Constraint(hours, rule=lambda m, t: m.made[t] == need[t] - wind[t])
+m.fit = pyo.Constraint(hours, rule=lambda m, t: m.made[t] <= m.size[0])
+m.cost = pyo.Objective(expr=fee * m.size[0])
+"""
+
+
+def test_it_offers_one_table_of_a_dict_with_recourse_and_shows_progress(capsys):
+    Path("book.py").write_text(BOOK)
+    main(["inspect", "book.py"])
+    printed = capsys.readouterr()
+    assert "trying the data: " in printed.err
+    assert "data[settings]: The model cannot follow" in printed.out
+    template, solve = commands(printed.out)
+    assert main(template) == 0 and 'problem.uncertain=["data[demand]"]' in solve
+    with Path("samples.csv").open("a") as table:
+        table.write(",".join(["60.25"] * 24) + "\n" + ",".join(["70.25"] * 24) + "\n")
+    assert main([*solve, UNTRACKED, "hydra.run.dir=out"]) == 0
+    assert result_json(Path("out"))["metrics"]["objective.cost"] == pytest.approx(210)
+
+
+def test_a_slow_model_has_its_series_tried_together_and_the_rest_on_request(monkeypatch):
+    monkeypatch.setattr(survey, "_LEAST_SECONDS", 0)
+    monkeypatch.setattr(survey, "_MOST_BUILDS", 0)
+    aliases = 'need, wind = data["demand"]["north"].to_dict(), data["wind"].to_dict()\n'
+    direct = BOOK.replace(aliases, "").replace("need[t]", 'data["demand"]["north"][t]')
+    Path("book.py").write_text(direct.replace("wind[t]", 'data["wind"][t]'))
+    text = " ".join(inspect_model("book.py", []).split())
+    assert len(Path("runs.txt").read_text()) <= 3
+    assert "such as data[wind,0]) meet (24)" in text
+    assert "two more builds: fee, data[settings]." in text
+    text = " ".join(inspect_model("book.py", ["problem.uncertain=[fee]"]).split())
+    assert "fee (data, 1 number) cost" in text

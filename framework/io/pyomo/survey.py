@@ -1,82 +1,70 @@
 """What a model holds, and which of its rows each piece of its data reaches."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass, field, replace
-from typing import Any
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
+from ...cancellation import checkpoint
 from ...errors import ModelError
+from ..tables.entry_names import split_name
 from .building.builder import Origin
+from .building.plain_data import TABLES
 from .building.sites import TOP_LEVEL
 from .compile import built
 from .expansion.collector import is_auxiliary
 from .expansion.linear_form import LinearForm, read_form
-from .names import described
-from .objectives import StatedObjective, all_objectives, read_objectives
+from .names import as_list, index_text
+from .objectives import all_objectives, read_objectives
+from .probing import Piece, Prober, Reach
 from .problem import Problem
-from .rebuild import Rebuilder
-from .selection.entries import DataEntry, data_in, select
+from .selection.entries import data_in, select
 
-_SHARE = 0.1  # by how much the data is moved, at most
-
-
-@dataclass(frozen=True)
-class Reach:
-    """One piece of data, and what changes in the model when all its entries are moved.
-
-    Attributes:
-        kind: `Param`, `fixed Var`, `data` at the top level, or `data` of a function.
-        rows: How many rows of each constraint or objective change, and of each Var's bounds.
-        equalities: The constraints among them that are equalities.
-        obstacle: Why it cannot be uncertain as a whole, if there is a reason.
-    """
-
-    name: str
-    kind: str
-    entries: list[str]
-    rows: dict[str, int] = field(default_factory=dict)
-    equalities: list[str] = field(default_factory=list)
-    in_constraints: bool = False
-    obstacle: str = ""
+# Data is tried for this many times as long as one build and its reading take, or these seconds.
+_MOST_BUILDS, _LEAST_SECONDS = 4, 10.0
+_SERIES = 24  # entries, from which data is taken for a time series
 
 
 @dataclass(frozen=True)
 class Survey:
+    """`untried` names the data for which there was no time. `capacities` is a guess."""
+
     variables: int
     integers: int
     rows: int
     equalities: int
     objectives: list[tuple[str, str]]
     data: list[Reach]
+    untried: list[str]
+    capacities: list[str]
 
 
-def survey(problem: Problem) -> Survey:
-    """Build the model twice more for each piece of data. It must have been built with a trace."""
-    problem = built(problem)
+def survey(problem: Problem, build_seconds: float = 0.0) -> Survey:
+    """Try the data that the problem calls uncertain, or else all of it while there is time.
+
+    The model must have been built with a trace, which took `build_seconds`.
+    """
+    started, problem = time.process_time(), built(problem)
     model, origin = problem.model, problem._origin
     assert origin is not None
     stated = problem.objectives is not None
     objectives = read_objectives(problem, model) if stated else all_objectives(model)
+    checkpoint("reading the model")
     form = read_form(model, objectives)
-    again = Rebuilder(origin, [], objectives, form)
-    unstable = again.mismatch(form.rows, again.at(np.zeros(0)))
-    data = []
-    for name in data_in(model, origin):
-        try:
-            entries = select(model, origin, name, "inspect")
-        except ModelError:  # it holds no number
-            continue
-        if entries := [entry for entry in entries if entry.value == entry.value]:
-            reach = Reach(name, _kind(entries[0], origin), [entry.name for entry in entries])
-            if unstable:
-                data.append(
-                    replace(reach, obstacle="The model is different each time it is built.")
-                )
-            else:
-                data.append(_moved(reach, entries, origin, objectives, form))
+    one_build = build_seconds + time.process_time() - started
+    named = [getattr(item, "name", item) for item in as_list(problem.uncertain)]
+    pieces = _pieces(origin, named)
+    allowed = max(_LEAST_SECONDS, _MOST_BUILDS * one_build)
+    prober = Prober(origin, objectives, form)
+    is_quick = 2 * len(pieces) * one_build <= allowed
+    found = {} if is_quick else prober.together([each for each in pieces if _is_series(each)])
+    deadline = started + allowed if not named else np.inf
+    for done, piece in enumerate(sorted(pieces, key=_order)):
+        is_first = not any(reach.rows for reach in found.values()) and done < _MOST_BUILDS
+        if piece.name not in found and (is_quick or is_first or time.process_time() < deadline):
+            checkpoint(f"trying the data: {piece.name}, {done + 1} of {len(pieces)}")
+            found[piece.name] = prober.alone(piece)
     own = [at for at, name in enumerate(form.names) if not is_auxiliary(name)]
     return Survey(
         len(own),
@@ -84,51 +72,61 @@ def survey(problem: Problem) -> Survey:
         len(form.equality),
         int(form.equality.sum()),
         [(each.component.name, each.sense) for each in objectives],
-        data,
+        [found[piece.name] for piece in pieces if piece.name in found],
+        [piece.name for piece in pieces if piece.name not in found],
+        _capacities(form),
     )
 
 
-def _kind(entry: DataEntry, origin: Origin) -> str:
-    if entry.component is not None:
-        return "Param" if entry.component.ctype.__name__ == "Param" else "fixed Var"
-    scope = origin.trace.final(entry.owner).scope
-    return "data" if scope == TOP_LEVEL else f"data in {scope}"
+def _pieces(origin: Origin, named: Sequence[str]) -> list[Piece]:
+    pieces = []
+    for name in named or data_in(origin.model, origin):
+        try:
+            entries = select(origin.model, origin, name, "inspect")
+        except ModelError:
+            if named:
+                raise
+            continue  # it holds no number
+        if not (entries := [entry for entry in entries if entry.value == entry.value]):
+            continue
+        if (component := entries[0].component) is not None:
+            is_param = component.ctype.__name__ == "Param"
+            pieces.append(Piece(name, "Param" if is_param else "fixed Var", entries))
+            continue
+        final = origin.trace.final(entries[0].owner)
+        kind = "data" if final.scope == TOP_LEVEL else f"data in {final.scope}"
+        pieces += _by_table(Piece(name, kind, entries), final.data)
+    return pieces
 
 
-def _moved(
-    reach: Reach,
-    entries: list[DataEntry],
-    origin: Origin,
-    objectives: list[StatedObjective],
-    form: LinearForm,
-) -> Reach:
-    rebuilder = Rebuilder(origin, entries, objectives, form)
-    own = np.array([entry.value for entry in entries])
-    steps = own * np.random.default_rng(0).uniform(0.3, 1.0, len(own)) * _SHARE
-    steps = steps if steps.any() else np.full(len(own), _SHARE)
-    above, below = rebuilder.at(own + steps), rebuilder.at(own - steps)
-    if above.matrix is None or below.matrix is None:
-        fault = above.fault or below.fault
-        return replace(reach, obstacle=f"The model cannot follow other values. {fault}.")
-    middle = form.rows.at(np.zeros(0))
-    noise = 1e-6 * abs(middle)  # data in single precision is copied to double
-    change = abs(above.matrix - middle) + abs(below.matrix - middle)
-    changed = np.unique(sparse.coo_array(change > noise).row).tolist()
-    bend = abs(above.matrix + below.matrix - 2 * middle)
-    bent = sparse.coo_array(bend > noise + 1e-6 * change).row.tolist()
-    crooked = described(form.label(min(bent))) if bent else ""
-    constraints = [row for row in changed if row < len(form.equality)]
-    equalities = [row for row in constraints if form.equality[row] and not form.indicators[row]]
-    return replace(
-        reach,
-        rows=dict(Counter(_owner(form.label(row)) for row in changed)),
-        equalities=list(dict.fromkeys(_owner(form.label(row)) for row in equalities)),
-        in_constraints=bool(constraints),
-        obstacle=f"{crooked} is not affine in it." if bent else "",
-    )
+def _by_table(whole: Piece, data: object) -> list[Piece]:
+    """A dict of tables is a framework's whole input, and each table is data of its own."""
+    is_book = isinstance(data, dict) and any(isinstance(item, TABLES) for item in data.values())
+    if not is_book or split_name(whole.name)[1]:
+        return [whole]
+    parts: dict[object, Piece] = {}
+    for entry in whole.entries:
+        if (key := entry.key[0]) not in parts:
+            parts[key] = replace(whole, name=f"{whole.name}[{index_text(key)}]", entries=[])
+        parts[key].entries.append(entry)
+    return list(parts.values())
 
 
-def _owner(label: Any) -> str:
-    """The name of a row's constraint, without the indices of it and of its blocks."""
-    name = label if isinstance(label, str) else label.parent_component().name
-    return re.sub(r"\[[^\]]*\]", "", name)
+def _is_series(piece: Piece) -> bool:
+    return len(piece.entries) >= _SERIES and not piece.is_local
+
+
+def _order(piece: Piece) -> tuple[bool, bool, int]:
+    """What a user most likely means comes first: a demand, and then any other long series."""
+    return piece.is_local, "demand" not in piece.name.lower(), -len(piece.entries)
+
+
+def _capacities(form: LinearForm) -> list[str]:
+    """The Vars that have an entry in far more constraints than most, as a capacity does."""
+    constraints = form.rows.at(np.zeros(0))[: len(form.equality)]
+    uses = np.bincount(constraints.indices, minlength=len(form.names) + 1)[1:]
+    if not uses.any():
+        return []
+    often = np.flatnonzero(uses > 3 * np.median(uses[uses > 0])).tolist()
+    names = (split_name(form.names[at])[0] for at in often)
+    return [name for name in dict.fromkeys(names) if not is_auxiliary(name)]
