@@ -130,8 +130,7 @@ def _start(found: Survey, stated: Sequence[str]) -> str:
     ready = [each for each in usable if not each.equalities]
     problem = " ".join(map(shlex.quote, stated))
     series = max(usable, key=_likelihood, default=None)
-    longest_ready = max((len(each.entries) for each in ready), default=1)
-    if series and series.equalities and len(series.entries) > longest_ready:
+    if series and series.equalities and len(series.entries) > 1:
         return _start_with_recourse(series, found.capacities, problem)
     if not ready:
         return paragraph(
