@@ -9,6 +9,7 @@ from pyomo.core import BooleanVar, Constraint, Param, Suffix, Var, value
 
 from ..arrays import Floats
 from ..errors import HedgerowError, ModelError, note
+from ..io.pyomo.expansion.collector import LARGEST
 from ..io.pyomo.names import BLOCKS, components, entries, look_up
 from ..model.uncertain_model import Parameters
 
@@ -50,6 +51,15 @@ def load_duals(model: Any, duals: Callable[[], pd.DataFrame]) -> None:
         for name, _, entry in entries(constraint):
             if name in values:
                 dual[entry] = values[name]
+            elif entry.active and _sets_no_limit(entry):
+                dual[entry] = 0.0
+
+
+def _sets_no_limit(constraint: Any) -> bool:
+    """Such a constraint is not compiled. A framework writes one for a limit that is infinite."""
+    lower, _, upper = constraint.to_bounded_expression()
+    ends = (value(end, exception=False) for end in (lower, upper) if end is not None)
+    return all(end is not None and abs(end) >= LARGEST for end in ends)
 
 
 def warn_of_other_data(model: Any, parameters: Parameters, scenario: Floats) -> None:

@@ -47,6 +47,13 @@ def test_no_dual_of_an_earlier_solve_stays(front):
     assert not m.dual
 
 
+def test_a_constraint_with_an_infinite_limit_has_the_dual_0(front):
+    m = with_suffixes(power_model())
+    m.unlimited = pyo.Constraint(expr=m.solar <= float("inf"))
+    front.load(m)
+    assert m.dual[m.unlimited] == 0
+
+
 def test_the_suffix_has_the_prices_of_the_scenario(front):
     m = front.instance(power_problem(with_suffixes(power_model())), at=front.scenarios().loc[2])
     duals = front.duals()
