@@ -248,11 +248,11 @@ def _inspect(words: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="hedgerow inspect",
         description="Show a model's size and objectives, the data that could be uncertain, and a "
-        "command to start from. The file is run twice for each piece of data.",
+        "command to start from. The file is run again for each piece of data, while there is time.",
     )
     add = parser.add_argument
     add("file", metavar="FILE", help="a Python file with a Pyomo model, FILE:NAME, or a .cor file")
-    add("overrides", nargs="*", metavar="KEY=VALUE", help="problem.data, problem.objectives")
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="problem.data, problem.uncertain, ...")
     args = parser.parse_intermixed_args(words)
 
     from .inspection import inspect_model

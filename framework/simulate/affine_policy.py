@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..arrays import Floats, matrix
+from ..arrays import Floats, Indices, Sparse, matrix
 from ..reformulate.decision_rules import DecisionRules
 from ..solver.tolerances import FEASIBILITY
 from ..subproblem.recourse import RecourseSolver
@@ -14,6 +14,7 @@ from ..verify.verification import Residuals
 from .policy import Outcomes, Policy
 
 CONSTANT = "(constant)"
+_MOST_CELLS = 5_000_000  # of the table of worst scenarios, which is dense
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,12 +47,32 @@ class AffinePolicy(Policy):
                 excess[names.index(name)] *= self.guaranteed[k]
         return Outcomes(names, sparse.csr_array(excess), self.signs * realised)
 
+    def _binding(self) -> tuple[Indices, Sparse]:
+        """The constraints that bind at their worst, and each constraint's worst u − centre."""
+        residuals = self.residuals
+        rise, shifts = self.fitted.worst_case(residuals.slopes)
+        tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
+        return np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0)), shifts
+
+    @property
+    def _most_listed(self) -> int:
+        return max(_MOST_CELLS // max(len(self.fitted.names), 1), 1)
+
+    def unlisted_notes(self) -> list[str]:
+        """Say so if `worst_scenarios` leaves some constraints out."""
+        most = self._most_listed
+        if len(self.residuals.names) <= most or (count := len(self._binding()[0])) <= most:
+            return []
+        return [
+            f"{count:,} constraints bind in their worst case. With so many parameters, the table "
+            f"of worst scenarios lists only the first {most:,}."
+        ]
+
     def worst_scenarios(self) -> pd.DataFrame:
         """For each constraint that binds at its worst, the parameter values at which it does."""
         residuals, fitted = self.residuals, self.fitted
-        rise, shifts = fitted.worst_case(residuals.slopes)
-        tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
-        binding = np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0))
+        binding, shifts = self._binding()
+        binding = binding[: self._most_listed]
         rows = pd.Index([residuals.names[row] for row in binding.tolist()], name="row")
         values = fitted.centre_values + shifts[binding].toarray()
         # An objective under a measure has no limit to reach.

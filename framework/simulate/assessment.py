@@ -15,6 +15,7 @@ from ..planning.decision import Decision
 from ..planning.planner import Planner
 from ..subproblem.limits import Limits
 from ..subproblem.recourse import RecourseSolver
+from .affine_policy import AffinePolicy
 from .information import values_of_information
 from .out_of_sample import Evaluation, evaluate
 from .point_policy import policy_of
@@ -86,6 +87,8 @@ def assess(
         return evaluate(found.policies[at], *tests, solver, tail, coverage)
 
     def find_worst() -> None:
+        if isinstance(chosen := found.policies[decision.chosen or 0], AffinePolicy):
+            found.notes = chosen.unlisted_notes()
         if model.has_recourse and found.policies[0].guaranteed.any():
             pairs = zip(found.policies, points, strict=True)
             found.worst = np.array([worst_outcomes(*pair, solver) for pair in pairs])
@@ -100,7 +103,7 @@ def assess(
         pricer = Pricer(decision, setup, sample_count, prices)
         if pricer.points:
             _attempt("The table of duals", limits, pricer.run)
-        found.prices, found.notes = pricer.prices, pricer.notes
+        found.prices, found.notes = pricer.prices, found.notes + pricer.notes
         found.metrics = found.metrics | pricer.metrics
         _attempt("The evaluation of the other points", limits, evaluate_front)
     return found

@@ -33,10 +33,12 @@ def result():
 def test_every_field_comes_back(result, tmp_path):
     result.save(tmp_path)
     opened = Result.open(tmp_path)
-    compound = {"uncertainty", "samples", "evaluation", "view", "_plans", "_prices"}
+    compound = {"uncertainty", "samples", "evaluation", "test_front", "view", "_plans", "_prices"}
     for name in {field.name for field in fields(Result)} - compound:
         assert getattr(opened, name) == getattr(result, name)
     assert_frame_equal(opened.samples, result.samples)
+    assert_frame_equal(opened.test_front, result.test_front)
+    assert_frame_equal(opened.duals(), result.duals())
     assert_frame_equal(opened.view.tables["sites"], result.view.tables["sites"])
     assert vars(opened.view) | {"tables": 0} == vars(result.view) | {"tables": 0}
     for record in (opened.evaluation, opened.evaluate(SAMPLES[10:])):
@@ -114,3 +116,12 @@ def test_plans_that_are_no_plain_arrays_are_refused_even_with_the_right_hash(res
         (tmp_path / "result.json").write_text(json.dumps(summary))
         with pytest.raises(DataError, match=rf"plans\.npz is damaged: .*{cause}"):
             Result.open(tmp_path)
+
+
+def test_a_dense_table_of_worst_scenarios_is_cut_short_with_a_note(monkeypatch):
+    monkeypatch.setattr("hedgerow.framework.simulate.affine_policy._MOST_CELLS", 2)
+    m = small_model(lambda m: m.a * m.x <= m.b)
+    m.again = pyo.Constraint(expr=2 * m.a * m.x <= 2 * m.b)
+    found = solved(m, ["a", "b"], deviation=0.1)
+    assert len(found.worst_scenarios()) == 1
+    assert "2 constraints bind in their worst case" in found.notes[-1]
