@@ -131,6 +131,7 @@ def test_it_offers_one_table_of_a_dict_with_recourse_and_shows_progress(capsys):
 def test_a_slow_model_has_its_series_tried_together_and_the_rest_on_request(monkeypatch):
     monkeypatch.setattr(survey, "_LEAST_SECONDS", 0)
     monkeypatch.setattr(survey, "_MOST_BUILDS", 0)
+    monkeypatch.setattr(survey, "_SERIES", 24)
     aliases = 'need, wind = data["demand"]["north"].to_dict(), data["wind"].to_dict()\n'
     direct = BOOK.replace(aliases, "").replace("need[t]", 'data["demand"]["north"][t]')
     Path("book.py").write_text(direct.replace("wind[t]", 'data["wind"][t]'))

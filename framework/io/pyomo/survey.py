@@ -23,7 +23,7 @@ from .selection.entries import data_in, select
 
 # Data is tried for this many times as long as one build and its reading take, or these seconds.
 _MOST_BUILDS, _LEAST_SECONDS = 4, 10.0
-_SERIES = 24  # entries, from which data is taken for a time series
+_SERIES = 500  # entries, from which data is taken for a time series
 
 
 @dataclass(frozen=True)
