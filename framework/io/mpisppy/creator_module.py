@@ -56,6 +56,9 @@ class CreatorModule:
                 remedy = "Install it with `pip install mpi-sppy`. MPI is not needed."
                 raise BuildFailed(failure.event, remedy) from error
             if function:
-                remedy = f"Check problem.params and problem.scenarios, which {function} depends on."
+                remedy = (
+                    f"Check problem.params and problem.scenarios, which {function} depends on. "
+                    "`hedgerow inspect` lists the file's arguments and options."
+                )
                 raise BuildFailed(failure.event, remedy) from error
             raise failure from error

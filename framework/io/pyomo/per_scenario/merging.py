@@ -141,10 +141,10 @@ class _VariableTable:
         for side, sign, stated in [("lower", -1.0, self._lowers), ("upper", 1.0, self._uppers)]:
             differing = np.flatnonzero(_varies(stated))
             names += [f"{side} bound of {self._names[at]}" for at in differing.tolist()]
-            is_finite = np.isfinite(stated[:, differing])
+            holds = np.isfinite(stated[:, differing]) & self.present[:, differing]
             columns.append(differing + 1)
-            signs.append(sign * is_finite)
-            limits.append(np.where(is_finite, -sign * stated[:, differing], 0.0))
+            signs.append(sign * holds)
+            limits.append(np.where(holds, -sign * stated[:, differing], 0.0))
         rows = np.tile(first_row + np.arange(len(names)), 2)
         places = np.concatenate([*columns, np.full(len(names), CONSTANT)])
         return names, _Numbers(rows, places, np.hstack([*signs, *limits]))

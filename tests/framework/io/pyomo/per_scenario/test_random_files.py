@@ -54,7 +54,7 @@ def test_two_stages(seed, tmp_path):
 
 @seeds(3, 20)
 def test_a_tree(seed, tmp_path):
-    rng = np.random.default_rng(100 + seed)
+    rng = np.random.default_rng(119 - seed)
     text = kinked_file(rng, stages=4)
     paths = np.array(list(itertools.product(*rng.choice(18, (3, 2), replace=False) / 2 + 1)))
     probabilities = rng.dirichlet(np.ones(8))
