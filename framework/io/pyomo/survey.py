@@ -22,7 +22,7 @@ from .problem import Problem
 from .selection.entries import data_in, select
 
 # Data is tried for this many times as long as one build and its reading take, or these seconds.
-_MOST_BUILDS, _LEAST_SECONDS = 4, 10.0
+_MOST_BUILDS, _LEAST_SECONDS = 4, 5.0
 _SERIES = 500  # entries, from which data is taken for a time series
 
 
@@ -60,7 +60,8 @@ def survey(problem: Problem, build_seconds: float = 0.0) -> Survey:
     is_quick = 2 * len(pieces) * one_build <= allowed
     found = {} if is_quick else prober.together([each for each in pieces if _is_series(each)])
     deadline = started + allowed if not named else np.inf
-    for done, piece in enumerate(sorted(pieces, key=_order)):
+    in_order = sorted(pieces, key=_order)
+    for done, piece in enumerate(in_order):
         is_first = not any(reach.rows for reach in found.values()) and done < _MOST_BUILDS
         if piece.name not in found and (is_quick or is_first or time.process_time() < deadline):
             checkpoint(f"trying the data: {piece.name}, {done + 1} of {len(pieces)}")
@@ -73,7 +74,7 @@ def survey(problem: Problem, build_seconds: float = 0.0) -> Survey:
         int(form.equality.sum()),
         [(each.component.name, each.sense) for each in objectives],
         [found[piece.name] for piece in pieces if piece.name in found],
-        [piece.name for piece in pieces if piece.name not in found],
+        [piece.name for piece in in_order if piece.name not in found],
         _capacities(form),
     )
 
@@ -122,11 +123,13 @@ def _order(piece: Piece) -> tuple[bool, bool, int]:
 
 
 def _capacities(form: LinearForm) -> list[str]:
-    """The Vars that have an entry in far more constraints than most, as a capacity does."""
+    """The small Vars with an entry in far more constraints than most, as a capacity has."""
     constraints = form.rows.at(np.zeros(0))[: len(form.equality)]
     uses = np.bincount(constraints.indices, minlength=len(form.names) + 1)[1:]
     if not uses.any():
         return []
     often = np.flatnonzero(uses > 3 * np.median(uses[uses > 0])).tolist()
     names = (split_name(form.names[at])[0] for at in often)
-    return [name for name in dict.fromkeys(names) if not is_auxiliary(name)]
+    sizes = {name: len(indices) for name, indices in form.declared}
+    small = {name for name, size in sizes.items() if 4 * size <= max(sizes.values())}
+    return [name for name in dict.fromkeys(names) if name in small]
