@@ -18,7 +18,37 @@ from ..reformulate.scaling import Scaling
 from ..solver.tolerances import SMALLEST_ENTRY
 from ..uncertainty.fitted import FittedSet
 
-_BATCH = 20_000  # coefficients, rows and variables; a smaller LP is mostly overhead
+_BATCH = 40_000  # coefficients, rows and variables; a smaller LP is mostly overhead
+
+
+class Diagonal:
+    """A matrix with a block for each scenario. Its vectors have a row for each scenario."""
+
+    def __init__(self, blocks: Sparse) -> None:
+        self._blocks = blocks
+
+    def times(self, vectors: Floats) -> Floats:
+        return np.asarray(self._blocks @ vectors.ravel()).reshape(len(vectors), -1)
+
+    def combined(self, weights: Floats) -> Floats:
+        """The weighted sum of each block's rows."""
+        return np.asarray(self._transposed @ weights.ravel()).reshape(len(weights), -1)
+
+    def terms(self, weights: Floats) -> Floats:
+        """The sizes of the terms in `combined`."""
+        return np.asarray(self._sizes @ np.abs(weights).ravel()).reshape(len(weights), -1)
+
+    @cached_property
+    def loadable(self) -> Sparse:
+        return without_tiny_entries(self._blocks)
+
+    @cached_property
+    def _transposed(self) -> Sparse:
+        return self._blocks.T
+
+    @cached_property
+    def _sizes(self) -> Sparse:
+        return abs(self._transposed)
 
 
 class Block:
@@ -39,10 +69,9 @@ class Block:
         sources = np.append(np.zeros(base.nnz, dtype=int), 1 + rows.term_parameter[terms.row])
         self._entries = matrix(values, entry, sources, (len(pattern), sources.max(initial=0) + 1))
         self.is_certain, self.size = not terms.nnz, len(pattern)
-        self._shared: dict[int, Sparse] = {}
+        self._shared: dict[int, Diagonal] = {}
 
-    def at(self, scenarios: Floats) -> Sparse:
-        """The block of each scenario, along the diagonal of one matrix."""
+    def at(self, scenarios: Floats) -> Diagonal:
         count, (height, width) = len(scenarios), self._shape
         if count in self._shared:
             return self._shared[count]
@@ -54,23 +83,20 @@ class Block:
         shape = count * height, count * width
         block = sparse.csr_array((values.T.ravel(), columns, np.append(0, ends)), shape)
         block.eliminate_zeros()
+        diagonal = Diagonal(block)
         if self.is_certain:
-            self._shared[count] = block
-        return block
+            self._shared[count] = diagonal
+        return diagonal
 
 
 @dataclass(frozen=True)
 class Matrices:
     """W, T, Q and C for a batch. W has only the rows that are not bounds, and T has those last."""
 
-    recourse: Sparse
-    technology: Sparse
-    recourse_costs: Sparse
-    first_costs: Sparse
-
-    @cached_property
-    def loadable(self) -> Sparse:
-        return without_tiny_entries(self.recourse)
+    recourse: Diagonal
+    technology: Diagonal
+    recourse_costs: Diagonal
+    first_costs: Diagonal
 
 
 class RecourseForm:

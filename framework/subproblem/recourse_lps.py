@@ -24,8 +24,8 @@ from .work import counted_solve
 Output = TypeVar("Output")
 
 _MOST_LOADED = 8_000_000  # coefficients, rows and variables; about 1.5 GB in HiGHS
-_LONG_SOLVE = 50_000  # from this size on, an LP listens for an interruption
-_MANY_BATCHES = 8
+_LARGE = 50_000
+_MANY_BATCHES = 3
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Batch:
     ) -> Recourse | Status:
         if lp.has_crossed_bounds:
             return Status.INFEASIBLE
-        should_stop = limits.interrupted.is_set if self._form.size > _LONG_SOLVE else bool
+        should_stop = limits.interrupted.is_set if self._form.size > _LARGE else bool
         request = Request(precise=precise, should_stop=should_stop)
         try:
             found, work = counted_solve(model, lp.program, lp.costs.ravel(), request, limits)
@@ -126,6 +126,8 @@ class RecourseLps:
             keep = keep_loaded and start * form.size < _MOST_LOADED
             self.batches.append(Batch(form, own, scenarios[own], solver, keep))
         self._is_new = True
+        # A large LP gains more from the solver's presolve than from another scenario's basis.
+        self._shares_basis = len(self.batches) >= _MANY_BATCHES and form.size <= _LARGE
 
     @property
     def work(self) -> float:
@@ -134,7 +136,7 @@ class RecourseLps:
     def each(self, task: Callable[[Batch], Output]) -> list[Output]:
         """`task(batch)` for each batch, side by side."""
         is_new, self._is_new = self._is_new, False
-        if not is_new or len(self.batches) < _MANY_BATCHES:
+        if not is_new or not self._shares_basis:
             return in_parallel(task, self.batches, self._solver)
         first, *others = self.batches
         output = task(first)
@@ -162,7 +164,7 @@ class _Lp:
         count, height = len(weights), len(form.equality)
         self._form, self._matrices, self._weights = form, matrices, weights
         self._point = np.append(1.0, first_stage)
-        self._sides = -(matrices.technology @ np.tile(self._point, count)).reshape(count, -1)
+        self._sides = -matrices.technology.times(np.tile(self._point, (count, 1)))
         sides = self._sides
         if room is not None:
             sides = sides + (room * form.row_factors)[:, form.rows]
@@ -177,14 +179,14 @@ class _Lp:
         self.has_crossed_bounds = bool((lower > upper + ZERO * (1 + np.abs(upper))).any())
         # At a far bound, round-off breaks the rows. A plan that needs one fails its verification.
         self.program = Program(
-            matrices.loadable,
+            matrices.recourse.loadable,
             np.where(form.equality, sides[:, :height], -np.inf).ravel(),
             sides[:, :height].ravel(),
             np.where(lower < -FAR, -np.inf, np.minimum(lower, upper)),
             np.where(upper > FAR, np.inf, upper),
             np.zeros(len(lower), dtype=bool),
         )
-        costs = (weights.ravel() @ matrices.recourse_costs).reshape(count, -1)
+        costs = matrices.recourse_costs.combined(weights)
         self._factors = _cost_factors(costs)
         self.costs = costs * self._factors
 
@@ -197,24 +199,23 @@ class _Lp:
         values = np.clip(values, form.lower, form.upper)
         duals = -found.duals.reshape(count, -1)
         duals = np.where(form.equality, duals, np.maximum(duals, 0.0))
-        reduced = self.costs + (duals.ravel() @ matrices.recourse).reshape(count, -1)
-        terms = np.abs(self.costs).ravel() + np.abs(duals).ravel() @ abs(matrices.recourse)
+        reduced = self.costs + matrices.recourse.combined(duals)
+        terms = np.abs(self.costs) + matrices.recourse.terms(duals)
         duals = np.hstack([duals, self._take_duals_of_bounds(reduced)])
 
-        of_rows = (matrices.recourse @ values.ravel()).reshape(count, -1)
+        of_rows = matrices.recourse.times(values)
         excess = np.hstack([of_rows, values[:, form.bounded] * form.coefficients]) - self._sides
-        loss = overlooked(reduced, terms.reshape(count, -1), values, form.lower, form.upper)
+        loss = overlooked(reduced, terms, values, form.lower, form.upper)
         loss -= (duals * excess).sum(axis=1)
         spent = self.costs * values
         is_exact = loss <= SAME_VALUE / 10 * np.abs(spent).sum(axis=1) + ZERO
 
-        prices = (duals / self._factors).ravel()
-        tangents = (prices @ matrices.technology).reshape(count, -1)
-        sizes = (np.abs(prices) @ abs(matrices.technology)).reshape(count, -1)
-        tangents[np.abs(tangents) < ROUND_OFF * sizes] = 0.0
+        prices = duals / self._factors
+        tangents = matrices.technology.combined(prices)
+        tangents[np.abs(tangents) < ROUND_OFF * matrices.technology.terms(prices)] = 0.0
         least = (spent.sum(axis=1) - loss) / self._factors.ravel()
         tangents[:, 0] = least - tangents[:, 1:] @ self._point[1:]
-        tangents += (self._weights.ravel() @ matrices.first_costs).reshape(count, -1)
+        tangents += matrices.first_costs.combined(self._weights)
 
         plans = np.empty((count, form.model.width))
         plans[:, form.first] = self._point[1:]

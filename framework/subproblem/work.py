@@ -1,5 +1,6 @@
 """The work of a solve, counted from its iterations so that a run can be repeated exactly."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -10,8 +11,8 @@ from ..solver.persistent import PersistentModel
 from .limits import Limits
 
 # In units of about a microsecond, as fitted to HiGHS. Only their ratios matter.
-_PER_SOLVE, _PER_ENTRY = 500.0, 0.15
-_PER_ITERATION, _PER_ITERATION_AND_ROW = 15.0, 0.01
+_PER_SOLVE, _PER_ENTRY = 1500.0, 0.12
+_PER_ITERATION, _PER_ITERATION_AND_ROOT = 5.0, 0.1  # the square root of the program's size
 
 
 def counted_solve(
@@ -29,5 +30,6 @@ def counted_solve(
         raise LimitReached
     height, width = program.matrix.shape
     iterations = height if found.iterations is None else found.iterations
-    work = _PER_SOLVE + _PER_ENTRY * (program.matrix.nnz + height + width)
-    return found, work + iterations * (_PER_ITERATION + _PER_ITERATION_AND_ROW * height)
+    size = program.matrix.nnz + height + width
+    each = _PER_ITERATION + _PER_ITERATION_AND_ROOT * math.sqrt(size)
+    return found, _PER_SOLVE + _PER_ENTRY * size + iterations * each

@@ -5,7 +5,7 @@ from .starting_point import Start
 
 _SHARE = 0.5
 _FREE_WORK = 5e5  # about half a second
-_GROWTH = 1.7  # of the extensive form's work, as a power of its scenarios
+_GROWTH = 1.75  # of the extensive form's work, as a power of its scenarios
 _INTEGER_FACTOR, _INTEGER_RECOURSE_FACTOR = 5.0, 100.0
 
 

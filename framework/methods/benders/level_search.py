@@ -20,6 +20,7 @@ from .trust_region import TrustRegion
 _ROUGH_GAP = 1e-2  # for the relaxation of the integers
 _MASTERS_SHARE = 0.25  # of the gap, for a MIP solver
 _CHEAP = 0.25  # while the master has this share of the scenarios' work, each round gets a bound
+_LEAST_PROMISE = 0.05  # of the gap; a box that promises less is widened
 _MOST_IDLE_ROUNDS = 3
 _RESCALE = 30.0
 _ROOM = 10  # times the resolution of a value
@@ -166,7 +167,7 @@ class LevelSearch:
             resolution = float(self._level.weights @ mix.trials[0].resolution)
             allowance = max(gap * self._space.denominator(self._level).size(target), resolution)
         is_global = is_relaxed or not master.integer.any()
-        enough = target - allowance / 2
+        enough = target - _LEAST_PROMISE * allowance
 
         step = master.solve(*region.within(centre, lower, upper))
         is_cheap = master.work < _CHEAP * self._known.solves.work

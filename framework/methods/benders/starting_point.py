@@ -17,8 +17,8 @@ from ...subproblem.setup import Setup
 from ...subproblem.work import counted_solve
 from ..task import Task
 
-_MOST_SCENARIOS, _MOST_INTEGER_SCENARIOS, _ONE_IN = 50, 5, 10
-_MOST_SIZE, _LARGE_SCENARIO = 300_000, 50_000
+_MOST_SCENARIOS, _MOST_INTEGER_SCENARIOS, _ONE_IN = 50, 5, 5
+_MOST_SIZE, _LARGE_SCENARIO = 200_000, 50_000
 _GAP, _MOST_NODES = 0.01, 200
 
 

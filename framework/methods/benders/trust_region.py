@@ -25,7 +25,7 @@ class TrustRegion:
             raise Unreliable("the cuts do not bound the first stage")
 
     def update(self, centre: Floats, point: Floats, promised: float, gained: float) -> None:
-        """Double after a good step to the edge. Halve after a very bad one, or a few bad ones."""
+        """Double after a good step to the edge. Shrink after a very bad one, or a few bad ones."""
         if promised <= 0:
             return
         self._bad_steps = self._bad_steps + 1 if gained < 0 else 0
@@ -33,7 +33,8 @@ class TrustRegion:
         if gained >= _GOOD_SHARE * promised and is_at_edge:
             self.widen()
         elif gained < -promised or self._bad_steps >= _MOST_BAD_STEPS:
-            self._radius, self._bad_steps = self._radius / 2, 0
+            self._radius /= min(max(-gained / promised, 2.0), 4.0)
+            self._bad_steps = 0
 
     def _reach(self, centre: Floats) -> Floats:
         return np.asarray(self._radius * np.maximum(self._scales, np.abs(centre)))
