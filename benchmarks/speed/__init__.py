@@ -10,12 +10,32 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from queue import SimpleQueue
 
-from . import accelerators, commands, fronts, knapsacks, matrices, ordinary, single, two_stage
+from . import (
+    accelerators,
+    commands,
+    decomposed,
+    fronts,
+    knapsacks,
+    matrices,
+    ordinary,
+    single,
+    two_stage,
+)
 from .bench import Bench, Case, ContenderFailed, usable_cores
 from .peers import peer_python
 from .report import Report
 
-_GROUPS = ordinary, fronts, knapsacks, single, accelerators, two_stage, matrices, commands
+_GROUPS = (
+    ordinary,
+    fronts,
+    knapsacks,
+    single,
+    accelerators,
+    two_stage,
+    decomposed,
+    matrices,
+    commands,
+)
 CASES = tuple(case for group in _GROUPS for case in group.CASES)
 _WITHOUT_PEERS = "hedgerow-only"
 _AT_ONCE = 2

@@ -45,9 +45,7 @@ class _BendersWhileItPays(Benders):
         return Benders().name
 
     def start(self, task: Task) -> MethodSession:
-        model = task.model
-        budget = Budget(bool(model.variables.integer.any()), bool(model.integer_recourse.any()))
-        return BendersSession(task, budget)
+        return BendersSession(task, Budget(task.model))
 
 
 def _is_large(task: Task) -> bool:

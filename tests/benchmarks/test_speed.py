@@ -133,3 +133,10 @@ def test_plain_highs_agrees_on_a_few_stores(tmp_path, case):
     assert speed.main([case], tmp_path) == 0
     (row,) = saved_rows(tmp_path)
     assert row["theirs"] and not row["errors"]
+
+
+@pytest.mark.parametrize("case", ["few_hours", "few_green"])
+def test_the_extensive_form_agrees_on_a_small_two_stage_program(tmp_path, case):
+    assert speed.main([case], tmp_path) == 0
+    (row,) = saved_rows(tmp_path)
+    assert row["theirs"] and not row["errors"] and "stopped" not in " ".join(row["notes"])

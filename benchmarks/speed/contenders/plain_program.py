@@ -90,7 +90,7 @@ def _least(form: Matrices, seconds: float) -> list[dict[str, Any]]:
     has_plan = ending == "Optimal" or (form.integer.any() and info.primal_solution_status == 2)
     values = [info.objective_function_value + form.constants[0]] if has_plan else None
     answer = {"name": "the optimum", "weights": [1.0], "caps": [np.inf], "values": values}
-    return [answer | {"timed_out": ending != "Optimal", "iterations": info.simplex_iteration_count}]
+    return [answer | {"timed_out": ending != "Optimal"}]
 
 
 def run(task: dict[str, Any]) -> dict[str, Any]:

@@ -121,7 +121,7 @@ class BendersSession(Decomposition):
         return replace(answer, point=point, bound=bound)
 
     def _rounds(self, levels: Sequence[Scalarization], epsilon: Floats, setup: Setup) -> Answer:
-        known = self._known = self._known or self._begin(levels[0], setup)
+        known = self._known or self._begin(levels[0], setup)
 
         def searched(level: Scalarization, caps: Floats) -> LevelSearch:
             def report(search: LevelSearch) -> None:
@@ -160,8 +160,8 @@ class BendersSession(Decomposition):
 
     def _begin(self, level: Scalarization, setup: Setup) -> Knowledge:
         self._report(_NAME, level, -math.inf)
-        start = starting_point(self._task, level.weights, self._solves.form.size, setup)
-        known = Knowledge(self._task, self._split, self._solves, start, setup)
+        start = starting_point(self._task, level.weights, self._solves.form, setup)
+        known = self._known = Knowledge(self._task, self._split, self._solves, start, setup)
         if self._budget:
             self._budget.estimate(start, len(self._split.values), self._solves.work / known.rounds)
         return known

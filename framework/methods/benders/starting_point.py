@@ -13,6 +13,7 @@ from ...solver.engine import cost_factor
 from ...solver.interface import Request
 from ...solver.persistent import PersistentModel
 from ...solver.tolerances import ZERO
+from ...subproblem.recourse_form import RecourseForm
 from ...subproblem.setup import Setup
 from ...subproblem.work import counted_solve
 from ..task import Task
@@ -31,20 +32,20 @@ class Start:
     work: float
 
 
-def starting_point(task: Task, weights: Floats, size: int, setup: Setup) -> Start:
-    """Where one scenario of this `size` is large already, it is the first stage nearest to 0.
+def starting_point(task: Task, weights: Floats, form: RecourseForm, setup: Setup) -> Start:
+    """Where one scenario is large already, each variable starts at the unit that scaling gave it.
 
     It is only a guess: a plan at it is verified like any other.
     """
     assert task.scenarios is not None
     model, scenarios, first = task.model, task.scenarios, task.first_stage
     variables = model.variables
-    origin = np.clip(0.0, variables.lower, variables.upper)[first]
-    if size > _LARGE_SCENARIO:
-        return Start(origin, 0, 0.0)
+    guess = np.clip(form.units[: model.width], variables.lower, variables.upper)[first]
+    if form.size > _LARGE_SCENARIO:
+        return Start(guess, 0, 0.0)
     integer = variables.integer & first
     most = _MOST_INTEGER_SCENARIOS if integer.any() else _MOST_SCENARIOS
-    count = max(1, min(most, len(scenarios) // _ONE_IN, _MOST_SIZE // size))
+    count = max(1, min(most, len(scenarios) // _ONE_IN, _MOST_SIZE // form.size))
     chosen = np.random.default_rng(0).permutation(len(scenarios))[:count]
     chosen = np.union1d(chosen[1:], np.argmax(scenarios.in_set))
 
@@ -62,7 +63,7 @@ def starting_point(task: Task, weights: Floats, size: int, setup: Setup) -> Star
             loaded, program, cost_factor(costs) * costs, request, setup.limits
         )
     if found.values is None:
-        return Start(origin, len(chosen), work)
+        return Start(guess, len(chosen), work)
     values = np.where(np.abs(found.values) > ZERO, found.values, 0.0)
     plan = reformulated.invert(PrimalDual(values)).primal[: model.width]
     plan = np.clip(np.where(integer, np.round(plan), plan), variables.lower, variables.upper)

@@ -40,7 +40,14 @@ def rng(request, monkeypatch):
     return rng
 
 
-def check(model, name, rng, gap=0.0, against=None):
+def in_units(model, units):
+    """The same model, with each variable counted in its unit."""
+    columns = np.append(1.0, np.resize(units, len(model.lower)))
+    scaled = {"rows": model.rows * columns, "costs": model.costs * columns}
+    return replace(model, **scaled, lower=model.lower / units, upper=model.upper / units)
+
+
+def check(model, name, rng, gap=0.0, against=None, units=1.0):
     """The ideal values are right, and each point is reached by its first stage and on the front."""
     samples, weights = draw_samples(rng, 12), rng.dirichlet(np.full(12, 2.0))
     samples[-1] = samples[0]
@@ -51,7 +58,7 @@ def check(model, name, rng, gap=0.0, against=None):
         "mean": (Mean(), judged),
         "cvar": (Cvar(**terms), replace(judged, **terms)),
     }[name]
-    problem = Problem(model.pyomo(), ["u"], samples=table, probability="p", first_stage=["x"])
+    problem = Problem(in_units(model, units).pyomo(), ["u"], samples=table, probability="p", first_stage=["x"])
     measures = [own] * len(model.costs)
     if against:
         measure, model = (
@@ -73,7 +80,8 @@ def check(model, name, rng, gap=0.0, against=None):
     assert front.min(axis=0) == pytest.approx(ideal, rel=2e-5 + gap, abs=2e-5)
     for at, values in enumerate(front):
         room = 2e-6 * (1 + np.abs(values))
-        assert reference.least(0, values + room, list(result.values("x", at).values())) is not None
+        plan = np.array(list(result.values("x", at).values())) * np.resize(units, FIRST)
+        assert reference.least(0, values + room, plan) is not None
         assert reference.least(0, values - 10 * room - 10 * gap * np.abs(values).max()) is None
         for k in range(len(values) * (not gap)):  # a clear gain at no loss is a missed tie-break
             least = reference.least(k, np.where(np.arange(len(values)) == k, np.inf, values))
@@ -103,3 +111,11 @@ def test_integer_recourse_after_a_binary_first_stage(rng, name, objectives):
 @pytest.mark.parametrize("against", ["mean", "worst_case"])
 def test_one_outcome_under_two_measures(rng, against):
     check(draw(rng), "cvar", rng, against=against)
+
+
+@pytest.mark.parametrize("name", MEASURES)
+def test_units_that_are_far_apart(rng, name):
+    model = draw(rng, int(rng.integers(1, 3)))
+    model.rows *= 10.0 ** rng.integers(-4, 5, (len(model.rows), 1, 1))
+    units = np.where(model.integer, 1.0, 10.0 ** rng.integers(-4, 5, len(model.integer)))
+    check(model, name, rng, units=units)
