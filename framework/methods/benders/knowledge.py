@@ -18,7 +18,7 @@ from .trials import Mix, Trial, Trials
 from .trust_region import TrustRegion
 
 _MOST_GROUPS, _MOST_GROUPS_WITH_INTEGERS = 200, 12
-_RADIUS, _BLIND_RADIUS = 0.1, 1.0
+_RADIUS, _RADIUS_AT_ZERO = 0.1, 1.0
 
 
 class Knowledge:
@@ -99,7 +99,7 @@ class Knowledge:
         scales = units * (amounts[amounts > 0].mean() if amounts.any() else 1.0)
         for at, place in split.thresholds.items():
             scales[place] = np.inf if split.has_one_outcome else self.sizes[split.varying[at]]
-        return TrustRegion(scales, _RADIUS if amounts.any() else _BLIND_RADIUS)
+        return TrustRegion(scales, _RADIUS if amounts.any() else _RADIUS_AT_ZERO)
 
     def _solve(self, point: Floats, weights: Floats, limits: Limits) -> Round:
         split = self._split

@@ -128,7 +128,7 @@ class BendersSession(Decomposition):
                 self._incumbent = search.incumbent or self._incumbent
                 self._report(_NAME, levels[0], search.bound if level is levels[0] else -math.inf)
                 if self._budget:
-                    self._budget.check(known.work)
+                    self._budget.check(known.work, search.gap)
 
             if self._budget:
                 self._budget.add_level()

@@ -48,6 +48,11 @@ class LevelSearch:
         self.bound = _least_possible(task, level)
         self._idle_rounds = 0
 
+    @property
+    def gap(self) -> float:
+        plan = self.incumbent
+        return self._space.gap(self._level, plan, self.bound) if plan else math.inf
+
     def run(self) -> None:
         """It ends with an incumbent within the gap, or with none where the level is infeasible.
 

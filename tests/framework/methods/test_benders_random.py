@@ -58,7 +58,9 @@ def check(model, name, rng, gap=0.0, against=None, units=1.0):
         "mean": (Mean(), judged),
         "cvar": (Cvar(**terms), replace(judged, **terms)),
     }[name]
-    problem = Problem(in_units(model, units).pyomo(), ["u"], samples=table, probability="p", first_stage=["x"])
+    problem = Problem(
+        in_units(model, units).pyomo(), ["u"], samples=table, probability="p", first_stage=["x"]
+    )
     measures = [own] * len(model.costs)
     if against:
         measure, model = (
