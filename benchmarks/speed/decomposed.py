@@ -105,17 +105,17 @@ def _two_threads(bench: Bench) -> Iterator[Row]:
 
 
 CASES = (
+    Case("expansion-front", _long_front),
     Case("smps-20term", partial(_public, programs={"20term": 1000}, target=_FASTER)),
     Case("smps-storm", partial(_public, programs={"storm": 1000}, target=_FASTER)),
     Case(
         "smps-sslp",
         partial(_public, programs=dict.fromkeys(["sslp-5-25-50", "sslp-10-50-50"]), target=_FASTER),
     ),
-    Case("smps-small", partial(_public, programs=_SMALL, target=Target(1.5, less=False))),
     Case("expansion-cost", _expansion),
-    Case("expansion-front", _long_front),
     Case("expansion-threads", _two_threads, alone=True),
     Case("green", _green),
+    Case("smps-small", partial(_public, programs=_SMALL, target=Target(1.5, less=False))),
     Case("few_hours", partial(_expansion, samples=3, hours=48), extra=True),
     Case("few_green", partial(_green, depots=3, towns=5, samples=10), extra=True),
 )

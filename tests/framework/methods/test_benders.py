@@ -29,7 +29,8 @@ EXPANSION = {"hours": 48, "samples": 4}
 
 def solved(problem, measure=None, method="benders", solver=None, **terms):
     solver, measure = solver or Highs(threads=1), measure or Mean()
-    result = solve(problem, Scenarios(), solver=solver, measure=measure, method=method, **terms)
+    terms |= {"solver": solver, "measure": measure, "method": method, "prices": "none"}
+    result = solve(problem, Scenarios(), **terms)
     assert method == "auto" or result.method == method
     return result
 
