@@ -70,10 +70,11 @@ class Mpisppy(SampledSource):
         return overview(source, found)
 
     def view(self, problem: Problem, result: Result) -> PlanView:
-        """The table of scenarios gives the name behind each number."""
+        """The first stage, and a table of scenarios that gives the name behind each number."""
         if not isinstance(problem.samples, pd.DataFrame):
             return PlanView()
-        return PlanView(tables={"scenarios": problem.samples.reset_index()})
+        plan, scenarios = result.plan(), problem.samples.reset_index()
+        return PlanView(tables={"decisions": plan[plan != 0].reset_index(), "scenarios": scenarios})
 
     def _read(self) -> ScenarioFile:
         if self.file is None:

@@ -199,5 +199,6 @@ def test_the_commands(capsys):
     assert not main(["-m", *stated, "measure=mean,worst_case", *quiet])
     assert pd.read_csv("sweep/comparison.csv")["objective.profit"].tolist() == [8920, 5600]
     assert pd.read_csv("sweep/0/plan/scenarios.csv")["name"].tolist() == ["scen0", "scen1", "scen2"]
+    assert ">order<" in Path("sweep/0/report.html").read_text(encoding="utf-8")
     Path("new.csv").write_text("scenario\n3\n")
     assert not main(["evaluate", "sweep/0", "new.csv", "--model", "model.py"])
