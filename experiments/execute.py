@@ -26,6 +26,7 @@ from hedgerow.framework.front.preference import RULES
 from hedgerow.framework.io.pyomo.compile import with_first_objective
 from hedgerow.framework.io.pyomo.names import as_list
 from hedgerow.framework.uncertainty.fit import risk_of
+from hedgerow.framework.uncertainty.risk_measure import is_worst_case
 
 from . import dependencies, stopping
 from .config.schema import (
@@ -105,7 +106,7 @@ def _solve(
 ) -> tuple[Problem, AnyResult]:
     """The problem as it was solved, and its result."""
     options, rolling = run_options(config), rolling_options(config)
-    if rolling.enabled and (plugins["measure"].pieces() or plugins["measure"].against):
+    if rolling.enabled and not is_worst_case(plugins["measure"]):
         raise OptionError("A rolling horizon plans for the worst case. Leave measure out.")
     if rolling.enabled and plugins["method"].name not in ("auto", "extensive"):
         raise OptionError("A rolling horizon has no recourse to decompose. Leave method out.")

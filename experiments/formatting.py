@@ -45,7 +45,15 @@ def judged_by(measures: Mapping[str, str]) -> str:
         f"{listed(own)} {'is' if len(own) == 1 else 'are'} judged by the {measure}"
         for measure, own in names.items()
     ]
-    return f"Over the samples, {', and '.join(parts)}." if parts else ""
+    regrets = [name for name, measure in measures.items() if measure.endswith("regret")]
+    rest = f" Every figure of {listed(regrets)} is a regret." if regrets else ""
+    return f"Over the samples, {', and '.join(parts)}.{rest}" if parts else ""
+
+
+def chance_levels(metrics: Mapping[str, float]) -> dict[str, float]:
+    """The probability with which each chance constraint may fail, by its name."""
+    parts = ((key.partition("."), level) for key, level in metrics.items())
+    return {name: level for (kind, _, name), level in parts if kind == "chance_level"}
 
 
 def amount(value: float | None) -> str:

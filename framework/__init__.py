@@ -60,7 +60,7 @@ from .subproblem.limits import Progress
 from .uncertainty.evidence import Evidence, PilotPlan
 from .uncertainty.fitted import FittedSet
 from .uncertainty.region import Region
-from .uncertainty.risk_measure import RiskMeasure
+from .uncertainty.risk_measure import ReweightingMeasure, RiskMeasure
 from .uncertainty.uncertainty_set import UncertaintySet
 
 __all__ = [
@@ -102,6 +102,7 @@ __all__ = [
     "Region",
     "Request",
     "Result",
+    "ReweightingMeasure",
     "RiskMeasure",
     "RollingResult",
     "Row",

@@ -23,6 +23,7 @@ from .planning.planner import Planner, Plugins
 from .planning.repeated import RepeatedPlanner
 from .planning.tree_sampling import with_draws
 from .reformulate.chain import Chain
+from .reformulate.chance_constraints import ChanceConstraints
 from .reformulate.counterpart.derive import RobustCounterpart
 from .reformulate.decision_rules import with_decision_rules
 from .reformulate.epigraph import (
@@ -63,7 +64,7 @@ CHAIN = Chain(
         with_ties_by_mean,
         without_objective_constants,
     ),
-    uncertain=(RiskMeasures(), Epigraph(), SplitEqualities()),
+    uncertain=(ChanceConstraints(), RiskMeasures(), Epigraph(), SplitEqualities()),
     counterpart=RobustCounterpart(),
     deterministic=(Presolve(), Scaling()),
 )
@@ -100,7 +101,7 @@ def solve(
     scalarizer: ObjectiveScalarizer | None = None,
     solver: Solver | None = None,
     *,
-    measure: RiskMeasure | None = None,
+    measure: RiskMeasure | Mapping[Any, RiskMeasure] | None = None,
     method: Method | str | None = None,
     forecast: Any = None,
     choose: str = "balanced",
@@ -121,7 +122,8 @@ def solve(
         uncertainty: The set to protect against; `cutting_planes` by default.
         scalarizer: How to trace the front; `epsilon_constraint` by default.
         solver: `highs` by default.
-        measure: How objectives are judged; `worst_case` by default.
+        measure: How objectives are judged; `worst_case` by default. A mapping gives each objective
+            that it names its own measure.
         method: How a model with recourse is solved: `auto` by default, or `extensive`, `benders`
             or `ccg`. It may be a name or a `Method`.
         forecast: A `Forecast`, or a regressor with `fit` and `predict`. The set is then centred on
@@ -233,7 +235,7 @@ def backtest(
     scalarizer: ObjectiveScalarizer | None = None,
     solver: Solver | None = None,
     *,
-    measure: RiskMeasure | None = None,
+    measure: RiskMeasure | Mapping[Any, RiskMeasure] | None = None,
     method: Method | str | None = None,
     forecast: Any = None,
     window: int | None = None,
@@ -304,19 +306,18 @@ def _compiled(
 def _plugins(
     uncertainty: UncertaintySet | None,
     scalarizer: ObjectiveScalarizer | None = None,
-    measure: RiskMeasure | None = None,
+    measure: RiskMeasure | Mapping[Any, RiskMeasure] | None = None,
     method: Method | str | None = None,
     preference: Preference | None = None,
 ) -> Plugins:
-    measure = _plugin("measure", measure)
-    if isinstance(measure.against, str):
-        measure = replace(measure, against=load_plugin("measure", measure.against))
+    if isinstance(measure, Mapping):
+        measure = load_plugin("measure", of=measure)
     if isinstance(method, str):
         method = load_plugin("method", method)
     return Plugins(
         uncertainty=_plugin("uncertainty", uncertainty),
         scalarizer=_plugin("scalarizer", scalarizer),
-        measure=measure,
+        measure=_plugin("measure", cast("RiskMeasure | None", measure)),
         method=_plugin("method", cast("Method | None", method)),
         preference=preference or Preference(),
     )

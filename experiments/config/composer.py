@@ -221,7 +221,7 @@ class Composer:
             return f"+{key}={value}"  # as in a saved config, which has no defaults list
         if section in self._sections and rest:
             # Keys are checked later, against the dataclass, so none needs a plus sign.
-            return f"++{key}={value}"
+            return f"++{schema.spelled_in_full(key, value)}={value}"
         if key == "experiment":
             return f"+{key}={value}"
         if not line.startswith(("+", "~")) and section not in _STUDY_SECTIONS and "/" not in key:

@@ -6,6 +6,7 @@ plugins have every right to use, such as `Literal` and `float | list[float]`.
 
 import copy
 import os
+import re
 import sys
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -22,11 +23,13 @@ from omegaconf.errors import OmegaConfBaseException
 
 from hedgerow.framework import OptionError, PluginError, check_number, option, registry
 from hedgerow.framework.spelling import did_you_mean
+from hedgerow.framework.uncertainty.product import Product
 
 from ..redaction import MASK, secrets_in
 
 TARGET = "_target_"  # an installed plugin's name, or module.Class for any other
 _BUILT_IN = "hedgerow.plugins."
+_NESTED = {"measure": "of", "uncertainty": "parts"}  # the options that hold plugins of their kind
 
 
 @dataclass(kw_only=True)
@@ -257,7 +260,48 @@ def build_plugin(kind: str, node: Mapping[str, Any]) -> Any:
                 f"{key} holds {MASK} in place of a secret, which is never saved. "
                 f"Give {key}= again on the command line."
             )
+    if isinstance(nested := options.get(name := _NESTED.get(kind, "")), Mapping):
+        plugin = plugin_class(kind, node[TARGET])
+        if kind == "measure" or issubclass(plugin, Product):
+            options[name] = dict(_nested_plugins(kind, nested, f"{kind}.{name}"))
     return _build(plugin_class(kind, node[TARGET]), options, f"{kind}.")
+
+
+def spelled_in_full(key: str, value: str) -> str:
+    """`measure.of.co2=cvar` sets `measure.of.co2.name`, so that options can stand beside it."""
+    kind, *rest = key.split(".")
+    names_one = len(rest) == 2 and rest[0] == _NESTED.get(kind) and not value.startswith("{")
+    return f"{key}.name" if names_one and (kind == "measure" or _is_plugin(kind, value)) else key
+
+
+def _is_plugin(kind: str, value: str) -> bool:
+    """Another package's set may have its own option `parts`, with other values in it."""
+    return value in registry.names(kind) or value.replace(".", "_").isidentifier()
+
+
+def _nested_plugins(kind: str, nodes: Mapping[str, Any], place: str) -> Iterator[tuple[Any, Any]]:
+    """Each key of an option that holds plugins, with its plugin."""
+    gathered: dict[str, dict[str, Any]] = {}
+    for key, node in nodes.items():
+        # The command line gives an option of `cost[north]` as the key `cost[north].gamma`.
+        if entry := re.fullmatch(r"(.*\])\.(\w+)", str(key)):
+            key, node = entry[1], {entry[2]: node}
+        gathered.setdefault(key, {}).update(node if isinstance(node, Mapping) else {"name": node})
+    for key, options in gathered.items():
+        if not isinstance(name := options.pop("name", None), str):
+            raise OptionError(
+                f"{place}.{key} names no {kind}. Give {place}.{key}= one of: "
+                f"{', '.join(registry.names(kind))}."
+            )
+        data = options.pop("data", key) if kind == "uncertainty" else key
+        plugin = plugin_class(kind, name)
+        check_keys(options, option_names(plugin), name, f"{place}.{key}.")
+        try:
+            built = _build(plugin, options, f"{place}.{key}.")
+        except OptionError as error:  # the plugin names its options as if it stood alone
+            named = re.sub(rf"^{kind}\.(?=\w+ )", f"{place}.{key}.", str(error))
+            raise OptionError(named) from None
+        yield tuple(data) if isinstance(data, list) else data, built
 
 
 def run_options(config: Mapping[str, Any]) -> RunOptions:

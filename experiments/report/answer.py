@@ -4,6 +4,7 @@ from hedgerow.framework import Objective, Result
 
 from ..formatting import (
     VALUES_OF_INFORMATION,
+    chance_levels,
     count,
     judged_by,
     listed,
@@ -98,6 +99,8 @@ def _price(run: Run) -> str:
                 + ("" if price is None else f" by {share(abs(price))},")
                 + f" from {rounded(nominal)} to {_with_its_unit(ideal, each)}."
             )
+    if not sentences and any(each.endswith("regret") for each in run.result.measures.values()):
+        return "A regret is already measured from hindsight, so it has no price of robustness."
     if not sentences:
         return "It is not known: the run has no unprotected plan to compare."
     if run.result.measures:
@@ -122,6 +125,12 @@ def _failures(run: Run) -> str:
         sentences.append(_failing(run.result))
     else:
         sentences.append("This was not measured, since the run had no test samples.")
+    for name, level in chance_levels(run.result.metrics).items():
+        rate = run.result.metrics.get(f"chance_violation_rate.{name}")
+        tested = "" if rate is None else f", and failed in {share(rate)} of the test samples"
+        sentences.append(
+            f"The chance constraint {name} may fail in {share(level)} of the samples{tested}."
+        )
     if run.guarantee:
         risk, confidence = run.guarantee["risk"], run.guarantee["confidence"]
         sentences.append(

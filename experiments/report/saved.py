@@ -13,6 +13,7 @@ from hedgerow.framework.comparison.records import JobRecord, Key
 from hedgerow.framework.result import storage
 from hedgerow.framework.result.files import from_text, workbook_bytes
 
+from ..formatting import chance_levels
 from ..job import REPLICATE_OVER
 from ..run_folder import BACKTEST, COMPARISON, FRONT, ROLLING, SWEEP, read_run
 from ..sweep_folder import Sweep
@@ -34,8 +35,9 @@ class Run:
 
     @property
     def protected(self) -> bool:
-        """Whether the plan takes account of the uncertainty, by its set or by its measure."""
-        return not self.result.uncertainty.canonical.is_point or bool(self.result.measures)
+        """Whether the plan takes account of the uncertainty, by its set or by its samples."""
+        uses_samples = bool(self.result.measures or chance_levels(self.result.metrics))
+        return not self.result.uncertainty.canonical.is_point or uses_samples
 
     @cached_property
     def workbook(self) -> bytes:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from hedgerow.framework import Evaluation, Result
 
-from ..formatting import compact, count, sample_figures, share, varies, with_unit
+from ..formatting import chance_levels, compact, count, sample_figures, share, varies, with_unit
 from .table import Row, paragraph, table
 
 LEFT_OUT = "A sample with no recourse has no value, and counts in no mean or worst."
@@ -18,6 +18,9 @@ def rates(evaluation: Evaluation, result: Result) -> str:
         ["violation rate", share(evaluation.violation_rate)],
         ["its 95% bound", share(evaluation.violation_rate_upper)],
     ]
+    for name, level in chance_levels(evaluation.statistics).items():
+        rate = evaluation.statistics[f"chance_violation_rate.{name}"]
+        rows += [[f"{name} fails", share(rate)], [f"{name} may fail", share(level)]]
     if result.has_recourse:
         rows.append(["no recourse", share(evaluation.statistics["no_recourse_rate"])])
     if result.uncertainty.shape.points is None:

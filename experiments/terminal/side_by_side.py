@@ -10,6 +10,7 @@ from hedgerow.framework.comparison.front_quality import HYPERVOLUME, IGD_PLUS
 from ..formatting import (
     MISSING,
     VALUES_OF_INFORMATION,
+    chance_levels,
     compact,
     sample_figures,
     share,
@@ -114,6 +115,7 @@ def _sections(outcomes: Sequence[Outcome]) -> dict[str, list[Figure]]:
             (label, f"value_of_{kind}.{first}", compact)
             for kind, label in VALUES_OF_INFORMATION.items()
         ],
+        "Chance of failing": _chance(outcomes),
         "On the test samples": [
             ("violation rate", "violation_rate", share),
             ("its 95% bound", "violation_rate_upper", share),
@@ -134,6 +136,16 @@ def _on_test_samples(name: str, outcomes: Sequence[Outcome]) -> list[Figure]:
         return []
     figures = sample_figures(*(outcome.metrics for outcome in outcomes))
     return [(f"{name}, {label}", f"{kind}.{name}", compact) for kind, label in figures.items()]
+
+
+def _chance(outcomes: Sequence[Outcome]) -> list[Figure]:
+    names = dict.fromkeys(name for outcome in outcomes for name in chance_levels(outcome.metrics))
+    kinds = {"allowed": "chance_level", "on the test samples": "chance_violation_rate"}
+    return [
+        (f"{name}, {text}", f"{kind}.{name}", share)
+        for name in names
+        for text, kind in kinds.items()
+    ]
 
 
 def _no_recourse(outcomes: Sequence[Outcome]) -> list[Figure]:
@@ -167,6 +179,7 @@ def _in_lines(jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> str:
     failures: list[Figure] = [
         ("violation rate", "violation_rate", share),
         ("its 95% bound", "violation_rate_upper", share),
+        *_chance(outcomes),
     ]
     tested = [
         f"On the test samples\n{_lines(jobs, outcomes, [*figures, *_no_recourse(outcomes)])}"

@@ -41,6 +41,9 @@ def main_metrics(configurations: Sequence[Configuration]) -> list[Metric]:
     for objective in objectives.values():
         name, title = objective.name, _with_unit(objective)
         metrics.append(Metric(f"objective.{name}", f"{title}, in sample"))
+        measures = {job.result.measures.get(name, "") for job in jobs if job.result}
+        if len(measures) > 1 and any(measure.endswith("regret") for measure in measures):
+            continue  # a regret does not compare with a cost
         if f"test_mean.{name}" in known:
             metrics.append(Metric(f"test_mean.{name}", f"{title}, test mean", objective.sign))
         if any(_has_spread(job.metrics, name) for job in jobs):

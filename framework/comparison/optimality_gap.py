@@ -94,6 +94,8 @@ def _obstacle(configuration: Configuration, results: Sequence[Result]) -> str:
         return "it needs independent samples. Replicate over problem.seed alone, with problem.draws"
     if any(result.stage_count > 2 for result in results):
         return "it holds for one or two stages, and not for a scenario tree"
+    if any(key.startswith("chance_level.") for result in results for key in result.metrics):
+        return "it does not hold with chance constraints"
     if configuration.failed:
         return "some replications have no plan, and the rest alone would bias it"
     if len({_sample_bytes(result) for result in results}) == 1:

@@ -11,7 +11,7 @@ from ..api import load_plugin, solve
 from ..arrays import Floats
 from ..io.pyomo.problem import Problem
 from ..result.result import Result
-from ..uncertainty.risk_measure import RiskMeasure, checked_pieces
+from ..uncertainty.risk_measure import Regret, ReweightingMeasure, RiskMeasure, checked_pieces
 
 _DEMANDS = np.array([3.0, 5.0, 6.0, 9.0, 10.0, 14.0, 15.0, 19.0])
 _COST, _PRICE, _MOST = 2.0, 5.0, 20
@@ -19,6 +19,19 @@ _COST, _PRICE, _MOST = 2.0, 5.0, 20
 
 def has_valid_pieces(measure: RiskMeasure) -> None:
     checked_pieces(measure)
+
+
+def gives_the_worst_reweighting(measure: RiskMeasure) -> None:
+    """The weights that it gives for some outcomes make no greater mean of any others."""
+    if not isinstance(measure, ReweightingMeasure):
+        pytest.skip("It is not defined by a reweighting.")
+    rng, valued = np.random.default_rng(0), measure._as_measure()
+    probabilities, outcomes = rng.dirichlet(np.ones(6)), rng.normal(size=(40, 6))
+    outcomes = np.vstack([outcomes, outcomes.round(), np.zeros(6)])
+    weights = np.array([valued.worst_weights(each, probabilities) for each in outcomes])
+    means = outcomes @ weights.T
+    excess = (means.max(axis=1) - means.diagonal()).max()
+    assert excess <= 1e-7, f"Weights that it gave for other outcomes are worse, by {excess:g}."
 
 
 def finds_the_best_order(measure: RiskMeasure) -> None:
@@ -30,6 +43,8 @@ def finds_the_best_order(measure: RiskMeasure) -> None:
 
 
 def lies_between_the_mean_and_the_worst(measure: RiskMeasure) -> None:
+    if isinstance(measure, Regret):
+        pytest.skip("A regret is measured from each sample's optimum.")
     losses = _losses(12)
     value = _value(measure, losses)
     assert losses.mean() - 1e-9 <= value <= losses.max() + 1e-9, (
@@ -40,12 +55,13 @@ def lies_between_the_mean_and_the_worst(measure: RiskMeasure) -> None:
 def judges_a_profit_as_a_negative_loss(measure: RiskMeasure) -> None:
     measure = _on_the_samples(measure)
     loss, profit = (_solved(measure, sign).metrics["objective.loss"] for sign in (1, -1))
-    assert np.isclose(loss, -profit, rtol=1e-6), f"The loss is {loss}, and the profit {profit}."
+    negated = profit if isinstance(measure, Regret) else -profit
+    assert np.isclose(loss, negated, rtol=1e-6), f"The loss is {loss}, and the profit {profit}."
 
 
 def grows_with_its_radius(measure: RiskMeasure) -> None:
     if measure.pieces() is None:
-        pytest.skip("A worst case has no radius.")
+        pytest.skip("Only a measure with pieces has a radius.")
     plain = _on_the_samples(measure)
     values = [_solved(replace(plain, radius=r)).metrics["objective.loss"] for r in (0, 0.5, 2)]
     assert values == sorted(values), f"With radii of 0, 0.5 and 2 it is worth {values}."
@@ -53,6 +69,7 @@ def grows_with_its_radius(measure: RiskMeasure) -> None:
 
 CHECKS = (
     has_valid_pieces,
+    gives_the_worst_reweighting,
     finds_the_best_order,
     lies_between_the_mean_and_the_worst,
     judges_a_profit_as_a_negative_loss,
@@ -61,7 +78,7 @@ CHECKS = (
 
 
 def _on_the_samples(measure: RiskMeasure) -> RiskMeasure:
-    alone = replace(measure, against=None)
+    alone = replace(measure, against=None, of={})
     return replace(alone, radius=0.0) if measure.radius else alone
 
 
@@ -71,6 +88,13 @@ def _losses(order: int) -> Floats:
 
 def _value(measure: RiskMeasure, losses: Floats) -> float:
     """Every piece has a + b = 1, so the best τ is one of the losses."""
+    if isinstance(measure, ReweightingMeasure):
+        return float(
+            np.dot(measure.reweight(losses, np.full(len(losses), 1 / len(losses))), losses)
+        )
+    if isinstance(measure, Regret):
+        optima = (_COST - _PRICE) * _DEMANDS
+        return float(((losses - optima) / (np.abs(optima) if measure.relative else 1)).max())
     if (pieces := measure.pieces()) is None:
         return float(losses.max())
     means = [np.max([a * losses + b * tau for a, b in pieces], axis=0).mean() for tau in losses]

@@ -233,7 +233,7 @@ def _note_deviations(parameters: Parameters, stated: Mask) -> None:
             f"The samples have no column for {few(names)}, so the plan is protected within the "
             "stated deviation there. A risk or a violation rate covers only what has samples."
         )
-    elif (parameters.deviation > 0).any():
+    elif (parameters.deviation[~parameters.is_binary] > 0).any():
         text = (
             "The samples size the set, and problem.deviation serves only a parameter that has no "
             "column, or whose fitting samples are all the same."

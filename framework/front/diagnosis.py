@@ -15,6 +15,7 @@ from ..methods.ccg.scenario_generation import Ccg
 from ..methods.task import Task
 from ..methods.verified import solve_once
 from ..model.uncertain_model import UncertainModel
+from ..reformulate.chance_constraints import with_chance_constraints
 from ..reformulate.elastic import elastic
 from ..reformulate.extensive_form import ExtensiveForm
 from ..solver.interface import Status
@@ -47,10 +48,10 @@ def explain_infeasible(
     if is_point or _feasibility(model, unprotected, setup) == Status.INFEASIBLE:
         conflict = _listed(*_conflict(model, unprotected, setup))
         also = "" if is_point else ", even with no protection"
-        return (
-            f"The model is infeasible{also}. {conflict} Relax one of them, or correct the data.",
-            {},
-        )
+        remedy = "Relax one of them, or correct the data."
+        if model.chance:
+            remedy = "Relax one of them, or raise the probability in problem.chance."
+        return f"The model is infeasible{also}. {conflict} {remedy}", {}
     conflict = _listed(*_conflict(model, fitted, setup))
     largest = largest_scale(
         fitted, lambda smaller: _feasibility(model, smaller, setup) == Status.OPTIMAL
@@ -110,7 +111,7 @@ def _conflict(
     This is the deletion filter of Chinneck and Dravnieks (1991), on halves, quarters and so on.
     """
     task = Task.of(model, fitted, setup)
-    model = _extensive_form(task) if task.has_recourse else task.model
+    model, fitted = _extensive_form(task) if task.has_recourse else task.model, task.fitted
     suspects = _suspects(model, fitted, setup)
     trials, width, deadline = 0, len(suspects), time.monotonic() + _SECONDS_PER_TRIAL
     while width > 1 or (width == 1 and not trials):
@@ -130,12 +131,14 @@ def _extensive_form(task: Task) -> UncertainModel:
         session = Ccg().start(task)
         session.solve([Scalarization(np.zeros(1))], np.full(1, math.inf))
         scenarios = session.scenarios
-    return ExtensiveForm(task.model, scenarios).model
+    return with_chance_constraints(ExtensiveForm(task.model, scenarios), task.model)
 
 
 def _suspects(model: UncertainModel, fitted: FittedSet, setup: Setup) -> Indices:
     """The rows that the dual of the least total violation needs; all, if that total is 0."""
     every = np.arange(len(model.rows))
+    if model.chance:  # the LP would not let their rows fail
+        return every
     point = setup.minimise(
         elastic(model.relaxed(), every, fitted.centre_values)[0], fitted, np.ones(1)
     ).point

@@ -22,7 +22,13 @@ Cache: TypeAlias = Callable[[str, Callable[[], Floats]], Floats]
 def nominal_optima(
     model: UncertainModel, fitted: FittedSet, setup: Setup, cache: Cache | None
 ) -> Floats:
-    """The best value of each objective at the set's centre; NaN where none is proven."""
+    """The best value of each objective at the set's centre; NaN where none is proven.
+
+    A regret has none, since it is 0 wherever the data is known.
+    """
+    is_regret = model.is_regret[: len(model.objectives)]
+    if is_regret.all():
+        return np.full(len(is_regret), math.nan)
     centre, count = fitted.centre_values, len(model.objectives)
     model = model.fixing(np.ones(len(centre), dtype=bool), centre).nominal()
 
@@ -40,7 +46,8 @@ def nominal_optima(
         setup.limits.checkpoint()  # so that what was cut short is not cached
         return optima
 
-    return cache(_fingerprint(model, setup.solver), compute) if cache else compute()
+    optima = cache(_fingerprint(model, setup.solver), compute) if cache else compute()
+    return np.where(is_regret, math.nan, optima)
 
 
 def _fingerprint(model: UncertainModel, solver: Solver) -> str:

@@ -42,8 +42,8 @@ class Front:
         # The preferred plan is often the longest solve, so it gets a worker of its own.
         self._overlaps = scalarizer.overlaps and not scalarizer.has_budget
         most = 1 if alone else _MOST_WORKERS
-        self._task = Task.of(model, fitted, setup)
-        sessions = start_sessions(method, self._task, most, spare=self._overlaps)
+        self.task = Task.of(model, fitted, setup)
+        sessions = start_sessions(method, self.task, most, spare=self._overlaps)
         self._shared = SharedFront(sessions, setup.limits, cores_for(setup.solver))
         self.solved_alone = self._shared.solved_alone
         self.no_front: NoFront | None = None
@@ -57,7 +57,8 @@ class Front:
     @property
     def is_nominal(self) -> bool:
         """Whether its ideal values are the nominal optima."""
-        return self.fitted.canonical.is_point and not any(self.model.measures)
+        uses_samples = any(self.model.measures) or bool(self.model.chance)
+        return self.fitted.canonical.is_point and not uses_samples
 
     @property
     def method_name(self) -> str:
@@ -133,7 +134,7 @@ class Front:
 
     def _check_resolution(self, gateway: Gateway) -> None:
         """Refuse an exact front whose points a solver could not tell apart."""
-        largest = self._task.space.largest_costs
+        largest = self.task.space.largest_costs
         for objective, step, term in zip(gateway.objectives, gateway.steps, largest, strict=False):
             if step and term > _MOST_STEPS * step:
                 raise OptionError(

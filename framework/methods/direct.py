@@ -8,11 +8,12 @@ from ..reformulate.extensive_form import with_outcomes
 from ..subproblem.answers import Answer, Scalarization
 from ..subproblem.scalar_solver import ScalarSolver
 from .method import Method, MethodSession
+from .reweighting import ReweightingSolver, program_solvers
 from .task import Task
 
 
 class DirectSession(MethodSession):
-    def __init__(self, solver: ScalarSolver) -> None:
+    def __init__(self, solver: ScalarSolver | ReweightingSolver) -> None:
         self._solver = solver
 
     def solve(self, levels: Sequence[Scalarization], caps: Floats) -> Answer:
@@ -20,7 +21,8 @@ class DirectSession(MethodSession):
 
     def learn_from(self, other: MethodSession) -> None:
         assert isinstance(other, DirectSession)
-        self._solver.pool.learn_from(other._solver.pool)
+        if isinstance(self._solver, ScalarSolver) and isinstance(other._solver, ScalarSolver):
+            self._solver.pool.learn_from(other._solver.pool)
 
     def close(self) -> None:
         self._solver.close()
@@ -39,5 +41,5 @@ class Direct(Method):
         return self.start_workers(task, most=1, spare=False)[0]
 
     def start_workers(self, task: Task, most: int, spare: bool) -> list[MethodSession]:
-        solvers = task.setup.scalar_solvers(with_outcomes(task.model), task.fitted, most, spare)
+        solvers = program_solvers(with_outcomes(task.model), task.fitted, task.setup, most, spare)
         return [DirectSession(solver) for solver in solvers]

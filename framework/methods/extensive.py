@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..arrays import Floats
+from ..reformulate.chance_constraints import with_chance_constraints
 from ..reformulate.extensive_form import ExtensiveForm
 from ..subproblem.answers import Answer, Scalarization
 from ..subproblem.scalar_solver import ScalarSolver
 from .direct import Direct, DirectSession
 from .method import Method, MethodSession
+from .reweighting import ReweightingSolver, program_solvers
 from .task import Task, in_scenarios
 
 
 class ExtensiveSession(DirectSession):
-    def __init__(self, solver: ScalarSolver, form: ExtensiveForm) -> None:
+    def __init__(self, solver: ScalarSolver | ReweightingSolver, form: ExtensiveForm) -> None:
         super().__init__(solver)
         self._form = form
 
@@ -44,5 +46,6 @@ class Extensive(Method):
     def start_workers(self, task: Task, most: int, spare: bool) -> list[MethodSession]:
         assert task.scenarios is not None
         form = ExtensiveForm(task.model, task.scenarios)
-        solvers = task.setup.scalar_solvers(form.model, task.fitted, most, spare)
+        model = with_chance_constraints(form, task.model)
+        solvers = program_solvers(model, task.fitted, task.setup, most, spare)
         return [ExtensiveSession(solver, form) for solver in solvers]

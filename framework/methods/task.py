@@ -10,19 +10,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
-from ..errors import OptionError
+from ..errors import OptionError, PluginError
+from ..model.measure import PiecewiseMeasure, WorstInGroups
 from ..model.primal_dual import PrimalDual, ScenarioPlans
 from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import Objective, UncertainModel
+from ..reformulate.chance_constraints import with_chance_constraints
 from ..reformulate.epigraph import without_objective_constants
 from ..reformulate.extensive_form import ExtensiveForm, outcomes_of_one_plan
 from ..reformulate.integrality import objective_steps
+from ..reformulate.over_samples import with_worst_over
+from ..reformulate.recourse_sets import for_recourse
 from ..solver.interface import Program, Solver, Status
 from ..subproblem.answers import Answer, Candidate, Scalarization
 from ..subproblem.objective_space import ObjectiveSpace
 from ..subproblem.setup import Setup
 from ..uncertainty.fitted import FittedSet
 from ..verify.in_scenarios import verify_in_scenarios
+from .regret import with_optima
+from .reweighting import program_solvers
 
 
 @dataclass(frozen=True)
@@ -31,13 +37,14 @@ class Task:
 
     Every objective is turned to be minimised, and its constant is set aside. Any tie-breaker counts
     as a further objective. `objectives`, `has_recourse`, `stage_count`, `first_stage`,
-    `worst_case`, `scenarios`, `solver`, `seconds_left`, `scenario`, `solve_extensive` and `answer`
-    are public.
+    `worst_case`, `coupling`, `scenarios`, `solver`, `seconds_left`, `scenario`, `solve_extensive`
+    and `answer` are public.
     """
 
     model: UncertainModel
     fitted: FittedSet
     setup: Setup
+    moved_costs: bool = False  # whether uncertain costs of the recourse changed its rows or stages
 
     @classmethod
     def of(cls, model: UncertainModel, fitted: FittedSet, setup: Setup) -> "Task":
@@ -48,8 +55,15 @@ class Task:
                 "uncertainty=scenarios and no measure.radius, or replace the stages by affine "
                 "rules in problem.adjustable."
             )
+        _check_chance(model, fitted)
+        stated = with_optima(with_worst_over(model, fitted), setup)
+        model, fitted = for_recourse(stated, fitted)
+        moved_costs = stated.has_recourse and bool(
+            model.sums or model.worst_costs or not model.has_recourse
+        )
+        model = setup.chain.substitute(model, fitted)
         later = replace(setup.chain, substitutions=(without_objective_constants,))
-        return cls(setup.chain.substitute(model, fitted), fitted, replace(setup, chain=later))
+        return cls(model, fitted, replace(setup, chain=later), moved_costs)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
@@ -86,6 +100,21 @@ class Task:
     @property
     def has_radius(self) -> bool:
         return _has_radius(self.model)
+
+    @property
+    def coupling(self) -> str | None:
+        """What ties its scenarios together other than by a measure's pieces, in a few words.
+
+        A method that solves the scenarios apart must refuse such a task.
+        """
+        if self.model.chance:
+            return "problem.chance"
+        for measure in filter(None, self.model.measures):
+            if isinstance(measure, WorstInGroups):
+                return "a measure of the worst case over the other parts of a product"
+            if not isinstance(measure, PiecewiseMeasure):
+                return f"the {measure.description}"
+        return None
 
     @cached_property
     def scenarios(self) -> ScenarioSet | None:
@@ -142,10 +171,17 @@ class Task:
         """
         model, scenarios = self.model, self.scenarios if scenarios is None else scenarios
         assert scenarios is not None, "The scenarios of this task cannot be listed."
+        if (coupling := self.coupling) and model.scenarios is not None:
+            samples = model.scenarios.values
+            if not np.array_equal(scenarios.values[: len(samples)], samples):
+                raise PluginError(
+                    f"The method left out some scenarios, and {coupling} needs them all. Let it "
+                    "refuse a task that has a `coupling`."
+                )
         if first_stage is not None:
             model = replace(model, variables=model.variables.fixing(model.first_stage, first_stage))
         form = ExtensiveForm(model, scenarios)
-        (solver,) = self.setup.scalar_solvers(form.model, self.fitted)
+        (solver,) = program_solvers(with_chance_constraints(form, model), self.fitted, self.setup)
         with closing(solver):
             return in_scenarios(solver.solve(levels, caps), form)
 
@@ -169,6 +205,20 @@ class Task:
         solved = ScenarioPlans(self.scenarios, plans)
         point = self.space.candidate(verify_in_scenarios(self.model, solved), plans[0], plans[0])
         return replace(point, recourse=solved)
+
+
+def _check_chance(model: UncertainModel, fitted: FittedSet) -> None:
+    if model.chance and model.has_tree:
+        raise OptionError(
+            "problem.chance takes at most two stages. Leave it out, and give each of its "
+            "constraints a variable for the shortfall, with a cost."
+        )
+    is_plain = fitted.lists_samples and not _has_radius(model)
+    if model.chance and model.has_recourse and not is_plain:
+        raise OptionError(
+            "With recourse, problem.chance needs the samples as the only scenarios. Give "
+            "uncertainty=scenarios, with samples of all the uncertain data and no measure.radius."
+        )
 
 
 def _has_radius(model: UncertainModel) -> bool:

@@ -100,6 +100,45 @@ class AffineRows:
             return AffineRows.deterministic(sparse.csr_array(self.base.shape))
         return replace(self, base=factor * self.base, terms=factor * self.terms)
 
+    def each_times(self, factors: Floats) -> "AffineRows":
+        """Each row times its own factor. A factor of 0 leaves an empty row."""
+        base = sparse.csr_array(sparse.diags_array(factors) @ self.base)
+        base.eliminate_zeros()
+        terms = sparse.csr_array(sparse.diags_array(factors[self.term_row]) @ self.terms)
+        return replace(self, base=base, terms=terms).with_terms(factors[self.term_row] != 0)
+
+    def with_terms(self, kept: Mask) -> "AffineRows":
+        """These rows with only some of their terms."""
+        at = np.flatnonzero(kept)
+        return AffineRows(self.base, self.terms[at], self.term_row[at], self.term_parameter[at])
+
+    def terms_in(self, parameters: Mask) -> "AffineRows":
+        """The terms in these parameters, with no base."""
+        nothing = sparse.csr_array(self.base.shape)
+        return replace(self.with_terms(parameters[self.term_parameter]), base=nothing)
+
+    def widened(self, width: int) -> "AffineRows":
+        """These rows over `width` variables."""
+        return replace(self, base=widen(self.base, width + 1), terms=widen(self.terms, width + 1))
+
+    def substituting(self, variables: Indices, values: "AffineRows") -> "AffineRows":
+        """These rows with each of `variables`, which no parameter multiplies, put as its row."""
+        uses, own, terms = self.base[:, variables + 1], self.base.tocoo(), self.terms.tocoo()
+        kept = ~np.isin(own.col, variables + 1)
+        base, by_term = (uses @ values.base).tocoo(), uses[:, values.term_row].tocoo()
+        added = (sparse.diags_array(by_term.data) @ values.terms[by_term.col]).tocoo()
+        added_parameters = values.term_parameter[by_term.col[added.row]]
+        parts = [
+            (own.data[kept], own.row[kept], own.col[kept], np.full(kept.sum(), -1)),
+            (base.data, base.row, base.col, np.full(base.nnz, -1)),
+            (terms.data, self.term_row[terms.row], terms.col, self.term_parameter[terms.row]),
+            (added.data, by_term.row[added.row], added.col, added_parameters),
+        ]
+        amounts, rows, columns, parameters = map(np.concatenate, zip(*parts, strict=True))
+        return AffineRows.from_entries(
+            amounts, rows.astype(int), columns, parameters, self.base.shape
+        )
+
     def with_further_terms(self, terms: Sparse, rows: Indices, parameters: Indices) -> "AffineRows":
         """These rows, with terms in parameters that they do not have yet."""
         return AffineRows(
@@ -132,14 +171,13 @@ class AffineRows:
         """Fold in the `fixed` parameters at their values, and renumber the rest."""
         if not fixed.any():
             return self
-        kept = np.flatnonzero(~fixed[self.term_parameter])
-        renumbered = np.cumsum(~fixed) - 1
-        return AffineRows(
-            self.at(np.where(fixed, parameters, 0.0)),
-            self.terms[kept],
-            self.term_row[kept],
-            renumbered[self.term_parameter[kept]],
-        )
+        held, renumbered = self.holding(fixed, parameters), np.cumsum(~fixed) - 1
+        return replace(held, term_parameter=renumbered[held.term_parameter])
+
+    def holding(self, held: Mask, parameters: Floats) -> "AffineRows":
+        """Fold in the `held` parameters at their values. The others keep their numbers."""
+        base = self.at(np.where(held, parameters, 0.0))
+        return replace(self.with_terms(~held[self.term_parameter]), base=base)
 
     def slopes(self, plan: Floats, parameter_count: int) -> Sparse:
         """∂f/∂u at a plan: a row for each row, and a column for each parameter."""

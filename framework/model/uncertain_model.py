@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, Sparse, row_of_entries
+from ..arrays import Floats, Indices, Mask, Sparse, matrix, row_of_entries, widen
 from ..errors import in_full
-from .measure import Measure
+from .chance import ChanceConstraint
+from .definitions import Sums, WorstCost
+from .measure import Measure, WorstRegret
 from .rows import AffineRows
 from .scenario_set import ScenarioSet
 
@@ -59,6 +61,15 @@ class Variables:
             np.append(self.stage, np.full(len(names), stage, dtype=int)),
         )
 
+    def followed_by(self, other: "Variables") -> "Variables":
+        return Variables(
+            [*self.names, *other.names],
+            np.append(self.lower, other.lower),
+            np.append(self.upper, other.upper),
+            np.append(self.integer, other.integer),
+            np.append(self.stage, other.stage),
+        )
+
     def fixing(self, fixed: Mask, values: Floats) -> "Variables":
         """These variables, with some held at their `values`."""
         lower, upper = np.where(fixed, values, self.lower), np.where(fixed, values, self.upper)
@@ -76,6 +87,11 @@ class Parameters:
     lower: Floats
     upper: Floats
     index_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by the data's name
+    binary: Sequence[int] = ()  # those whose domain has only 0 and 1
+
+    @property
+    def is_binary(self) -> Mask:
+        return np.isin(np.arange(len(self.names)), self.binary)
 
     def support_text(self, at: int) -> str:
         return f"[{in_full(self.lower[at])}, {in_full(self.upper[at])}]"
@@ -96,6 +112,12 @@ class UncertainModel:
         scenarios: The samples that measures are taken over, where there are any.
         outcomes: In place of some objective rows, a row over [1, x] for each of `scenarios`.
         constants: What was taken out of each of `objective_rows`.
+        unsampled: The parameters that have no samples, and so keep their own value in `scenarios`.
+        worst_over: The parameters whose worst case is taken in each of `scenarios`, before a
+            measure is. They are at the set's centre there.
+        chance: The groups of `rows` that may fail in some of `scenarios`.
+        sums: The variables that have been substituted out.
+        worst_costs: The variables that stand for the worst of some uncertain costs.
     """
 
     variables: Variables
@@ -113,6 +135,11 @@ class UncertainModel:
     scenarios: ScenarioSet | None = None
     outcomes: Mapping[int, Sparse] = field(default_factory=dict)
     constants: Floats | float = 0.0
+    unsampled: Mask | None = None
+    worst_over: Mask | None = None
+    chance: tuple[ChanceConstraint, ...] = ()
+    sums: Sums | None = None
+    worst_costs: tuple[WorstCost, ...] = ()
 
     @property
     def width(self) -> int:
@@ -144,6 +171,33 @@ class UncertainModel:
     def recourse_rows(self) -> Indices:
         """The rows that hold a recourse variable or an uncertain parameter."""
         return np.flatnonzero(self.stages_of(self.rows))
+
+    @property
+    def may_fail(self) -> Mask:
+        """The rows that belong to a chance constraint."""
+        chosen = np.zeros(self.height, dtype=bool)
+        for chance in self.chance:
+            chosen[chance.rows] = True
+        return chosen
+
+    @property
+    def is_regret(self) -> Mask:
+        """For each objective row, whether its value is a regret."""
+        count = len(self.objective_rows)
+        return np.array([isinstance(self.measure(k), WorstRegret) for k in range(count)], bool)
+
+    @property
+    def varying_objectives(self) -> Mask:
+        """The objective rows that have an outcome, or a regret, of their own in each scenario."""
+        return (self.stages_of(self.objective_rows) > 0) | self.is_regret
+
+    def beyond_scenarios(self, objective: int) -> AffineRows:
+        """What the parameters of `worst_over` add to an objective as they leave the centre."""
+        row = self.objective_rows.take(np.array([objective]))
+        if self.worst_over is None or self.scenarios is None:
+            return row.times(0.0)
+        terms = row.terms_in(self.worst_over)
+        return terms.plus(-terms.at(self.scenarios.values[0]))
 
     def stages_of(self, rows: AffineRows) -> Indices:
         """For each of these rows, the stage at which all its variables and parameters are known."""
@@ -196,9 +250,38 @@ class UncertainModel:
     def with_rows(self, rows: Indices) -> "UncertainModel":
         """The model with only these rows."""
         names = [self.row_names[row] for row in rows.tolist()]
+        chance = [replace(c, rows=np.flatnonzero(np.isin(rows, c.rows))) for c in self.chance]
         return replace(
-            self, rows=self.rows.take(rows), equality=self.equality[rows], row_names=names
+            self,
+            rows=self.rows.take(rows),
+            equality=self.equality[rows],
+            row_names=names,
+            chance=tuple(each for each in chance if len(each.rows)),
         )
+
+    def with_variables(self, variables: Variables) -> "UncertainModel":
+        """The model over `variables`, which begin with its own."""
+        width = len(variables.names)
+        return replace(
+            self,
+            variables=variables,
+            rows=self.rows.widened(width),
+            objective_rows=self.objective_rows.widened(width),
+            outcomes={k: widen(rows, width + 1) for k, rows in self.outcomes.items()},
+        )
+
+    def with_bounds_as_rows(self, freed: Indices) -> "UncertainModel":
+        """The model with a row in place of each bound of these variables."""
+        model, variables = self, self.variables
+        lower, upper = variables.lower.copy(), variables.upper.copy()
+        for word, side, limits in (("lower", -1.0, lower), ("upper", 1.0, upper)):
+            bounded = freed[np.isfinite(limits[freed])]
+            each, shape = np.arange(len(bounded)), (len(bounded), len(limits) + 1)
+            excess = matrix(1.0, each, bounded + 1, shape) - matrix(limits[bounded], each, 0, shape)
+            names = [f"{word} bound of {variables.names[at]}" for at in bounded.tolist()]
+            model = model.with_further_rows(AffineRows.deterministic(side * excess), names)
+            limits[freed] = side * np.inf
+        return replace(model, variables=replace(variables, lower=lower, upper=upper))
 
     def with_further_rows(
         self, rows: AffineRows, names: Iterable[object], equality: Mask | bool = False
@@ -215,18 +298,24 @@ class UncertainModel:
         named = np.arange(len(self.objectives))
         return replace(self, objective_rows=self.objective_rows.take(named))
 
+    def with_only_objective(self, row: AffineRows) -> "UncertainModel":
+        return replace(self, objectives=self.objectives[:1], objective_rows=row, constants=0.0)
+
     def without_objectives(self) -> "UncertainModel":
         """The model with one objective that is 0, for questions of feasibility."""
         nothing = AffineRows.deterministic(sparse.csr_array((1, self.width + 1)))
-        bare = replace(self, objectives=self.objectives[:1], objective_rows=nothing)
         # The scenarios of a measure need a recourse, whatever the objective is.
-        kept = tuple(filter(None, self.measures))[:1] if self.has_recourse else ()
-        return replace(bare, measures=kept, outcomes={}, constants=0.0)
+        kept = [each if each.radius else Measure.mean() for each in self.measures if each]
+        measures = tuple(kept[:1]) if self.has_recourse else ()
+        return replace(self.with_only_objective(nothing), measures=measures, outcomes={})
 
     def nominal(self) -> "UncertainModel":
-        """The model for parameters that are known: with no stages, rules, measures or ties."""
+        """The model for parameters that are known: with no stages, rules, measures or ties.
+
+        Its chance constraints must hold.
+        """
         static = self.static().without_tie_breaker()
-        return replace(static, dependence=None, measures=(), scenarios=None)
+        return replace(static, dependence=None, measures=(), scenarios=None, chance=())
 
     def measure(self, objective: int) -> Measure | None:
         return self.measures[objective] if objective < len(self.measures) else None

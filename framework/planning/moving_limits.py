@@ -57,6 +57,7 @@ class MovingLimits:
             setup.solver.accelerate
             and has_fixed_directions(model)
             and not any(model.measures)
+            and not model.chance
             and len(model.objective_rows) == 1
             and not model.variables.integer.any()
             and not (model.equality & model.rows.uncertain).any()

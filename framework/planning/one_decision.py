@@ -34,13 +34,15 @@ class Planned:
 
 def _allows_any_dependence(problem: Problem, plugins: Plugins) -> bool:
     """Whether the model is used at its samples and nowhere else."""
-    uncertainty, measures = plugins.uncertainty, (plugins.measure, plugins.measure.against)
+    uncertainty, own = plugins.uncertainty, plugins.measure
+    measures = own, own.against, *own.of.values()
     return (
         uncertainty.lists_samples
         and uncertainty.scale in (None, 1)
         and not any(isinstance(each, RiskMeasure) and each.radius for each in measures)
         and problem.has_samples
         and not problem.adjustable
+        and not problem.chance
     )
 
 
@@ -62,7 +64,8 @@ def decide_once(
             if not (plugins.uncertainty.lists_samples and problem.has_samples):
                 raise
             raise NotAffine(
-                f"{refusal} Leave out uncertainty.scale, measure.radius and problem.adjustable."
+                f"{refusal} Leave out uncertainty.scale, measure.radius, problem.adjustable and "
+                "problem.chance."
             ) from None
     try:
         period = read_period()

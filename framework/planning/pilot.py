@@ -33,7 +33,7 @@ def solve_pilots(
     protection: Region | WorstScenarios | None,
 ) -> list[PilotPlan]:
     """The best plan of the relaxation for each objective that has one."""
-    model = replace(model, measures=())
+    model = replace(model, measures=(), chance=())
     if model.has_recourse:
         return _two_stage_pilots(model, setup, placed)
     if protection is not None:  # without it, nothing would settle the slopes of the rules

@@ -105,7 +105,7 @@ def range_in_use(
     if reader.rebuilds and not fitted.canonical.is_point:
         checkpoint("finding the range of the set")
         points += fitted.bounding_box()
-    if model.scenarios is not None and any(model.measures):
+    if model.scenarios is not None and (any(model.measures) or model.chance):
         points.append(model.scenarios.values)
     if any(measure and measure.radius for measure in model.measures):
         ends = np.array([model.parameters.lower, model.parameters.upper])

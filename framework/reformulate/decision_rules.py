@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Indices, Mask, matrix, row_of_entries
+from ..arrays import Floats, Indices, Mask, row_of_entries
 from ..errors import ModelError
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
@@ -51,7 +51,7 @@ def with_decision_rules(
     centre, varying = fitted.centre_values, ~fitted.fixed if varying is None else varying
     if not len(rules := DecisionRules.of(model, varying)):
         return model
-    model = _with_bounds_as_rows(model, np.unique(rules.variable))
+    model = model.with_bounds_as_rows(np.unique(rules.variable))
     own, parameters = model.variables.names, model.parameters.names
     uses = np.bincount(model.rows.base.indices, minlength=len(own) + 1)[rules.variable + 1].sum()
     if uses > MOST_ENTRIES:
@@ -72,19 +72,6 @@ def with_decision_rules(
         has_rules=True,
     )
     return _with_equalities_matched(ruled, len(own), centre, varying)
-
-
-def _with_bounds_as_rows(model: UncertainModel, freed: Indices) -> UncertainModel:
-    variables = model.variables
-    lower, upper = variables.lower.copy(), variables.upper.copy()
-    for word, side, limits in (("lower", -1.0, lower), ("upper", 1.0, upper)):
-        bounded = freed[np.isfinite(limits[freed])]
-        each, shape = np.arange(len(bounded)), (len(bounded), len(limits) + 1)
-        excess = matrix(1.0, each, bounded + 1, shape) - matrix(limits[bounded], each, 0, shape)
-        names = [f"{word} bound of {variables.names[at]}" for at in bounded.tolist()]
-        model = model.with_further_rows(AffineRows.deterministic(side * excess), names)
-        limits[freed] = side * np.inf
-    return replace(model, variables=replace(variables, lower=lower, upper=upper))
 
 
 def _substituted(rows: AffineRows, rules: DecisionRules, centre: Floats) -> AffineRows:

@@ -13,9 +13,12 @@ from .chain import Reformulation
 
 
 def without_objective_constants(model: UncertainModel, fitted: FittedSet) -> UncertainModel:
-    """Set aside each objective's constant at the centre, so that no tolerance is a share of it."""
+    """Set aside each objective's constant at the centre, so that no tolerance is a share of it.
+
+    A regret keeps it, since the same constant is in the optimum that it is measured from.
+    """
     rows = model.objective_rows
-    constants = rows.at(fitted.centre_values)[:, [0]].toarray().ravel()
+    constants = rows.at(fitted.centre_values)[:, [0]].toarray().ravel() * ~model.is_regret
     shift = matrix(-constants, np.arange(len(rows)), 0, rows.base.shape)
     return replace(model, objective_rows=rows.plus(shift), constants=model.constants + constants)
 
@@ -43,11 +46,11 @@ def with_ties_by_mean(model: UncertainModel, fitted: FittedSet) -> UncertainMode
     if not model.has_tree or model.scenarios is None:
         return model
     measures = [model.measure(k) for k in range(len(model.objective_rows))]
-    varies = model.stages_of(model.objective_rows) > 0
+    varies = model.varying_objectives
     tied = [
         k
         for k, measure in enumerate(measures[: len(model.objectives)])
-        if varies[k] and (measure is None or not measure.pieces[:, 0].min())
+        if varies[k] and (measure is None or not measure.counts_every_scenario)
     ]
     rows = model.objective_rows.followed_by(model.objective_rows.take(np.array(tied, dtype=int)))
     return replace(model, objective_rows=rows, measures=(*measures, *[Measure.mean()] * len(tied)))

@@ -26,6 +26,7 @@ class ExtensiveForm:
 
     Attributes:
         model: The deterministic model. An objective that varies has `outcomes` in place of a row.
+            Every copy of a row must hold, also one of a chance constraint.
         columns: Where each of the original variables stands, a row for each scenario.
         source_row, scenario_of_row: For each row, the original one and the first scenario with it.
     """
@@ -38,7 +39,7 @@ class ExtensiveForm:
         self._width = len(originals)
         rows = self._copy_rows()
         old = model.variables
-        varies = model.stages_of(model.objective_rows) > 0
+        varies = model.varying_objectives
         constant_objectives = model.objective_rows.base.multiply(~varies[:, None]).tocsr()
         constant_objectives.eliminate_zeros()
         self.model = replace(
@@ -56,6 +57,7 @@ class ExtensiveForm:
             outcomes={k: self.outcomes(k) for k in np.flatnonzero(varies).tolist()},
             scenarios=scenarios,
             stage_count=1,
+            chance=(),
         )
 
     def outcomes(self, objective: int) -> Sparse:
@@ -67,7 +69,8 @@ class ExtensiveForm:
         duals = None
         if solution.dual is not None:
             shape = len(self.scenarios), self._original.height
-            duals = matrix(solution.dual, self.scenario_of_row, self.source_row, shape).toarray()
+            own = solution.dual[: len(self.source_row)]
+            duals = matrix(own, self.scenario_of_row, self.source_row, shape).toarray()
         return ScenarioPlans(self.scenarios, solution.primal[self.columns], duals)
 
     def _copy_rows(self) -> AffineRows:
@@ -101,8 +104,7 @@ class ExtensiveForm:
 
 def with_outcomes(model: UncertainModel) -> UncertainModel:
     """A static model, with the outcome in each sample of each objective that has a measure."""
-    rows = model.objective_rows
-    measured = [k for k in np.flatnonzero(rows.uncertain).tolist() if model.measure(k)]
+    measured = [k for k in np.flatnonzero(model.varying_objectives).tolist() if model.measure(k)]
     if model.scenarios is None or not measured:
         return model
     check_size(model, len(model.scenarios))
@@ -112,8 +114,13 @@ def with_outcomes(model: UncertainModel) -> UncertainModel:
 
 def outcomes_of_one_plan(model: UncertainModel, objective: int, values: Floats) -> Sparse:
     """An objective at each row of parameter values, as rows over the model's own [1, x]."""
-    row = model.objective_rows.take(np.array([objective]))
-    return _at_each(row, values, np.arange(model.width)[None], model.width)
+    return rows_of_one_plan(model.objective_rows.take(np.array([objective])), values)
+
+
+def rows_of_one_plan(rows: AffineRows, values: Floats) -> Sparse:
+    """These rows at each row of parameter values in turn, over the same variables."""
+    width = rows.base.shape[1] - 1
+    return _at_each(rows, values, np.arange(width)[None], width)
 
 
 def size_per_scenario(model: UncertainModel) -> int:

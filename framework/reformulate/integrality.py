@@ -14,7 +14,7 @@ from ..uncertainty.fitted import FittedSet
 
 def objective_steps(model: UncertainModel, fitted: FittedSet) -> Floats:
     """The distance between the worst values that each objective can take, or else 0."""
-    varies = model.stages_of(model.objective_rows) > 0
+    varies = model.varying_objectives
     model = model.fixing(fitted.fixed, fitted.centre_values)
     objectives, integer = model.objective_rows, model.variables.integer
     at_centre = objectives.at(fitted.centre_values[~fitted.fixed])

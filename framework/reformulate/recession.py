@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ..model.measure import Measure, WorstRegret
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 
@@ -22,8 +23,17 @@ def recession_model(model: UncertainModel) -> UncertainModel:
         variables=replace(variables, lower=lower, upper=upper),
         rows=_without_constants(model.rows),
         objective_rows=_without_constants(model.objective_rows),
+        outcomes={
+            k: _without_constants(AffineRows.deterministic(rows)).base
+            for k, rows in model.outcomes.items()
+        },
+        measures=tuple(map(_without_optima, model.measures)),
         constants=0.0,
     )
+
+
+def _without_optima(measure: Measure | None) -> Measure | None:
+    return WorstRegret(False, 0 * measure.optima) if isinstance(measure, WorstRegret) else measure
 
 
 def _without_constants(rows: AffineRows) -> AffineRows:

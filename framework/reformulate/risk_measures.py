@@ -7,7 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse
+from ..model.measure import Measure, WorstInGroups, WorstRegret
 from ..model.rows import AffineRows
+from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import UncertainModel, Variables
 from ..model.wasserstein import WassersteinBall
 from ..uncertainty.fitted import FittedSet
@@ -16,7 +18,10 @@ from .counterpart.program_builder import ProgramBuilder
 
 
 class RiskMeasures(Reformulation[UncertainModel, UncertainModel]):
-    """A worst case is a variable above every outcome. `Measure` has the program of the others."""
+    """A worst case is a variable above every outcome. `Measure` has the program of the others.
+
+    A measure that `needs_cuts` never comes here.
+    """
 
     def apply(self, model: UncertainModel, fitted: FittedSet) -> UncertainModel:
         if not model.outcomes:
@@ -25,7 +30,9 @@ class RiskMeasures(Reformulation[UncertainModel, UncertainModel]):
         for k in range(len(model.objective_rows)):
             row = model.objective_rows.take(np.array([k]))
             if k in model.outcomes:
-                row = AffineRows.deterministic(_linearised(builder, model, k))
+                assert model.scenarios is not None
+                terms = model.scenarios, model.measure(k), model.outcomes[k]
+                row = model.beyond_scenarios(k).plus(_linearised(builder, model, k, *terms))
             objectives.append(row)
         rows, owners, lower, upper = builder.added()
         names = [f"a variable of the measure ({at})" for at in range(model.width, len(lower))]
@@ -43,18 +50,35 @@ class RiskMeasures(Reformulation[UncertainModel, UncertainModel]):
         )
 
 
-def _linearised(builder: ProgramBuilder, model: UncertainModel, k: int) -> Sparse:
-    scenarios, measure, outcomes = model.scenarios, model.measure(k), model.outcomes[k]
-    assert scenarios is not None
-
+def _linearised(
+    builder: ProgramBuilder,
+    model: UncertainModel,
+    k: int,
+    scenarios: ScenarioSet,
+    measure: Measure | None,
+    outcomes: Sparse,
+) -> Sparse:
     def require(*parts: Sparse) -> None:
         builder.add_rows(builder.total(*parts), np.full(parts[0].shape[0], k))
 
+    def worst_of(rows: Sparse, groups: int = 1) -> Sparse:
+        """A variable above each group of consecutive rows."""
+        count, worst = rows.shape[0], builder.add_columns(groups, -math.inf)
+        require(rows, builder.place(-1.0, np.arange(count), worst.repeat(count // groups), count))
+        return builder.place(1.0, np.arange(groups), worst, groups)
+
     if measure is None:
-        counted = np.flatnonzero(scenarios.in_set)
-        count, worst = len(counted), builder.add_columns(1, -math.inf)
-        require(outcomes[counted], builder.place(-1.0, np.arange(count), worst, count))
-        return builder.place(1.0, 0, worst, 1)
+        return worst_of(outcomes[np.flatnonzero(scenarios.in_set)])
+    if isinstance(measure, WorstRegret):
+        count = len(measure.optima)
+        optima = builder.place(measure.optima, np.arange(count), 0, count)
+        regrets = builder.total(outcomes[:count], -optima)
+        return worst_of(sparse.diags_array(1 / measure.scales, format="csr") @ regrets)
+    if isinstance(measure, WorstInGroups):
+        groups = scenarios.take(np.arange(0, len(scenarios), measure.count))
+        return _linearised(
+            builder, model, k, groups, measure.outer, worst_of(outcomes, len(groups))
+        )
     if len(measure.pieces) == 1 and not measure.radius:
         mean = sparse.csr_array(scenarios.probabilities[None]) @ outcomes
         # The solver's objective has no constant, so a variable fixed at 1 carries the mean's.

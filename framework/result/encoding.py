@@ -92,8 +92,10 @@ def set_to_json(fitted: FittedSet, samples: pd.DataFrame | None) -> dict[str, An
     }
     if shape.points is not None:
         region["points"] = shape.points
+    binary = stored_fields(fitted.parameters, "binary") if fitted.parameters.binary else {}
     return {
-        "parameters": stored_fields(
+        "parameters": binary
+        | stored_fields(
             fitted.parameters,
             "names",
             "aliases",
@@ -121,6 +123,7 @@ def set_from_json(stored: dict[str, Any]) -> tuple[FittedSet, pd.DataFrame | Non
         _numbers(stated["lower"], -math.inf),
         _numbers(stated["upper"], math.inf),
         stated.get("index_sets", {}),
+        stated.get("binary", ()),
     )
     shape = CanonicalSet(
         _numbers(region["lower"], -math.inf),

@@ -81,6 +81,7 @@ def _metrics(decision: Decision, assessment: Assessment) -> dict[str, float]:
     assert front is not None
     metrics = {"scale": fitted.scale, "points": len(points), "solves": front.limits.solves}
     metrics |= front.metrics | assessment.metrics
+    metrics |= {f"chance_level.{each.name}": each.level for each in decision.model.chance}
     if decision.chosen is not None:
         values, nominal = np.array([point.values for point in points]), front.nominal
         if front.is_nominal:

@@ -11,15 +11,16 @@ from scipy import sparse
 
 from ..arrays import Floats, Sparse, stack
 from ..data.sample_format import SampleFormat
-from ..model.measure import Measure
+from ..model.measure import Measure, PiecewiseMeasure, Reweighting, WorstRegret
 from ..model.primal_dual import ScenarioPlans
 from ..model.rows import AffineRows
 from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import Objective, UncertainModel, Variables
 from ..reformulate.decision_rules import DecisionRules
 from ..simulate.affine_policy import AffinePolicy
-from ..simulate.policy import Policy
+from ..simulate.policy import ChanceLevel, Policy
 from ..simulate.recourse_policy import RecoursePolicy
+from ..simulate.regrets import Regrets
 from ..simulate.tree_policy import TreePolicy
 from ..uncertainty.fitted import FittedSet
 from ..uncertainty.risk_measure import WORST_CASE
@@ -42,6 +43,12 @@ def arrays_from_bytes(content: bytes) -> Arrays:
         return dict(stored)
 
 
+def needs_format_3(plans: Plans, fitted: FittedSet) -> bool:
+    """Whether release 2 would misread its plans, or its set."""
+    has_new_terms = any(policy.chance or policy.regrets for policy in plans.policies)
+    return plans.has_recourse or has_new_terms or bool(fitted.switches.any())
+
+
 def plans_to_bytes(plans: Plans) -> bytes:
     """Each point has a row of `values`: its variables, and then the slopes of any rules."""
     affine = [policy for policy in plans.policies if isinstance(policy, AffinePolicy)]
@@ -60,8 +67,15 @@ def plans_to_bytes(plans: Plans) -> bytes:
     if staged:
         model = staged[0].model
         names["recourse_rows"] = [str(name) for name in model.row_names]
-        names["pieces"] = [measure and measure.pieces.tolist() for measure in model.measures]
+        names["pieces"] = list(map(_measure_to_json, model.measures))
         arrays |= _model_arrays(model) | _recourse_arrays(staged)
+    elif affine and (regrets := affine[0].regrets):
+        model = regrets.model
+        names["hindsight_rows"] = [str(name) for name in model.row_names]
+        names["pieces"] = list(map(_measure_to_json, model.measures))
+        arrays |= _model_arrays(model)
+    if plans.policies and (chance := plans.policies[0].chance):
+        names["chance"] = [stored_fields(each, "name", "level", "constraints") for each in chance]
     arrays |= plans.built.to_arrays() if plans.built else {}
     optional = stored_fields(plans, "checked_range", "worst")
     arrays |= {name: array for name, array in optional.items() if array is not None}
@@ -81,10 +95,13 @@ def plans_from_bytes(
     if len(values) != len(reported):
         raise ValueError("its points are not those of result.json")
     guaranteed = np.array(measures or [WORST_CASE] * len(objectives)) == WORST_CASE
-    shared = {"fitted": fitted, "objectives": objectives, "guaranteed": guaranteed}
+    shared: dict[str, Any] = {"fitted": fitted, "objectives": objectives, "guaranteed": guaranteed}
+    shared["chance"] = tuple(ChanceLevel(**each) for each in names.get("chance", ()))
+    has_model = "recourse_rows" in names or "hindsight_rows" in names
+    model = _model(stored, names, fitted, objectives) if has_model else None
+    shared["regrets"] = Regrets(model) if model and model.is_regret.any() else None
     policies: Sequence[Policy]
-    if "recourse_rows" in names:
-        model = _model(stored, names, fitted, objectives)
+    if model and model.has_recourse:
         policies = _recourse_policies(stored, model, values, reported, shared)
     else:
         policies = _affine_policies(stored, names, values, reported, shared)
@@ -214,13 +231,29 @@ def _model(
         parameters=fitted.parameters,
         rows=rows,
         equality=stored["equality"],
-        row_names=names["recourse_rows"],
+        row_names=names["recourse_rows" if "recourse_rows" in names else "hindsight_rows"],
         objectives=objectives,
         objective_rows=objective_rows,
         stage_count=int(stored.get("stage_count", 2)),
         revealed=stored.get("revealed"),
-        measures=tuple(pieces and Measure(np.array(pieces)) for pieces in names.get("pieces", ())),
+        measures=tuple(map(_measure_from_json, names.get("pieces", ()))),
     )
+
+
+def _measure_to_json(measure: Measure | None) -> Any:
+    if isinstance(measure, WorstRegret):
+        return {"regret": "relative" if measure.relative else "absolute"}
+    if isinstance(measure, Reweighting):
+        return {"reweighting": measure.name}
+    return measure and measure.pieces.tolist()
+
+
+def _measure_from_json(stored: Any) -> Measure | None:
+    if not isinstance(stored, dict):
+        return PiecewiseMeasure(np.array(stored)) if stored else None
+    if "regret" in stored:
+        return WorstRegret(stored["regret"] == "relative")
+    return Reweighting(stored["reweighting"])
 
 
 def _block_arrays(name: str, block: Sparse) -> Arrays:

@@ -5,9 +5,9 @@
 and are never read back.
 
 Format 2 adds a finite set, a recourse, and objectives that are no worst case. Format 3 adds the
-stage of each variable, the recourse that was solved, and the numbers of a model that was built in
-each scenario. A result is written in the earliest format that holds it, so that as many releases as
-possible can open it.
+stage of each variable, the recourse that was solved, chance constraints, regrets, binary
+parameters, and the numbers of a model that was built in each scenario. A result is written in the
+earliest format that holds it, so that as many releases as possible can open it.
 """
 
 import hashlib
@@ -28,7 +28,13 @@ from ..uncertainty.risk_measure import WORST_CASE
 from . import encoding
 from .encoding import json_bytes, stored_fields
 from .files import csv_bytes, write_together
-from .plan_encoding import arrays_from_bytes, arrays_to_bytes, plans_from_bytes, plans_to_bytes
+from .plan_encoding import (
+    arrays_from_bytes,
+    arrays_to_bytes,
+    needs_format_3,
+    plans_from_bytes,
+    plans_to_bytes,
+)
 from .price_encoding import prices_from_bytes, prices_to_bytes
 from .record import Point, Record
 
@@ -94,7 +100,7 @@ def save(
 
 def _format_of(result: Record) -> int:
     plans, is_finite = result._plans, result.uncertainty.shape.points is not None
-    if plans.has_recourse or plans.built:
+    if needs_format_3(plans, result.uncertainty) or plans.built:
         return 3
     return 2 if is_finite or set(plans.measures) - {WORST_CASE} else 1
 
@@ -197,7 +203,7 @@ def _summary_fields(summary: dict[str, Any]) -> dict[str, Any]:
     if stored := summary["evaluation"]:
         stored = Evaluation(**stored | {"failures": encoding.table_from_json(stored["failures"])})
         if percentiles := summary.get("percentiles"):
-            kinds = "test_mean.", "test_tail.", "test_worst.", "no_recourse_rate"
+            kinds = "test_mean.", "test_tail.", "test_worst.", "no_recourse_rate", "chance_"
             statistics = {k: v for k, v in summary["metrics"].items() if k.startswith(kinds)}
             table = encoding.table_from_json(percentiles)
             stored = replace(stored, statistics=statistics, percentiles=table)

@@ -1,12 +1,13 @@
 """A static plan, or one with affine rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..arrays import Floats, Indices, Sparse, matrix
+from ..model.definitions import Sums
 from ..reformulate.decision_rules import DecisionRules
 from ..solver.tolerances import FEASIBILITY
 from ..subproblem.recourse import RecourseSolver
@@ -30,6 +31,25 @@ class AffinePolicy(Policy):
     slopes: Floats
     residuals: Residuals
 
+    def with_sums(self, sums: Sums) -> "AffinePolicy":
+        """The policy with a value and a rule for each variable that was substituted out."""
+        rows, rules, plan = sums.rows, self.rules, self.plan.copy()
+        shape, uses = (len(plan), len(self.fitted.names)), rows.base[:, 1:]
+        slopes = rows.slopes(plan, shape[1])
+        slopes += uses @ matrix(self.slopes, rules.variable, rules.parameter, shape)
+        # Every point of a front lists the same slopes, also those that are 0 at some of them.
+        listed = matrix(1.0, rows.term_row, rows.term_parameter, slopes.shape)
+        listed += abs(uses) @ matrix(1.0, rules.variable, rules.parameter, shape)
+        row, parameter = listed.sorted_indices().nonzero()
+        plan[sums.variables] = rows.at(self.fitted.centre_values) @ np.append(1.0, plan)
+        variables = np.append(rules.variable, sums.variables[row])
+        return replace(
+            self,
+            plan=plan,
+            rules=DecisionRules(variables, np.append(rules.parameter, parameter)),
+            slopes=np.append(self.slopes, slopes[row, parameter] if len(row) else []),
+        )
+
     def decisions(self, scenarios: Floats, solver: RecourseSolver) -> Floats:
         shape = len(self.fitted.names), len(self.plan)
         slopes = matrix(self.slopes, self.rules.parameter, self.rules.variable, shape)
@@ -52,6 +72,7 @@ class AffinePolicy(Policy):
         residuals = self.residuals
         rise, shifts = self.fitted.worst_case(residuals.slopes)
         tight = residuals.at_centre + rise >= -FEASIBILITY * residuals.sizes
+        tight &= ~self.may_fail(residuals.names)
         return np.flatnonzero(tight & (np.diff(residuals.slopes.indptr) > 0)), shifts
 
     @property

@@ -14,6 +14,7 @@ from ..methods.verified import solve_once
 from ..model.scenario_set import ScenarioSet
 from ..model.uncertain_model import UncertainModel
 from ..solver.interface import Status
+from ..subproblem.known_optima import known_optima
 from ..subproblem.recourse import RecourseSolver, second_stage
 from ..subproblem.setup import Setup
 from ..uncertainty.fitted import FittedSet
@@ -32,12 +33,20 @@ def values_of_information(
     if measure is None or measure.radius or samples is None or not model.has_recourse:
         note("measure.values_of_information needs problem.first_stage, and no radius.")
         return {}
+    is_nested = any(part.lists_samples for part in fitted.parts)
+    if len(measure.pieces) != 1 or model.chance or is_nested:
+        note(
+            "measure.values_of_information needs the plain mean of the first objective, with no "
+            "chance constraints and no product of scenarios and other sets."
+        )
+        return {}
     checkpoint("values of information")
     model = replace(model, objectives=(first,), measures=(measure,)).without_tie_breaker()
     setup = setup.aside()
 
-    clairvoyant = model.with_stages(np.ones(model.width, dtype=int), 2)
-    wait_and_see = _mean_of_best(clairvoyant, samples, setup)
+    solver = RecourseSolver(setup.solver, setup.limits)
+    optima = known_optima(model, 0, samples.values, solver, "values of information")
+    wait_and_see = float(optima @ samples.probabilities)
     metrics = {f"value_of_perfect_information.{first.name}": least - wait_and_see}
 
     # The centre of a model that was built per scenario is its build at the mean of the data.

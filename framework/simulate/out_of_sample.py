@@ -32,7 +32,8 @@ class Evaluation:
         statistics: `test_mean.<name>`, `test_tail.<name>` and `test_worst.<name>`: each realised
             objective's mean, the mean of its worst `tail`, and its worst. A sample with no
             recourse has no value, and is left out of these. Of a two-stage plan,
-            `no_recourse_rate` is the share of such samples.
+            `no_recourse_rate` is the share of such samples. `chance_violation_rate.<name>` is the
+            share in which a chance constraint fails, and `chance_level.<name>` its promise.
         percentiles: Of each realised objective, a column each and a row for 0 to 100.
         outcomes: A row for each sample, with each realised objective, whether the plan `failed`,
             and the sample's `probability`. It is empty in a folder of release 1 or 2.
@@ -77,6 +78,7 @@ def evaluate(
     outcomes, count = simulate(policy, samples, solver, "test samples"), len(samples)
     weights = np.full(count, 1 / count) if probabilities is None else probabilities
     statistics, percentiles = _spread(policy, outcomes.objectives, weights, tail)
+    statistics |= policy.chance_rates(outcomes, weights)
     failed = int(outcomes.failed.sum())
     names = [objective.name for objective in policy.objectives]
     columns = np.vstack([outcomes.objectives, outcomes.failed, weights])

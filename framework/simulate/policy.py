@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +12,7 @@ from ..cancellation import checkpoint
 from ..model.uncertain_model import Objective
 from ..subproblem.recourse import RecourseSolver
 from ..uncertainty.fitted import FittedSet
+from .regrets import Regrets
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,15 @@ class Outcomes:
         return np.asarray(self.excess.sum(axis=0) > 0)
 
 
+@dataclass(frozen=True)
+class ChanceLevel:
+    """The promise of a chance constraint: its `constraints` fail with at most this probability."""
+
+    name: str
+    level: float
+    constraints: Sequence[str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Policy(ABC):
     """The plan behind one point of a front.
@@ -43,6 +53,8 @@ class Policy(ABC):
         reported: The point's values, turned to be minimised.
         guaranteed: Which of those are worst cases, so that to do worse is a failure.
         plan: Each variable that is decided at the start, and 0 for the others.
+        chance: The constraints that may fail.
+        regrets: Where some objectives are regrets, what finds those.
     """
 
     fitted: FittedSet
@@ -50,6 +62,8 @@ class Policy(ABC):
     reported: Floats
     guaranteed: Mask
     plan: Floats
+    chance: tuple[ChanceLevel, ...] = ()
+    regrets: Regrets | None = None
 
     @abstractmethod
     def decisions(self, scenarios: Floats, solver: RecourseSolver) -> Floats:
@@ -58,6 +72,22 @@ class Policy(ABC):
     @abstractmethod
     def outcomes(self, scenarios: Floats, solver: RecourseSolver) -> Outcomes:
         """Those of a few scenarios. `simulate` takes any number."""
+
+    def may_fail(self, rows: Sequence[str]) -> Mask:
+        """Which of these constraints belong to a chance constraint."""
+        return np.isin(rows, [name for each in self.chance for name in each.constraints])
+
+    def chance_rates(self, outcomes: Outcomes, probabilities: Floats) -> dict[str, float]:
+        """Each chance constraint's level, and the share of these scenarios in which it fails."""
+        rates = {}
+        for chance in self.chance:
+            rows = np.flatnonzero(np.isin(outcomes.rows, chance.constraints))
+            failed = (outcomes.excess[rows].sum(axis=0) > 0) | np.isnan(outcomes.objectives[0])
+            rates[f"chance_level.{chance.name}"] = chance.level
+            rates[f"chance_violation_rate.{chance.name}"] = float(
+                probabilities[failed].sum() / probabilities.sum()
+            )
+        return rates
 
     @property
     def scenarios_at_once(self) -> int:
@@ -76,7 +106,11 @@ def simulate(
     parts, step = [], policy.scenarios_at_once
     for start in range(0, len(scenarios), step):
         checkpoint(activity and f"{activity}: {start:,} of {len(scenarios):,}")
-        parts.append(policy.outcomes(scenarios[start : start + step], solver))
+        some = scenarios[start : start + step]
+        part = policy.outcomes(some, solver)
+        if policy.regrets:
+            part = replace(part, objectives=policy.regrets.of(part.objectives, some, solver))
+        parts.append(part)
     if len(parts) == 1:
         return parts[0]
     excess = sparse.hstack([part.excess for part in parts], format="csr")

@@ -1,6 +1,6 @@
 """A first stage, and the recourse that goes with it at its point of the front."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,8 +25,9 @@ _INTEGER_SCENARIOS_AT_ONCE = 20
 class RecoursePolicy(Policy):
     """In each scenario it minimises `weights` · objectives, within its guarantees where it can.
 
-    That is the point's own recourse, unless several objectives under measures compete for it. Then
-    the policy repeats `solved` in its scenarios, and follows a `RecourseRule` in any other.
+    That is the point's own recourse, unless several objectives under measures compete for it, or
+    some constraints may fail. Then the policy repeats `solved` in its scenarios, and follows a
+    `RecourseRule` in any other. There it meets the chance constraints whenever it can.
 
     Attributes:
         model: With all its stages.
@@ -54,7 +55,7 @@ class RecoursePolicy(Policy):
             own = find_rows(self.solved.scenarios.values, scenarios)
             plans = self.solved.plans[own]
             if len(new := np.flatnonzero(own < 0)):
-                plans[new] = self._rule(solver).plans(second, scenarios[new], solver)
+                plans[new] = self._by_rule(scenarios[new], solver)
             plans = second.improved(plans, self.weights, scenarios, solver)
         return np.where(self.model.first_stage, self.plan, plans)
 
@@ -65,7 +66,8 @@ class RecoursePolicy(Policy):
         guarded = self._guarded
         excess = violations(guarded, plans, scenarios)
         constraints = guarded.height - np.count_nonzero(self.guaranteed)
-        has_recourse = ~excess[:constraints].any(axis=0)
+        must_hold = ~self.may_fail(self._row_names[:constraints])
+        has_recourse = ~excess[:constraints][must_hold].any(axis=0)
         excess[constraints:, ~has_recourse] = 0.0
         realised = self.signs * values_of(guarded.objective_rows, plans, scenarios)
         return Outcomes(
@@ -95,18 +97,47 @@ class RecoursePolicy(Policy):
     def _row_names(self) -> list[str]:
         return [str(name) for name in self._guarded.row_names]
 
+    def _by_rule(self, scenarios: Floats, solver: RecourseSolver) -> Floats:
+        second = self._second
+        if not self.chance:
+            return self._rule(solver).plans(second, scenarios, solver)
+        note(
+            "In a new scenario, the recourse meets the chance constraints whenever it can. In its "
+            "own samples the plan may also let them fail to save cost, so new ones may cost more."
+        )
+        model, plans = second.model, second.best(self.weights, scenarios, solver)
+        if len(failed := np.flatnonzero(violations(model, plans, scenarios).any(axis=0))):
+            must_hold = ~self.may_fail([str(name) for name in model.row_names])
+            relaxed = replace(second, model=model.with_rows(np.flatnonzero(must_hold)))
+            plans[failed] = relaxed.best(self.weights, scenarios[failed], solver)
+        return plans
+
+    @cached_property
+    def _targets(self) -> Floats:
+        """The mean g(Z) that the rule aims at. Without pieces, that is the point's plain mean."""
+        assert self.solved is not None
+        own = self.solved.scenarios
+        means = self._second.values(self.solved.plans, own.values) @ own.probabilities
+        return np.where(self._second.without_pieces, means, self.reported)
+
     def _rule(self, solver: RecourseSolver) -> RecourseRule:
         """It takes a few solves of every sample, so it is fitted only once it is needed."""
         assert self.solved is not None
         if not self._rules:
             own = self.solved.scenarios
-            rule = fit_rule(self._second, own, self.reported, self.weights, self.sizes, solver)
+            rule = fit_rule(self._second, own, self._targets, self.weights, self.sizes, solver)
             self._rules.append(rule)
         self._note_miss(self._rules[0], solver.solver.gap)
         return self._rules[0]
 
     def _note_miss(self, rule: RecourseRule, gap: float) -> None:
         assert rule.values is not None
+        if self._second.without_pieces.any():
+            note(
+                "In a new scenario, the recourse follows a rule that is fitted to the plan's mean "
+                "values on its own samples. Under this measure, that rule need not reach the point."
+            )
+            return
         misses = (rule.values - self.reported) / self.sizes
         if not (misses[~self.guaranteed] > max(gap, 10 * FEASIBILITY)).any():
             return

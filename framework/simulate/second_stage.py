@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, matrix
+from ..arrays import Floats, Mask, matrix
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..solver.tolerances import ROUND_OFF_IN_TERMS
@@ -35,6 +35,12 @@ class SecondStage:
         """The model, with a further constraint for each guarantee."""
         return with_caps(self.model, self.guarantees)
 
+    @cached_property
+    def without_pieces(self) -> Mask:
+        """The objectives under a measure that has no such form. They count by Z itself."""
+        measures = map(self.model.measure, range(len(self.guarantees)))
+        return np.array([bool(measure and not len(measure.pieces)) for measure in measures])
+
     def best(self, weights: Floats, scenarios: Floats, solver: RecourseSolver) -> Floats:
         """The plans with the least weights · g(Z), within the guarantees where those can hold."""
         width = self.model.width
@@ -61,8 +67,9 @@ class SecondStage:
     ) -> Floats:
         """Plans with no larger g(Z), and the least weights · Z.
 
-        A CVaR's g is flat below τ, and a worst case counts only at its guarantee. A plan may be
-        wasteful there with no effect on its point.
+        A CVaR's g is flat below τ, and a worst case counts only at its guarantee. A measure with no
+        pieces may give a scenario no weight. A plan may be wasteful there with no effect on its
+        point.
         """
         slack_up_to = np.where(np.isfinite(self.guarantees), self.guarantees, -np.inf)
         for k, pieces in self._pieces.items():
@@ -70,7 +77,8 @@ class SecondStage:
                 slack_up_to[k] = self.thresholds[k]
         outcomes = values_of(self.model.objective_rows, plans, scenarios).T
         is_feasible = ~violations(self.model, plans, scenarios).any(axis=0)
-        if not len(loose := np.flatnonzero(is_feasible & (outcomes < slack_up_to).any(axis=1))):
+        is_loose = (outcomes < slack_up_to).any(axis=1) | self.without_pieces.any()
+        if not len(loose := np.flatnonzero(is_feasible & is_loose)):
             return plans
         caps = np.maximum(outcomes[loose], slack_up_to)
         with_own_caps = np.hstack([scenarios[loose], caps + ROUND_OFF_IN_TERMS * np.abs(caps)])

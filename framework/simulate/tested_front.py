@@ -22,7 +22,7 @@ def tested_front(model: UncertainModel, evaluations: Sequence[Evaluation]) -> pd
         values = {}
         for k, objective in enumerate(model.objectives if known.any() else ()):
             costs, weights = objective.sign * realised[k][known], probabilities[known]
-            measure = model.measure(k)
+            measure = None if model.is_regret[k] else model.measure(k)  # its outcomes are regrets
             value = measure.value(costs, weights / weights.sum()) if measure else costs.max()
             values[f"test_value.{objective.name}"] = objective.sign * float(value) + 0.0
         rows.append(values | evaluation.metrics)

@@ -1,5 +1,7 @@
 """The scenarios in which a plan with recourse attains its worst cases."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats
@@ -18,13 +20,17 @@ def worst_outcomes(policy: Policy, point: Candidate, solver: RecourseSolver) -> 
     """
     fitted, solved = policy.fitted, point.recourse
     worst = np.full((len(policy.objectives), len(fitted.names)), np.nan)
-    if solved is None or fitted.canonical.is_point or not policy.guaranteed.any():
+    if fitted.canonical.is_point or not policy.guaranteed.any():
         return worst
-    shifts = fitted.worst_case(point.verification.residuals.slopes)[1]  # if affine rules gave it
-    members = solved.scenarios.values[solved.scenarios.in_set]
-    scenarios = np.vstack([members, fitted.centre_values + shifts.toarray()])
+    shifts = fitted.worst_case(point.verification.residuals.slopes)[1]  # of a static form
+    scenarios = fitted.centre_values + shifts.toarray()
+    if solved is not None:
+        scenarios = np.vstack([solved.scenarios.values[solved.scenarios.in_set], scenarios])
+    if not len(scenarios):
+        return worst
+    without_regrets = replace(policy, regrets=None) if policy.regrets else policy
     try:
-        outcomes = simulate(policy, np.vstack([scenarios, fitted.centre_values]), solver)
+        outcomes = simulate(without_regrets, np.vstack([scenarios, fitted.centre_values]), solver)
     except SolverError:
         return worst
     realised = policy.signs * outcomes.objectives

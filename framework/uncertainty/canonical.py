@@ -167,6 +167,28 @@ class CanonicalSet:
             offsets=self.offsets[none],
         ), free
 
+    def with_whole(self, whole: Mask) -> "CanonicalSet":
+        """Of a box or a budget set, the part that matters where some coordinates are integers.
+
+        If all of them are, its vertices are then whole too.
+        """
+        if not (whole.any() and self.is_separable):
+            return self
+        lower, upper, budget = (
+            np.trunc(np.multiply(ends, 1 + 1e-9)) for ends in (self.lower, self.upper, self.budget)
+        )
+        return replace(
+            self,
+            lower=np.where(whole, lower, self.lower),
+            upper=np.where(whole, upper, self.upper),
+            budget=float(budget) if whole.all() else self.budget,
+        )
+
+    @property
+    def spends_budget(self) -> bool:
+        """Whether the budget cuts off any part of the bounds."""
+        return bool(self.dimension > 1 and np.maximum(self.upper, -self.lower).sum() > self.budget)
+
     def within(self, lower: Floats, upper: Floats) -> "CanonicalSet":
         """The part inside further bounds, which must hold the origin."""
         return replace(

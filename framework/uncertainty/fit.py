@@ -24,12 +24,15 @@ from ..errors import (
 )
 from ..model.uncertain_model import Parameters
 from . import calibration
+from .binary import note_fractions, note_unlimited_failures
 from .canonical import CanonicalSet
 from .evidence import Evidence, PilotPlan, WorstScenarios
+from .factors import product_of
 from .fitted import FittedSet
 from .gauge import contains, gauge
 from .independence_tests import warn_of_dependence
 from .partly_sampled import times_box
+from .product import Product, product_remedy
 from .region import Region
 from .support_function import support_function, support_values
 from .uncertainty_set import UncertaintySet
@@ -45,7 +48,11 @@ def risk_of(uncertainty: UncertaintySet) -> float | None:
 
 
 def fewest_samples(uncertainty: UncertaintySet) -> int:
-    return calibration.fewest_samples(risk_of(uncertainty), uncertainty.confidence)
+    own = calibration.fewest_samples(risk_of(uncertainty), uncertainty.confidence)
+    if isinstance(uncertainty, Product):
+        parts = [uncertainty.sized(part, len(uncertainty.parts)) for part in uncertainty.sets]
+        return max([own, *map(fewest_samples, parts)])
+    return own
 
 
 def fit(
@@ -60,8 +67,46 @@ def fit(
 
     `forecast` says that the samples are a forecast plus its past errors, in order of time.
     """
-    if samples is None or not (stated := np.isnan(samples).any(axis=0)).any():
-        return _fit(uncertainty, parameters, samples, pilot, forecast)
+    if isinstance(uncertainty, Product):
+        return _fit_product(uncertainty, parameters, samples, pilot, forecast)
+    return _fit_one(uncertainty, parameters, samples, pilot, forecast, complete=True)
+
+
+def _fit_product(
+    product: Product, parameters: Parameters, samples: Floats | None, pilot: Pilot, forecast: bool
+) -> FittedSet:
+    """Each part is fitted with the parameters of the others held at their mean or their value."""
+    if samples is None:
+        samples = np.full((1, len(parameters.names)), np.nan)
+    means = np.clip(samples.mean(axis=0), parameters.lower, parameters.upper)
+    centre, parts = np.where(np.isnan(means), parameters.values, means), []
+    for group in product.groups(parameters, samples):
+        alone = replace(
+            parameters,
+            values=np.where(group.members, parameters.values, np.nan_to_num(centre)),
+            deviation=np.where(group.members, parameters.deviation, np.nan),
+        )
+        own = np.where(group.members, samples, alone.values) if group.has_samples else None
+        try:
+            part = _fit_one(group.uncertainty, alone, own, pilot, forecast, complete=False)
+        except (DataError, ModelError, OptionError) as error:
+            raise type(error)(f"In the part {group.name} of the product: {error}") from None
+        centre = np.where(group.members, part.centre_values, centre)
+        parts += [part] if part.scale else []
+    return product_of(parameters, centre, parts, 1.0 if product.scale is None else product.scale)
+
+
+def _fit_one(
+    uncertainty: UncertaintySet,
+    parameters: Parameters,
+    samples: Floats | None,
+    pilot: Pilot,
+    forecast: bool,
+    *,
+    complete: bool,
+) -> FittedSet:
+    if samples is None or not (stated := np.asarray(np.isnan(samples).any(axis=0))).any():
+        return _fit(uncertainty, parameters, samples, pilot, forecast, complete=complete)
     others = np.where(stated, parameters.values, np.clip(0.0, parameters.lower, parameters.upper))
     _stated(replace(parameters, values=others), protects=False)
     sampled = np.where(stated, parameters.values, samples)
@@ -70,9 +115,12 @@ def fit(
     if fitted.shape.points is not None:
         raise OptionError(
             f"A finite set needs samples of every parameter, and "
-            f"{parameters.names[int(np.argmax(stated))]} has none. Give it a column."
+            f"{parameters.names[int(np.argmax(stated))]} has none. Give it a column, or "
+            f"{product_remedy(parameters, stated)}."
         )
-    return times_box(fitted, np.asarray(stated), scale if uncertainty.protects else 0.0)
+    if uncertainty.protects and scale:
+        note_unlimited_failures(parameters, stated)
+    return times_box(fitted, stated, scale if uncertainty.protects else 0.0)
 
 
 def _fit(
@@ -82,8 +130,10 @@ def _fit(
     pilot: Pilot,
     forecast: bool,
     *,
-    complete: bool = True,
+    complete: bool,
+    count_switches: bool = False,
 ) -> FittedSet:
+    """`count_switches` centres each binary parameter on the value that most samples have."""
     risk = risk_of(uncertainty) if parameters.names else None
     fitting: Floats = np.zeros((0, len(parameters.names)))
     held_out = fitting
@@ -102,6 +152,9 @@ def _fit(
             fitting, held_out = calibration.split(samples, uncertainty, risk)
             warn_of_dependence(samples, parameters.names)
         centre, deviation = _observed(parameters, fitting, samples)
+        if count_switches:
+            switching = parameters.is_binary & (deviation > 0)
+            centre[switching], deviation[switching] = centre[switching].round(), 1.0
 
     varying = deviation > 0
     placed = FittedSet(parameters, centre, deviation, CanonicalSet.origin(int(varying.sum())), 1.0)
@@ -120,6 +173,10 @@ def _fit(
     checkpoint("fitting the set")
     shape = _shape(uncertainty, evidence)
     checkpoint()
+    is_budget = shape.is_separable and math.isfinite(shape.budget)
+    if is_budget and (parameters.is_binary & varying & ~placed.switches).any() and len(fitting):
+        given = uncertainty, parameters, samples, pilot, forecast
+        return _fit(*given, complete=complete, count_switches=True)
     if risk is not None and shape.points is not None:
         raise OptionError(
             f"The set {_label(uncertainty)} is finite, so leave uncertainty.risk out."
@@ -135,6 +192,7 @@ def _fit(
             f"The set {_label(uncertainty)} is empty within the parameters' support, so it would "
             "protect against nothing. Move its planes, or widen the support."
         )
+    note_fractions(fitted)
     return fitted
 
 
@@ -144,11 +202,24 @@ def with_probabilities(
     """The nominal set and the scenarios, centred on the weighted mean. Others keep their shape."""
     if samples is None or weights is None:
         return fitted
-    if risk_of(uncertainty) is not None:
+    parts = uncertainty.sets if isinstance(uncertainty, Product) else []
+    if any(risk_of(each) is not None for each in (uncertainty, *parts)):
         raise OptionError(
             "uncertainty.risk needs samples that were drawn, and these have probabilities. Use "
             "uncertainty=scenarios, or give uncertainty.scale."
         )
+    if not fitted.parts:
+        return _reweighted(fitted, samples, weights)
+    centre, weighted = fitted.centre_values, []
+    for part in fitted.parts:
+        if part.lists_samples:
+            part = _reweighted(part, np.where(part.varying, samples, centre), weights)
+            centre = np.where(part.varying, part.centre_values, centre)
+        weighted.append(part)
+    return product_of(fitted.parameters, centre, weighted, fitted.scale)
+
+
+def _reweighted(fitted: FittedSet, samples: Floats, weights: Floats) -> FittedSet:
     moved = replace(fitted, centre_values=np.where(fitted.varying, weights @ samples, samples[0]))
     if fitted.canonical.is_point and not np.isnan(samples).any():
         return moved

@@ -12,6 +12,7 @@ from ..arrays import ROUND_OFF, Floats, Mask, Sparse
 from ..model.uncertain_model import Parameters
 from .canonical import CanonicalSet
 from .gauge import contains
+from .product_shape import product_shape
 from .region import Region
 from .support_function import reach, support_function, support_values
 
@@ -30,6 +31,7 @@ class FittedSet:
     shape: CanonicalSet  # in ξ, over the parameters that vary
     scale: float
     lists_samples: bool = False  # whether it is a finite set of the samples, in their order
+    parts: tuple["FittedSet", ...] = ()  # of a product. Each varies its own parameters only.
 
     @classmethod
     def of_nothing(cls) -> "FittedSet":
@@ -62,8 +64,23 @@ class FittedSet:
     @cached_property
     def canonical(self) -> CanonicalSet:
         """The set in z = scale · ξ, cut to the support."""
+        if self.parts and self.scale:
+            return product_shape(
+                [(p.varying[self.varying], p.canonical) for p in self.scaled_parts]
+            )
         lower, upper = self.standardised(np.array([self.parameters.lower, self.parameters.upper]))
-        return self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
+        cut = self.shape.scaled(self.scale).within(np.minimum(lower, 0), np.maximum(upper, 0))
+        return cut.with_whole(self.switches[self.varying])
+
+    @cached_property
+    def scaled_parts(self) -> tuple["FittedSet", ...]:
+        return tuple(replace(part, scale=part.scale * self.scale) for part in self.parts)
+
+    @property
+    def switches(self) -> Mask:
+        """The binary parameters that go from one of their values to the other as z moves by 1."""
+        is_placed = (self.widths == 1) & np.isin(self.centre_values, (0.0, 1.0))
+        return np.asarray(self.parameters.is_binary & is_placed)
 
     @cached_property
     def members(self) -> Floats | None:
@@ -81,11 +98,11 @@ class FittedSet:
         placed = replace(self, widths=np.abs(scenarios - self.centre_values).max(axis=0), scale=1.0)
         region = Region.points(placed.standardised(scenarios))
         shape = CanonicalSet.of(region, int(placed.varying.sum()))
-        return replace(placed, shape=shape, lists_samples=False)
+        return replace(placed, shape=shape, lists_samples=False, parts=())
 
     def only(self, values: Floats) -> "FittedSet":
         """The set of one point, for a solve in which the data is known."""
-        return replace(self, centre_values=values, scale=0.0, lists_samples=False)
+        return replace(self, centre_values=values, scale=0.0, lists_samples=False, parts=())
 
     def standardised(self, values: Floats) -> Floats:
         """Rows of u as rows of z."""

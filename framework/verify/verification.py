@@ -3,7 +3,7 @@
 It takes nothing from the counterpart, the presolve or the scaling.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from ..model.uncertain_model import UncertainModel, Variables
 from ..model.wasserstein import WassersteinBall
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
 from ..uncertainty.fitted import FittedSet
-from .violations import row_sizes
+from .violations import chance_violation, excess_and_sizes, row_sizes
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,10 @@ class Verifier:
         swings = replace(rows, base=0 * rows.base, terms=abs(rows.terms))
         self._swings = swings.at(fitted.scale * fitted.widths)
         self._exact = np.append(True, model.variables.integer)
+        self._may_fail = np.flatnonzero(model.may_fail)
+        self._chance_rows = [model.with_rows(chance.rows) for chance in model.chance]
         judged = rows.uncertain.copy()
+        judged[self._objectives] |= model.is_regret
         judged[self._objectives.start + len(model.objectives) :] = False
         self._judged = np.flatnonzero(judged)
         self._names = [model.place(place) for place in self._places[self._judged].tolist()]
@@ -98,23 +101,37 @@ class Verifier:
             values[k], terms[k] = self._measured(k, extended, slopes[[objectives.start + k]])
         at_centre[objectives] -= values
         worst -= CANCELLATION * magnitudes
-        worst[objectives] = 0.0
+        worst[objectives] = worst[self._may_fail] = 0.0
 
         row = int(np.argmax(worst / sizes))
         in_rows = float(worst[row] / sizes[row]), self._model.place(int(self._places[row]))
-        violation, worst_row = max(in_rows, worst_bound(self._model.variables, plan[None]))
+        in_bounds = worst_bound(self._model.variables, plan[None])
+        violation, worst_row = max(in_rows, in_bounds, *self._in_samples(plan))
         slack = np.maximum(-worst - FEASIBILITY * sizes, 0.0)[: len(self._model.rows)]
         judged = self._judged
         residuals = Residuals(self._names, at_centre[judged], slopes[judged], sizes[judged])
         curved = bool((worst >= -FEASIBILITY * sizes)[self._bent].any())
         return Verification(values, terms, violation, worst_row, slack, residuals, curved)
 
+    def _in_samples(self, plan: Floats) -> Iterator[tuple[float, str]]:
+        """The violation of each chance constraint, and its name."""
+        samples = self._model.scenarios
+        for chance, own in zip(self._model.chance, self._chance_rows, strict=True):
+            assert samples is not None
+            excess, sizes = excess_and_sizes(own, plan[None], samples.values)
+            yield chance_violation(chance, (excess / sizes).max(axis=0), samples.probabilities)
+
     def _measured(self, objective: int, extended: Floats, slopes: Sparse) -> tuple[float, float]:
         model, rows = self._model, self._model.outcomes[objective]
         assert model.scenarios is not None
         outcomes, magnitudes = rows @ extended, abs(rows) @ np.abs(extended)
         own_slopes = slopes.toarray()[0] if model.objective_rows.uncertain[objective] else None
-        return measured(model, objective, model.scenarios, outcomes, magnitudes, own_slopes)
+        value, size = measured(model, objective, model.scenarios, outcomes, magnitudes, own_slopes)
+        if model.worst_over is None or own_slopes is None:
+            return value, size
+        # An affine outcome has the same slopes in every scenario, and so the same worst case.
+        rise = self._fitted.worst_values(sparse.csr_array((own_slopes * model.worst_over)[None]))
+        return value + rise[0], size + abs(rise[0])
 
 
 def measured(
@@ -132,7 +149,7 @@ def measured(
     measure = model.measure(objective)
     if measure is None:
         return float(outcomes[scenarios.in_set].max()), float(magnitudes[scenarios.in_set].max())
-    size = measure.value(magnitudes, scenarios.probabilities)
+    size = measure.size(magnitudes, scenarios.probabilities)
     if not measure.radius:
         return measure.value(outcomes, scenarios.probabilities), size
     ball = WassersteinBall(measure, scenarios, model.parameters.lower, model.parameters.upper)

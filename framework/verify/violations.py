@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, matrix
+from ..model.chance import LEVEL_ROUND_OFF, ChanceConstraint
 from ..model.rows import AffineRows
 from ..model.uncertain_model import UncertainModel
 from ..solver.tolerances import CANCELLATION, FEASIBILITY
@@ -59,3 +60,13 @@ def violations(model: UncertainModel, plans: Floats, scenarios: Floats) -> Float
     """Each row's excess where it is beyond the tolerance, and 0 elsewhere."""
     excess, sizes = excess_and_sizes(model, plans, scenarios)
     return np.where(excess > FEASIBILITY * sizes, excess, 0.0)
+
+
+def chance_violation(
+    chance: ChanceConstraint, shares: Floats, probabilities: Floats
+) -> tuple[float, str]:
+    """The largest of the scenarios' `shares` that is left once the level's worst are set aside."""
+    worst_first = np.argsort(-shares, kind="stable")
+    excused = np.cumsum(probabilities[worst_first]) <= chance.level + LEVEL_ROUND_OFF
+    left = shares[worst_first][~excused]
+    return float(left.max(initial=0.0)), f"the chance constraint {chance.name}"

@@ -1,5 +1,7 @@
 """The built-in uncertainty sets."""
 
+from hedgerow.framework.uncertainty.product import Product
+
 from .box import Box
 from .budget import Budget
 from .cutting_planes import CuttingPlanes
@@ -20,6 +22,7 @@ __all__ = [
     "Nominal",
     "Pca",
     "Polyhedral",
+    "Product",
     "Scenarios",
     "Svc",
 ]

@@ -5,6 +5,7 @@ from smps_shop import SHOP
 
 from hedgerow.framework import registry
 from hedgerow.framework.conformance import conformance_tests
+from hedgerow.plugins.uncertainty import Box, Budget
 
 EXAMPLES = ROOT / "experiments" / "examples"
 OPTIONS = {
@@ -13,6 +14,7 @@ OPTIONS = {
     ("problem", "pyomo"): {"file": EXAMPLES / "drug.py"},
     ("problem", "smps"): {"file": SHOP},
     ("problem", "vaccine"): {"data": EXAMPLES / "small_network"},
+    ("uncertainty", "product"): {"parts": {"u[0]": Box(), ("u[1]", "u[2]"): Budget()}},
 }
 
 

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from hedgerow.framework import FittedSet, Floats, Result
 
+from ...formatting import chance_levels
 from ..blocks import Figure
 from .projection import Pair, projections
 from .style import BLACK, BLUE, GREY, ORANGE, RED, Trace, axis, look, on_panel, once_in_legend
@@ -43,6 +44,8 @@ def set_figure(result: Result) -> Figure | None:
             panels.outline(uncut, "before its planes cut it", {"color": GREY, "dash": "dash"})
         panels.outline(fitted, "the set", {"color": BLUE}, "rgba(0,114,178,0.13)")
         panels.planes(fitted)
+    if result.points and chance_levels(result.metrics):
+        caption += " Its chance constraints are an exception: they may fail in some samples."
     marker = {"symbol": "cross", "color": BLACK, "size": 10}
     panels.points(fitted.centre_values[None], "centre", marker)
     if worst is not None and len(worst):

@@ -7,16 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats, Indices, matrix
-from ...errors import ModelError
+from ...errors import ModelError, note
 from ...model.rows import AffineRows
+from ...model.substitution import without_sums
 from ...model.uncertain_model import Objective, Parameters, UncertainModel, Variables
 from .expansion.expressions import is_number
 from .expansion.indicators import without_indicators
 from .expansion.linear_form import LinearForm
 from .expansion.logic import warn_of_free_binaries
+from .names import few
 from .objectives import StatedObjective
 from .problem import Problem
 from .selection.adjustable import read_adjustable
+from .selection.chance import with_stated_chance
 from .selection.stages import with_stated_stages
 
 _SLACK = 1e-5  # by which a value that a solver gave, and the user then fixed, may pass its bounds
@@ -59,7 +62,26 @@ def assemble(
     dependence = read_adjustable(problem.adjustable, source, model, form.variables, origin)
     model = replace(model, dependence=dependence)
     model = with_stated_stages(model, problem, form)
-    return without_indicators(model, np.append(form.indicators, np.zeros(len(moving), dtype=int)))
+    indicators = np.append(form.indicators, np.zeros(len(moving), dtype=int))
+    model = with_stated_chance(model, problem, indicators)
+    added = np.zeros(model.height - len(indicators), dtype=int)
+    model = without_indicators(model, np.append(indicators, added))
+    # Recourse follows the data as it is, and a variable in a stage or a period must not.
+    return model if model.has_recourse or problem.timeline else _without_sums(model)
+
+
+def _without_sums(model: UncertainModel) -> UncertainModel:
+    is_static = np.ones(model.width, dtype=bool)
+    if model.dependence is not None:
+        is_static = np.diff(model.dependence.indptr) == 0
+    model = without_sums(model, is_static)
+    if model.sums:
+        names = [model.variables.names[at] for at in sorted(model.sums.variables.tolist())]
+        note(
+            f"{few(names)}: defined by an equality with uncertain data, and so not decided "
+            "beforehand. It follows the data, and the plan gives its value at the set's centre."
+        )
+    return model
 
 
 def _variables(form: LinearForm, bounds: Indices, constants: Floats, fixed: Indices) -> Variables:

@@ -80,6 +80,10 @@ class Problem:
             node of the scenario tree.
         branching: Build that tree from independent draws at each stage after the first: how many,
             for all those stages or for each.
+        chance: Pairs of constraints and the probability with which they may fail together, over
+            the samples: `[(["first", "second"], 0.2)]`.
+        chance_level: A probability that replaces those in `chance`, for a sweep.
+        chance_form: `exact`, with a binary for each sample, or the stricter and convex `cvar`.
         probability: The column of the samples that holds each one's probability.
         date: The column of the samples that holds each one's date.
         covariates: The columns of the samples that are known before each decision.
@@ -118,6 +122,9 @@ class Problem:
     first_stage: Sequence[Any] | None = None
     stages: Sequence[Any] | None = None
     branching: int | Sequence[int] | None = None
+    chance: Sequence[Any] = ()
+    chance_level: float | None = None
+    chance_form: str = "exact"
     probability: str | None = None
     date: str | None = None
     covariates: Sequence[str] = ()

@@ -15,7 +15,6 @@ import numpy as np
 from ...arrays import Floats
 from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
-from ...model.measure import Measure
 from ...reformulate import extensive_form
 from ...solver.interface import Status
 from ...subproblem.answers import Answer, Scalarization
@@ -50,12 +49,12 @@ class Benders(Method):
             return "method=benders takes no measure.radius. Use method=ccg."
         if task.scenarios is None:
             return "method=benders needs a list of all the scenarios. Use method=ccg."
+        if task.coupling:
+            return f"method=benders cannot take {task.coupling}. Use method=extensive."
         model, variables = task.model, task.model.variables
         is_binary = variables.integer & (variables.lower >= 0) & (variables.upper <= 1)
         others = np.flatnonzero(is_linking(model) & ~is_binary)
-        if any(measure and type(measure) is not Measure for measure in model.measures):
-            need = "the worst case, or a measure that is made of pieces, such as mean or cvar"
-        elif model.first_stage.all():
+        if model.first_stage.all():
             need = "a variable in the second stage"
         elif model.integer_recourse.any() and len(others):
             name = variables.names[others[0]]

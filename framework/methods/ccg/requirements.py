@@ -1,9 +1,13 @@
 """The models for which the search for a worst scenario is exact."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.uncertain_model import UncertainModel
 from ..task import Task
+
+_SCENARIOS = "Give samples of all the uncertain data and use uncertainty=scenarios"
 
 
 def unmet_requirement(task: Task) -> str | None:
@@ -15,12 +19,16 @@ def unmet_requirement(task: Task) -> str | None:
         return cause
     if task.fitted.members is not None:
         return None
-    if cause := _not_convex(model, "A set that is not finite", "Use uncertainty=scenarios"):
+    # Over the set, an objective under a measure needs only a feasible recourse.
+    remedy = "Use uncertainty=scenarios" if model.scenarios else _SCENARIOS
+    worst_cases = model.objective_rows.each_times(task.worst_case.astype(float))
+    guarded = replace(model, objective_rows=worst_cases)
+    if cause := _not_convex(guarded, "A set that is not finite", remedy):
         return cause
     if task.fitted.canonical.ellipsoids:
         return (
-            "problem.first_stage needs a polyhedral set, and this one has an ellipsoid. Choose "
-            "another, such as uncertainty=pca or uncertainty=scenarios."
+            "problem.first_stage needs a polyhedral set unless only costs are uncertain, and this "
+            "one has an ellipsoid. Choose another in its place, such as pca or budget."
         )
     return None
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, matrix
+from ...arrays import ROUND_OFF, Floats, matrix
 from ...cancellation import LimitReached
 from ...errors import ModelError, SolverError
 from ...model.primal_dual import ScenarioPlans
@@ -23,7 +23,9 @@ from ...solver.interface import Status
 from ...solver.tolerances import FEASIBILITY, ROUND_OFF_IN_TERMS, ZERO
 from ...subproblem.answers import Answer, Candidate, Scalarization
 from ...subproblem.setup import Setup
+from ...verify.in_scenarios import verify_in_scenarios
 from ..decomposition import MOST_ROUNDS, Decomposition
+from ..direct import Direct
 from ..method import Method, needs_recourse
 from ..task import Task
 from .requirements import unmet_requirement
@@ -40,11 +42,16 @@ class Ccg(Method):
     It is exact for the worst case over a finite or polyhedral set, and for a Wasserstein ball.
     """
 
+    def for_task(self, task: Task) -> Method:
+        return Direct() if task.moved_costs and not task.has_recourse else self
+
     def refusal(self, task: Task) -> str | None:
         if not task.has_recourse:
             return needs_recourse(self)
         if task.stage_count > 2:
             return "method=ccg takes two stages, and this model has more. Use method=extensive."
+        if task.scenarios is not None and (coupling := task.coupling):
+            return f"method=ccg cannot take {coupling} over these scenarios. Use method=extensive."
         if task.scenarios is not None and not task.worst_case.all():
             return (
                 "method=ccg leaves out the scenarios that are not the worst, and under this "
@@ -85,8 +92,8 @@ class ScenarioGeneration(Decomposition):
                     return ending
             elif answer.status != Status.OPTIMAL or answer.point is None:
                 return answer
-            elif safe and _as_good(safe, answer.point):
-                return replace(answer, point=self._following_rules(safe))
+            elif safe and _as_good(safe, answer.point) and (ruled := self._following_rules(safe)):
+                return replace(answer, point=ruled)
             else:
                 try:
                     found, point = violated_scenarios(task, answer.point)
@@ -142,8 +149,11 @@ class ScenarioGeneration(Decomposition):
                 return point and self._following_rules(point)
         return None
 
-    def _following_rules(self, point: Candidate) -> Candidate:
-        """The affine plan, with the recourse that its rules give in the master's scenarios."""
+    def _following_rules(self, point: Candidate) -> Candidate | None:
+        """The affine plan, with the recourse that its rules give in the master's scenarios.
+
+        It is None where round-off in the rules is all that some constraint has there.
+        """
         model, rules, scenarios = self._model, self._rules, self.scenarios
         shape = len(self._fitted.names), model.width
         slopes = matrix(point.plan[model.width :], rules.parameter, rules.variable, shape)
@@ -153,7 +163,9 @@ class ScenarioGeneration(Decomposition):
         within = np.clip(plans, model.variables.lower, model.variables.upper)
         terms = np.abs(at_centre) + np.abs(shifts) @ abs(slopes)
         plans = np.where(np.abs(plans - within) <= ROUND_OFF_IN_TERMS * terms, within, plans)
-        return replace(point, duals=None, recourse=ScenarioPlans(scenarios, plans))
+        solved = ScenarioPlans(scenarios, np.where(np.abs(plans) > ROUND_OFF * terms, plans, 0.0))
+        holds = verify_in_scenarios(model, solved).violation <= FEASIBILITY
+        return replace(point, duals=None, recourse=solved) if holds else None
 
     def _add(self, found: Floats) -> bool:
         """Say whether any scenario was new."""

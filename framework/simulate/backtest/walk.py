@@ -83,6 +83,11 @@ class Walk:
         self._first = self.window if start is None else self._row_at(start)
         self._observed = np.where(np.isnan(history.values), history.stated, history.values)
         measured = planner.measured(self.model, NextPeriod(history.values))
+        if measured.is_regret.any():
+            raise OptionError(
+                "A backtest takes no measure=regret. It compares each plan with hindsight under "
+                "any other measure, such as measure=worst_case."
+            )
         self.objectives, self.measures = measured.objectives, measures_in_words(measured)
         self._has_explained = False
         self._outlooks = self._look_ahead(forecast)

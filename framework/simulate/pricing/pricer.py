@@ -80,6 +80,12 @@ class Pricer:
         is_continuous = ~variables.integer & (variables.lower < variables.upper)
         if self._wanted == "none" or decision.chosen is None or not is_continuous.any():
             return []
+        assert decision.front is not None
+        task = decision.front.task
+        if task.coupling or task.moved_costs:
+            cause = task.coupling or "uncertain costs of the recourse over this set"
+            self._omission = f"The duals are left out, because they are not computed for {cause}."
+            return []
         if self._wanted == "auto" and self._is_costly():
             self._omission = (
                 "The duals are left out, because they need the extensive form, which may take "

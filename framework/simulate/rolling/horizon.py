@@ -116,6 +116,8 @@ def checked_timeline(problem: Problem, window: int | None) -> Timeline:
             "A rolling horizon has its own stages, and its samples are a history. Leave "
             "problem.first_stage, problem.stages and problem.probability out."
         )
+    if problem.chance:
+        raise ModelError("A rolling horizon plans for the worst case. Leave problem.chance out.")
     if window is not None and problem.samples is None:
         raise OptionError(
             "window is given, but there are no samples, so the set is never fitted again. Give "

@@ -20,6 +20,7 @@ from hedgerow.framework import (
 _TABLES = ("samples", "test_samples")
 _PASSED_ON = (
     *("uncertain", "deviation", "support", "objectives", "adjustable", "first_stage"),
+    *("chance", "chance_level", "chance_form"),
     *("stages", "probability", "date", *_TABLES),
     *("period", "time", "time_label", "timezone", "max_gap", "aggregate"),
 )
@@ -85,6 +86,18 @@ class PyomoModel(SampledSource):
         None,
         "For each stage, the data that becomes known and the Vars that are decided: "
         '[["x[0]"],[a,"x[1]"],[b,"x[2]"]]. An item such as ["d[1..12]","x[1..12]"] repeats.',
+    )
+    chance: Sequence[Any] | None = option(
+        None,
+        "Pairs of constraints and the probability with which they may fail together, over the "
+        "samples: [[[first,second],0.2]].",
+    )
+    chance_level: float | None = option(
+        None, "A probability that replaces those in chance, for a sweep."
+    )
+    chance_form: str | None = option(
+        None,
+        "exact, the default, with a binary for each sample; or the stricter and convex cvar.",
     )
     probability: str | None = option(
         None, "The column of the samples that holds each one's probability."

@@ -16,6 +16,7 @@ from ....cancellation import checkpoint
 from ....errors import ModelError
 from ....model.rows import AffineRows
 from ....model.scenario_set import ScenarioSet
+from ....model.substitution import without_sums
 from ....model.uncertain_model import Parameters, UncertainModel, Variables
 from ..expansion.collector import auxiliary, is_auxiliary
 from ..expansion.expressions import CONSTANT, NO_PARAMETER
@@ -78,7 +79,11 @@ def merge(outline: UncertainModel, data: Floats, models: Sequence[NumericModel])
         row_names=[*keys, *bound_names],
         objective_rows=every.take(objectives),
         revealed=_revealed(outline, data, derived),
+        sums=None,
     )
+    if outline.sums:
+        sums = [outline.variables.names[at] for at in outline.sums.variables.tolist()]
+        model = without_sums(model, np.isin(model.variables.names, sums))
     return Merged(model, np.hstack([data, derived]), table.present)
 
 

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from pyomo.core import Var
+from pyomo.core import Binary, Boolean, Var
 
 from ....errors import HedgerowWarning, ModelError
 from ....model.uncertain_model import Parameters
@@ -44,7 +44,7 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
             chosen[entry.name] = entry
         if deviation is None or isinstance(deviation, Real):
             widths += _shares(item, deviation)
-            zeros += [entry.name for entry in item if deviation and entry.value == 0]
+            zeros += [e.name for e in item if deviation and e.value == 0 and not _is_binary(e)]
         else:
             stated = _HalfWidths(select(model, origin, deviation, "deviation"), deviation)
             widths += [_checked(entry, stated.of(entry)) for entry in item]
@@ -61,7 +61,13 @@ def read_parameters(problem: Problem, origin: Origin | None) -> tuple[Parameters
     values = np.array([entry.value for entry in entries], dtype=float)
     lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T
     sets = index_set_names(entries)
-    return Parameters(list(chosen), aliases, values, np.array(widths), lower, upper, sets), entries
+    binary = [at for at, entry in enumerate(entries) if _is_binary(entry)]
+    stated_widths = np.array(widths)
+    stated_widths[binary] = stated_widths[binary] != 0  # it switches, unless it is told to stay
+    parameters = Parameters(
+        list(chosen), aliases, values, stated_widths, lower, upper, sets, binary
+    )
+    return parameters, entries
 
 
 def _is_pair(support: Any) -> bool:
@@ -99,6 +105,13 @@ def _aliases(entry: DataEntry, by_index: bool) -> list[str]:
 
 def _is_variable(entry: DataEntry) -> bool:
     return entry.component is not None and entry.component.ctype is Var
+
+
+def _is_binary(entry: DataEntry) -> bool:
+    if entry.component is None:
+        return False
+    domain = entry.symbol.domain if _is_variable(entry) else entry.component.domain
+    return domain is Binary or domain is Boolean
 
 
 def _supports(entries: list[DataEntry], stated: Any) -> list[tuple[float, float]]:
@@ -154,7 +167,7 @@ def _shares(entries: list[DataEntry], share: Any) -> list[float]:
     if share is None or not entries:
         return [math.nan] * len(entries)
     share = _checked(entries[0], float(share))
-    return [share * abs(entry.value) for entry in entries]
+    return [share * (1.0 if _is_binary(entry) else abs(entry.value)) for entry in entries]
 
 
 def _checked(entry: DataEntry, deviation: float) -> float:
