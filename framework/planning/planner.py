@@ -51,8 +51,10 @@ class Planner:
         unchecked = self.measured(self.reader.model, period)
         check_tree(unchecked)
         fitted = self.fit(self.reader.model, period)
+        as_read = self.reader.model
         model = self.check.over(unchecked, fitted, period.test_samples)
-        decision = self.optimise(self.measured(model, period), fitted)
+        model = unchecked if model is as_read else self.measured(model, period)
+        decision = self.optimise(model, fitted)
         with listening(lambda _: None):  # the front must not be lost to a limit now
             self._confirm(decision)
         return decision

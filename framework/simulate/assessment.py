@@ -94,7 +94,8 @@ def assess(
             found.worst = np.array([worst_outcomes(*pair, solver) for pair in pairs])
 
     limits.allow_overtime()
-    _attempt("The price of robustness", limits, lambda: planner.explain(decision, period, cache))
+    explanation = "The price of robustness" if points else "The search for the cause"
+    _attempt(explanation, limits, lambda: planner.explain(decision, period, cache))
     if points:
         limits.allow_overtime()
         _attempt("The evaluation of the plan", limits, evaluate_chosen)

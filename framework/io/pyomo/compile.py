@@ -1,7 +1,6 @@
 """From a `Problem` to an `UncertainModel`."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,7 +10,7 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from ...arrays import Floats, Mask
-from ...errors import HedgerowWarning, ModelError
+from ...errors import ModelError, note
 from ...model.uncertain_model import UncertainModel
 from . import pyomo_internals as internals
 from .assemble import assemble
@@ -205,7 +204,7 @@ class ModelReader:
             if self._rows is not earlier:
                 self.model = self._assembled()
             if self.rebuilds and not dependence.settled:
-                _note(
+                note(
                     "The model is affine in its uncertain data over this set, but not everywhere "
                     "near it. So a record on samples outside the set may be wrong."
                 )
@@ -270,7 +269,7 @@ class ModelReader:
                     dependence.find()
             self._is_probed = probes
         for doubt in self._rebuilder.doubts():
-            _note(doubt)
+            note(doubt)
         if not self._refusal:
             self._warn_of_namesakes(origin, self._every_objective)
 
@@ -314,7 +313,7 @@ class ModelReader:
             self._dependence = None
             if not dependence.settled:
                 self._refuse_frozen_numbers()
-            _note(
+            note(
                 f"{event} So the model was not checked at other data: a number that the code "
                 "computes from an uncertain Param with value() is not protected."
             )
@@ -354,7 +353,7 @@ class ModelReader:
             hint = (
                 "" if self.rebuilds else " If the model takes value() of it, use the Param itself."
             )
-            _note(f"{few(unused)}: listed as uncertain, but used in no row or objective.{hint}")
+            note(f"{few(unused)}: listed as uncertain, but used in no row or objective.{hint}")
 
     def _warn_of_namesakes(self, origin: Origin, objectives: list[StatedObjective]) -> None:
         """A Param outranks plain data of its name. That is a trap only if rows read that data."""
@@ -365,7 +364,7 @@ class ModelReader:
             rebuilder = Rebuilder(origin, self._entries + plain, objectives, self._form)
             build = rebuilder.at(np.nan_to_num(values))
             if build.rows and (fault := rebuilder.mismatch(self._form.rows, build, 1e-6)):
-                _note(
+                note(
                     f"{name} names both a Param and plain data, and only the Param is uncertain. "
                     f"The model also reads the plain data: {fault} when that moves. To protect "
                     "both, rename it, and list that name."
@@ -375,7 +374,7 @@ class ModelReader:
         for name in dict.fromkeys(e.owner for e in self._entries if e.component is None):
             final = origin.trace.final(name)
             if final.scope == OUTSIDE:
-                _note(
+                note(
                     f"{name} is defined outside {origin.builder.name}. A number that was computed "
                     "from it outside that function keeps its value, and is not protected."
                 )
@@ -399,7 +398,3 @@ def _named(deviation: Any) -> list[str]:
     """The names of the data that holds half-widths."""
     items = [getattr(item, "name", item) for item in as_list(deviation)]
     return [item for item in items if isinstance(item, str)]
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=3)

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Param, Suffix, Var
 
-from ...errors import HedgerowError, HedgerowWarning, OptionError
+from ...errors import HedgerowError, OptionError, note
 from ...spelling import did_you_mean
 from .building import patches
 from .building.builder import (
@@ -197,7 +196,7 @@ class ModelFile(Builder):
             if not solves:
                 raise
             if not isinstance(failure, _NoModel):
-                _note(f"After its first solve, the file failed. {failure.event}.")
+                note(f"After its first solve, the file failed. {failure.event}.")
             return self._at_first_solve(names)
         if solves and call:
             return self._at_first_solve(names)
@@ -212,7 +211,7 @@ class ModelFile(Builder):
 
     def _with_origin(self, problem: Problem, trace: Trace, call: str) -> Problem:
         if call:
-            _note(f"{call}: the model is taken as it stands at this call to a solver.")
+            note(f"{call}: the model is taken as it stands at this call to a solver.")
         return replace(problem, _origin=Origin(problem.model, self._with_params or self, trace))
 
     def _run(
@@ -425,10 +424,6 @@ def _form(model: Any) -> LinearForm | None:
         return read_form(model, all_objectives(model))
     except HedgerowError:
         return None
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=2)
 
 
 def _is_stated(item: Any) -> bool:

@@ -1,11 +1,10 @@
 """Building a model with the values of `params`, in every run of the code that builds it."""
 
-import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ...errors import HedgerowError, HedgerowWarning, ModelError, OptionError
+from ...errors import HedgerowError, ModelError, OptionError, note
 from .building import patches
 from .building.builder import OUTSIDE, Builder, BuildFailed, NotReplaced, Origin
 from .building.settings import BindingTrace, Setting, WithSettings
@@ -163,12 +162,12 @@ class WithParams(Builder):
         if setting.placement:
             sites.append(setting.trace.final(name).site)
             if any(source.is_read or source.is_fault for source in setting.placement.sources):
-                _note(
+                note(
                     f"{PLACE} sets the last value of {name} ({sites[-1].place}). What was computed "
                     "from an earlier value does not change."
                 )
         if any(site.scope == OUTSIDE for site in sites):
-            _note(
+            note(
                 f"{name} is defined outside {self.name}. Only that function sees the value from "
                 f"{PLACE}: what was computed from {name} elsewhere does not change."
             )
@@ -207,7 +206,7 @@ def copy_with_params(model: Any, params: Mapping[Any, Any]) -> Any:
             except ValueError as error:
                 cause = " ".join(str(error).split())
                 raise OptionError(f"{PLACE}: {cause}. Give another value.") from None
-    _note(
+    note(
         f"{PLACE} was applied to a model that was already built. A number that was taken from "
         f"{few([each.name for each in assignments])} with value() does not change. To be sure, "
         "give Problem the function that builds the model."
@@ -227,7 +226,3 @@ def _not_set(assignment: Assignment) -> ModelError:
         f"the same. Give {assignment.name} its value in one statement, in the code that builds the "
         "model, or make it an argument of build_model()."
     )
-
-
-def _note(text: str) -> None:
-    warnings.warn(text, HedgerowWarning, stacklevel=3)
