@@ -75,6 +75,8 @@ class Product(UncertaintySet):
             groups.append(Group(_label(key), members, bool(sampled[members].any()), part))
         for left in (varies & ~taken & sampled, varies & ~taken & ~sampled):
             if names := _owners(parameters, left):
+                if set(names) & set(_owners(parameters, taken)):  # some entries have a set
+                    names = [parameters.names[at] for at in np.flatnonzero(left).tolist()]
                 note(
                     f"uncertainty.parts names no set for {few(names)}, so that has a box. For "
                     f"another set, give one as in uncertainty.parts.{names[0]}=budget."

@@ -99,6 +99,7 @@ class Verifier:
         values, terms = worst[objectives].copy(), (magnitudes + swings)[objectives]
         for k in self._model.outcomes:
             values[k], terms[k] = self._measured(k, extended, slopes[[objectives.start + k]])
+        sizes[objectives] = np.maximum(sizes[objectives], terms * self._model.is_regret)
         at_centre[objectives] -= values
         worst -= CANCELLATION * magnitudes
         worst[objectives] = worst[self._may_fail] = 0.0

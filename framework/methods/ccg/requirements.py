@@ -27,8 +27,8 @@ def unmet_requirement(task: Task) -> str | None:
         return cause
     if task.fitted.canonical.ellipsoids:
         return (
-            "problem.first_stage needs a polyhedral set unless only costs are uncertain, and this "
-            "one has an ellipsoid. Choose another in its place, such as pca or budget."
+            "problem.first_stage needs a polyhedral set here, and this one has an ellipsoid. "
+            "Choose another in its place, such as pca or budget."
         )
     return None
 
