@@ -16,6 +16,7 @@ from ..formatting import (
 from .blocks import Block, Text, Tiles
 from .saved import Run
 
+_ROUND_OFF = 1e-9
 _NO_PLAN = {
     "infeasible": "No plan meets every constraint.",
     "unbounded": "The model has no best plan: an objective can improve without end.",
@@ -91,8 +92,9 @@ def _price(run: Run) -> str:
             continue
         price = metrics.get(f"price_of_robustness.{each.name}")
         best = f"the {'lowest' if each.sense == 'min' else 'highest'} possible {each.name}"
-        if rounded(nominal) == rounded(ideal):
-            sentences.append(f"leaves {best} at about {_with_its_unit(ideal, each)}.")
+        size = max(abs(point.objectives[each.name]) for point in run.result.points)
+        if rounded(nominal) == rounded(ideal) or abs(ideal - nominal) <= _ROUND_OFF * size:
+            sentences.append(f"leaves {best} at about {_with_its_unit(nominal, each)}.")
         else:
             sentences.append(
                 f"{'raises' if ideal > nominal else 'lowers'} {best}"

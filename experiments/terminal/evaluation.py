@@ -58,7 +58,9 @@ def failures(evaluation: Evaluation | None, everything: str) -> str:
     if (rest := len(evaluation.failures) - _MOST_ROWS) > 0:
         rows.append([f"  and {rest:,} more {everything}"])
     headers = [["violation rate"], ["mean excess"], ["largest"]]
-    return f"Rows that fail most, with the excess in their own units\n\n{table(headers, rows)}"
+    return (
+        f"Constraints that fail most, with the excess in their own units\n\n{table(headers, rows)}"
+    )
 
 
 def worst_scenarios(result: Result) -> str:
@@ -74,8 +76,8 @@ def worst_scenarios(result: Result) -> str:
         for at, row in enumerate(scenarios.index[:_MOST_ROWS])
     ]
     if (rest := len(scenarios) - _MOST_ROWS) > 0:
-        lines.append(f"  and {count(rest, 'more row')} in worst_scenarios.csv")
-    return "\n".join(["Rows that bind, and their worst scenarios", *lines])
+        lines.append(f"  and {rest:,} more in worst_scenarios.csv")
+    return "\n".join(["Constraints that bind, and their worst scenarios", *lines])
 
 
 def _scenario(values: pd.Series, shifts: pd.Series) -> str:

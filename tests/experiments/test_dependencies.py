@@ -43,7 +43,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(execute, "add_report", lambda *_: None)  # which takes most of the time
     monkeypatch.setattr("hedgerow.experiments.sweep.run.add_report", lambda *_: None)
-    monkeypatch.setattr("hedgerow.experiments.sweep.run.try_report", lambda _: "No report.")
+    monkeypatch.setattr("hedgerow.experiments.sweep.tables.try_report", lambda _: "No report.")
     write_prices(2)
     yield
     forget_modules()

@@ -43,6 +43,31 @@ m.order, m.sold = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
 m.stock, m.market = pyo.Constraint(expr=m.sold <= m.order), pyo.Constraint(expr=m.sold <= m.demand)
 m.profit = pyo.Objective(expr=38 * m.sold - 10 * m.order, sense=pyo.maximize)
 """,
+    "two_sets.py": """\
+import pyomo.environ as pyo
+a, b = [4, 2], [1, 1]
+model = m = pyo.ConcreteModel()
+m.x, m.y = pyo.Var(bounds=(0, 1000)), pyo.Var(bounds=(0, 1500))
+m.hours = pyo.Constraint(expr=a[0] * m.x + a[1] * m.y <= 4800)
+m.wood = pyo.Constraint(expr=b[0] * m.x + b[1] * m.y <= 1750)
+m.profit = pyo.Objective(expr=12 * m.x + 9 * m.y, sense=pyo.maximize)
+""",
+    "band.py": """\
+import pyomo.environ as pyo
+price = 20
+model = m = pyo.ConcreteModel()
+m.size, m.made, m.shed = (pyo.Var(bounds=(0, None)) for _ in range(3))
+m.room, m.meet = pyo.Constraint(expr=m.made <= m.size), pyo.Constraint(expr=m.made + m.shed >= 100)
+m.cost = pyo.Objective(expr=10 * m.size + price * m.made + 100 * m.shed)
+""",
+    "fuel.py": """\
+import pyomo.environ as pyo
+price = 20
+model = m = pyo.ConcreteModel()
+m.paid, m.burnt = pyo.Var(), pyo.Var(bounds=(100, None))
+m.bill = pyo.Constraint(expr=m.paid == price * m.burnt)
+m.cost = pyo.Objective(expr=m.paid)
+""",
     "weather.csv": "demand,p\n650,0.1\n400,0.6\n200,0.3\n",
 }
 SHOP = (
@@ -65,6 +90,33 @@ def swept(folder, line):
 
 def first_values(results):
     return [next(iter(result.points[0].objectives.values())) for result in results]
+
+
+BAND = "problem.uncertain=[price] problem.deviation=0.3 uncertainty=box"
+DIET = (
+    "problem.file=diet.py problem.uncertain=[a,b] problem.samples=needs.csv uncertainty=scenarios"
+)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("line", "values"),
+    [
+        (
+            "problem.file=two_sets.py problem.uncertain=[a,b] problem.deviation=[0.1,0.05] "
+            "uncertainty=product uncertainty.parts.a=budget uncertainty.parts.a.gamma=1.5 "
+            "uncertainty.parts.b=ellipsoid uncertainty.parts.b.radius=1",
+            [16_814.3803],
+        ),
+        (f"problem.file=band.py problem.first_stage=[size] {BAND}", [3600]),
+        (f"problem.file=fuel.py {BAND}", [2600]),
+        (f"{DIET} problem.chance=[[[first,second],0.2]] problem.chance_level=0,0.2", [103, 92]),
+        (f"{DIET} problem.chance=[[[first],0.2],[[second],0.2]]", [87]),
+        (f"{SHOP} measure=kl measure.divergence=0.5", [5600]),
+    ],
+)
+def test_a_known_value(line, values, tmp_path):
+    assert first_values(swept(tmp_path, line)[1]) == pytest.approx(values, rel=2e-6)
 
 
 def test_an_option_of_a_part_is_swept(tmp_path):
