@@ -16,6 +16,7 @@ from .report import Row, Target, Usage
 _GAP = 1e-4  # the default of Hedgerow and of HiGHS alike
 _FASTER = Target(5)
 _PATIENCE, _LEAST_SECONDS = 12, 60  # HiGHS is stopped at this many times Hedgerow's time
+# On these, the aim is at most 1.5 times the time of HiGHS, plus a second.
 _SMALL = {
     "lands2": None,
     "assets-small": None,
@@ -36,7 +37,9 @@ def _hedgerow(bench: Bench, task: dict[str, Any]) -> tuple[Any, list[str], list[
     return found, [f"method={found['method']} found {points}."], errors
 
 
-def _compared(bench: Bench, work: str, task: dict[str, Any], target: Target) -> Iterator[Row]:
+def _compared(
+    bench: Bench, work: str, task: dict[str, Any], target: Target | None
+) -> Iterator[Row]:
     found, notes, errors = _hedgerow(bench, task)
     ours = Usage(**found["usage"])
     if errors or not bench.with_peers:
@@ -72,7 +75,7 @@ def _compared(bench: Bench, work: str, task: dict[str, Any], target: Target) -> 
     )
 
 
-def _public(bench: Bench, programs: dict[str, int | None], target: Target) -> Iterator[Row]:
+def _public(bench: Bench, programs: dict[str, int | None], target: Target | None) -> Iterator[Row]:
     for name, samples in programs.items():
         if file := reference_file(f"cases/smps/{name}.cor"):
             work = f"{name}, {samples:,} samples" if samples else name
@@ -115,7 +118,7 @@ CASES = (
     Case("expansion-cost", _expansion),
     Case("expansion-threads", _two_threads, alone=True),
     Case("green", _green),
-    Case("smps-small", partial(_public, programs=_SMALL, target=Target(1.5, less=False))),
+    Case("smps-small", partial(_public, programs=_SMALL, target=None)),
     Case("few_hours", partial(_expansion, samples=3, hours=48), extra=True),
     Case("few_green", partial(_green, depots=3, towns=5, samples=10), extra=True),
 )

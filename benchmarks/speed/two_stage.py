@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def _command(bench: Bench, size: dict[str, int]) -> tuple[Usage, float]:
     demands = Depots.drawn(**size).demands
     np.savetxt(bench.folder / "demands.csv", demands, delimiter=",", header=header, comments="")
     (bench.folder / "model.py").write_text(
+        f"import sys\n\nsys.path.append({str(Path(__file__).parents[2])!r})\n"
         f"from {Depots.__module__} import Depots, pyomo_model\n\n"
         f"model = pyomo_model(Depots.drawn(**{size | {'samples': 1}}))\n"
     )
