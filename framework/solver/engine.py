@@ -25,15 +25,12 @@ class Engine:
 
     It leaves its incumbent and its bound in the search, and returns how the solver ended. Unless
     a `series` of searches is expected, the first gets the solver's full effort at once: a hard MIP
-    would lose more by a first try than an easy one would gain. The `master` of a decomposition is
-    such a series, in which a MIP solver would redo its root after every few cuts.
+    would lose more by a first try than an easy one would gain.
     """
 
-    def __init__(
-        self, program: Program, solver: Solver, series: bool = False, master: bool = False
-    ) -> None:
+    def __init__(self, program: Program, solver: Solver, series: bool = False) -> None:
         self.solver_seconds = 0.0
-        self._uses, self._series = solver.uses, series or master
+        self._uses, self._series = solver.uses, series
         # One LP cannot win back the round in which lazy rows turn out not to pay.
         is_repeated = self._series or program.integer.any()
         lazy = solver.uses("lazy_rows") and is_large(program) and is_repeated
@@ -44,7 +41,7 @@ class Engine:
         # An accelerator that closes the gap earns a credit, and one that does not costs one.
         self._credits = {name: 2 * solver.uses(name) for name in ACCELERATORS}
         # Our tree wins only by its warm LP. Elsewhere the MIP solver's cuts and heuristics win.
-        warm_lp_helps = is_large(program) or program.cones or master
+        warm_lp_helps = is_large(program) or program.cones
         if not warm_lp_helps or 5 * integers > len(program.integer):
             self._credits["tree"] = 0
 

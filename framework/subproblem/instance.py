@@ -29,11 +29,10 @@ class Instance:
         fitted: FittedSet,
         solver: Solver,
         limits: Limits,
-        master: bool = False,
     ) -> None:
         self.stated, self.model = reformulated.stated, reformulated.scaled
         self.solver, self.limits = solver, limits
-        self.engine = Engine(self.model.program, solver, len(self.stated.objectives) > 1, master)
+        self.engine = Engine(self.model.program, solver, len(self.stated.objectives) > 1)
         stated, steps = self.stated, objective_steps(self.stated, fitted)
         self.space = ObjectiveSpace.of(stated.objectives, stated.constants, steps, self.model.costs)
         self._invert, self._verifier = reformulated.invert, Verifier(self.stated, fitted)

@@ -47,7 +47,6 @@ class Setup:
         fitted: FittedSet,
         most: int = 1,
         spare: bool = False,
-        master: bool = False,
     ) -> list[ScalarSolver]:
         """One for each worker that is worthwhile, up to `most`. Each has its own session."""
         assert not model.has_recourse
@@ -56,7 +55,7 @@ class Setup:
         size = program.matrix.nnz, int(program.integer.sum())
         workers, threads = share_of_cores(self.solver, *size, most, spare)
         instances = (
-            Instance(reformulated, fitted, self.solver, self.limits, master) for _ in range(workers)
+            Instance(reformulated, fitted, self.solver, self.limits) for _ in range(workers)
         )
         interior_points = _suits_interior_points(reformulated.stated, program)
         return [ScalarSolver(instance, threads, interior_points) for instance in instances]
