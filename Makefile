@@ -16,7 +16,7 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	$(ONE_THREAD) $(BIN)/$(PYTEST) $(ARGS)
 
-# The manual's pages, the reports in a browser, the benchmarks at small sizes, and years of history.
+# The tests that take seconds each: the manual's pages, whole commands, and many random models.
 test-slow: $(INSTALLED)
 	$(ONE_THREAD) $(BIN)/$(PYTEST) -m slow $(ARGS)
 

@@ -60,5 +60,10 @@ def test_the_solver_sees_the_costs_of_the_integers():
             session.set_costs = recorded
             return session
 
-    solve(selection([1.25 + i for i in range(ITEMS)], 17.1, 2.0), Nominal(), solver=Watched())
+    solve(
+        selection([1.25 + i for i in range(ITEMS)], 17.1, 2.0),
+        Nominal(),
+        solver=Watched(),
+        prices="none",
+    )
     assert set(priced) == {ITEMS}

@@ -102,7 +102,10 @@ def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
 
 @pytest.mark.parametrize("grid", [1, 4], ids=["no cells to share", "beside the cells"])
 def test_two_workers_choose_the_same_balanced_plan_as_one(grid, monkeypatch):
-    monkeypatch.setattr(setup, "share_of_cores", lambda solver, *_: (solver.threads, 1))
+    def two_workers(solver, entries, integers, most, spare):
+        return min(solver.threads, most), 1
+
+    monkeypatch.setattr(setup, "share_of_cores", two_workers)
     problem = Problem(facility_location(1), objectives=["cost", "distance"])
 
     def chosen(threads):

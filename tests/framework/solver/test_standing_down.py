@@ -32,7 +32,8 @@ def test_a_start_up_after_a_forced_hour_is_solved_once(monkeypatch):
         m.rows.add(row)
     m.cost = pyo.Objective(expr=3.5 * m.on[0] - 1.5 * m.on[1] + m.start)
     searches = recorded(monkeypatch, Engine, "minimise")
-    assert solve(Problem(m), Nominal()).metrics["objective.cost"] == pytest.approx(2)
+    result = solve(Problem(m), Nominal(), prices="none")
+    assert result.metrics["objective.cost"] == pytest.approx(2)
     assert len(searches) == 1
 
 

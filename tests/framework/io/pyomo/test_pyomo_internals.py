@@ -41,7 +41,7 @@ def private_uses(source, names):
     imported = {
         alias.asname or alias.name: alias.name
         for node in nodes
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("pyomo")
+        if isinstance(node, ast.ImportFrom) and not node.level and node.module.startswith("pyomo")
         for alias in node.names
     }
     for node in nodes:
