@@ -60,6 +60,7 @@ def read_as(monkeypatch, misread):
     monkeypatch.setattr(verdicts, "_solved", wrongly)
 
 
+@pytest.mark.slow
 def test_a_reader_that_keeps_a_derived_number_fixed_is_caught(monkeypatch):
     assert verdicts.judge_file(DERIVED).verdict == "right"
     read_as(monkeypatch, lambda text: text.replace("0.2 * d[k]", '{"a": 20, "b": 10}[k]'))

@@ -412,6 +412,7 @@ def test_the_command_tallies_and_replays(capsys):
     assert "Verdict: right" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_hedgerow_is_right_on_a_seeded_share():
     outcomes = oracle.run(models=240, fronts=72)
     assert study.passed(outcomes), "\n".join(str(o) for o in outcomes if o.verdict != "right")

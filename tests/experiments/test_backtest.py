@@ -25,6 +25,7 @@ def days(tmp_path, monkeypatch):
     return table
 
 
+@pytest.mark.slow
 def test_a_backtest_is_swept_tracked_reported_and_resumed(days, tmp_path, capsys):
     copy_empty_store(tmp_path)
     words = ["-m", *WORDS, *BACKTEST, "forecast=none,ridge", "forecast.penalty=2"]
@@ -52,6 +53,7 @@ def test_a_backtest_is_swept_tracked_reported_and_resumed(days, tmp_path, capsys
     assert Path("out/0/backtest.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "shuffled", "claimed"),
     [
@@ -82,6 +84,7 @@ def test_a_backtest_names_its_measure_and_opens_without_it(days, capsys):
     assert BacktestResult.open("out").measures == {}
 
 
+@pytest.mark.slow
 def test_a_plan_replaces_a_backtest_in_its_folder(days, capsys):
     words = [*WORDS, "forecast=ridge", UNTRACKED, "hydra.run.dir=out"]
     assert main([*words, *BACKTEST]) == 0

@@ -23,11 +23,13 @@ def imports_of(*words):
     return set(done.stdout.splitlines()[-1].split())
 
 
+@pytest.mark.slow
 def test_commands_import_only_what_they_need():
     assert not imports_of("--help") & {"numpy", "pandas", "pyomo", "hydra", "mlflow", "rich"}
     assert not imports_of(*CHEAPEST, "uncertainty=box", UNTRACKED) & {"mlflow", "rich", "joblib"}
 
 
+@pytest.mark.slow
 def test_a_run_saves_the_known_optimum_and_can_be_repeated(tmp_path, capsys):
     assert main([*CHEAPEST, "uncertainty=box", "solver.gap=0", UNTRACKED, "hydra.run.dir=a"]) == 0
     assert "70.2715M" in capsys.readouterr().out
@@ -37,6 +39,7 @@ def test_a_run_saves_the_known_optimum_and_can_be_repeated(tmp_path, capsys):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -74,6 +77,7 @@ def test_a_mistake_gets_one_message_and_leaves_no_file(words, message, tmp_path,
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_bad_input_leaves_an_earlier_result_as_it_was(tmp_path, capsys):
     run = [TOY, "uncertainty=box", UNTRACKED, "hydra.run.dir=out"]
     assert main(run) == 0
@@ -101,6 +105,7 @@ def test_notes_are_printed_once_and_cost_no_result(fault, note, tmp_path, capsys
     assert result_json(tmp_path)["metrics"]["objective.cost"] == pytest.approx(10)
 
 
+@pytest.mark.slow
 def test_a_broken_plugin_is_reported_and_stops_no_other(tmp_path):
     install(tmp_path, "bad", "import absent", "[hedgerow.solver]\nbroken = bad:X")
     path = {"PYTHONPATH": str(tmp_path)}

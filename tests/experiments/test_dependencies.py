@@ -12,6 +12,8 @@ from command_line import ROOT, UNTRACKED, hedgerow, install
 from hedgerow.experiments import dependencies, execute
 from hedgerow.experiments.cli import main
 
+pytestmark = pytest.mark.slow
+
 SHOP = """\
 import functools, importlib, pathlib, runpy
 import pyomo.environ as pyo

@@ -57,6 +57,7 @@ def test_it_says_what_each_piece_of_data_touches(capsys):
         assert part in text
 
 
+@pytest.mark.slow
 def test_the_commands_that_it_suggests_work(capsys):
     main(["inspect", "my plan.py"])
     protect, template = commands(capsys.readouterr().out)
@@ -114,6 +115,7 @@ m.cost = pyo.Objective(expr=fee * m.size[0])
 """
 
 
+@pytest.mark.slow
 def test_it_offers_one_table_of_a_dict_with_recourse_and_shows_progress(capsys):
     Path("book.py").write_text(BOOK)
     main(["inspect", "book.py"])

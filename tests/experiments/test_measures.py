@@ -50,6 +50,7 @@ def sweep(tmp_path_factory):
     return folder, printed(folder, *words, *PROBLEM)
 
 
+@pytest.mark.slow
 def test_the_summary_names_the_measure_and_what_it_leaves_out(sweep):
     _, text = sweep
     assert "mean worst_case" in text and "profit 126 30" in text

@@ -60,6 +60,7 @@ def test_saved_seeds_and_new_ones_are_replications_together():
     assert joined == pytest.approx(whole) and joined[0, 0] == 3
 
 
+@pytest.mark.slow
 def test_runs_on_an_edited_file_are_different_problems():
     words = ["problem=pyomo", "problem.file=plan.py", "problem.uncertain=[need]", "uncertainty=box"]
     for folder, need in (("a", 1), ("b", 1), ("c", 2)):
@@ -73,6 +74,7 @@ def test_runs_on_an_edited_file_are_different_problems():
     assert compare({"a": "a", "c": "c"}).differences.empty
 
 
+@pytest.mark.slow
 def test_results_and_sweeps_are_logged(tmp_path):
     copy_empty_store(tmp_path)
     study = seeds(0, 1)

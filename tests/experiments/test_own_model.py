@@ -10,6 +10,8 @@ from command_line import ROOT, UNTRACKED, contents, result_json
 
 from hedgerow.experiments.cli import main
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = ROOT / "experiments" / "examples"
 FARM = ("problem=pyomo", "problem.file=plan.py", "problem.uncertain=[crop_yield]", UNTRACKED)
 SWEEP = ("-m", "hydra/launcher=basic", "hydra.sweep.dir=out", UNTRACKED)

@@ -53,6 +53,7 @@ def leaks(folder):
     return [path for path, data in files if SECRET.encode() in data or SECRET in str(path)]
 
 
+@pytest.mark.slow
 def test_a_run_saves_and_prints_no_secret(closed_server, tmp_path, capfd):
     run = [*LOCKED, f"problem.password={SECRET}", f"tracking.uri={closed_server}"]
     assert main([*run, "--cfg", "job"]) == 0
@@ -73,6 +74,7 @@ def test_a_run_saves_and_prints_no_secret(closed_server, tmp_path, capfd):
     assert main([*again, f"problem.password={SECRET}"]) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
 def test_a_sweep_saves_and_prints_no_secret(launcher, tmp_path, capfd):
     copy_empty_store(tmp_path)
@@ -109,6 +111,7 @@ def test_an_error_quotes_no_secret(words, capsys):
     assert leaks(".") == []
 
 
+@pytest.mark.slow
 def test_a_password_that_release_1_saved_is_not_uploaded(closed_server, tmp_path):
     assert main([TOY, "uncertainty=box", f"tracking.uri={closed_server}", "hydra.run.dir=out"]) == 0
     for name in ("config.yaml", "job.json", "provenance.json"):

@@ -33,6 +33,7 @@ def test_a_folder_without_a_config_is_refused(folder, remedy, capsys):
     assert not Path("outputs").exists()
 
 
+@pytest.mark.slow
 def test_a_rerun_names_each_file_that_has_changed(capsys):
     def changed(*words):
         assert main(["--config-path", "static", "hydra.run.dir=out", "front=false", *words]) == 0
@@ -47,6 +48,7 @@ def test_a_rerun_names_each_file_that_has_changed(capsys):
     assert changed("problem.samples=other.csv") == []
 
 
+@pytest.mark.slow
 def test_a_rerun_names_a_file_that_only_the_model_knows():
     Path("shop.py").write_text(Path("shop.py").read_text() + "exec(open('extra.py').read())\n")
     Path("extra.py").write_text("model.early.setub(5)")
@@ -56,6 +58,7 @@ def test_a_rerun_names_a_file_that_only_the_model_knows():
     assert result_json(Path("out"))["notes"][0].startswith("extra.py has changed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("earlier", "later"),
     [("static", "backtest"), ("backtest", "rolling"), ("rolling", "static")],
@@ -69,6 +72,7 @@ def test_a_folder_holds_one_result(earlier, later):
     assert listing("out") == listing("fresh") | {"mine.csv"}
 
 
+@pytest.mark.slow
 def test_a_run_and_a_sweep_replace_each_other():
     shutil.copytree("static", "out")
     words = [*SHOP, "front=false", UNTRACKED]
@@ -80,6 +84,7 @@ def test_a_run_and_a_sweep_replace_each_other():
     assert {"result.json", "0/result.json"} <= listing("out")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choice", ["waste", "nothing"])
 @pytest.mark.parametrize("setting", ["front=false", "rolling.enabled=true"])
 def test_a_choice_that_is_not_solved_for_is_refused(choice, setting, capsys):
@@ -88,11 +93,13 @@ def test_a_choice_that_is_not_solved_for_is_refused(choice, setting, capsys):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_the_first_objective_may_be_chosen_without_a_front():
     assert main([*SHOP, "front=false", "choose=cost", UNTRACKED]) == 0
     assert result_json(Path("out"))["metrics"]["objective.cost"] == pytest.approx(36)
 
 
+@pytest.mark.slow
 def test_a_new_folder_called_mlruns_is_tracked_in(monkeypatch):
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "./mlruns")
     copy_empty_store(Path())  # to copy from, since creating the tables takes seconds

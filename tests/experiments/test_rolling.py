@@ -7,6 +7,7 @@ from command_line import THREE_PERIODS, UNTRACKED
 from hedgerow.experiments.cli import main
 
 
+@pytest.mark.slow
 def test_a_rolling_horizon_is_saved_compared_and_resumed_like_any_job(
     tmp_path, monkeypatch, capsys
 ):

@@ -16,6 +16,8 @@ from hedgerow.experiments import report
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.run_folder import read_run
 
+pytestmark = pytest.mark.slow
+
 RUN = (TOY, "uncertainty=box", UNTRACKED, "hydra.run.dir=out")
 SWEEP = ("-m", *RUN[:-1], "hydra.sweep.dir=out", "hydra/launcher=basic")
 

@@ -14,6 +14,8 @@ from hedgerow.experiments.cli import main
 from hedgerow.experiments.scaffold import write_plugin
 from hedgerow.framework import OptionError, registry
 
+pytestmark = pytest.mark.slow
+
 NAMES = {
     "uncertainty": "octagon",
     "scalarizer": "rays",

@@ -119,6 +119,7 @@ def test_a_known_value(line, values, tmp_path):
     assert first_values(swept(tmp_path, line)[1]) == pytest.approx(values, rel=2e-6)
 
 
+@pytest.mark.slow
 def test_an_option_of_a_part_is_swept(tmp_path):
     _, results = swept(
         tmp_path,
@@ -130,6 +131,7 @@ def test_an_option_of_a_part_is_swept(tmp_path):
     assert first_values(results) == pytest.approx([17, 24, 1000])
 
 
+@pytest.mark.slow
 def test_the_level_is_swept_and_shown_beside_the_rate(tmp_path):
     text, results = swept(
         tmp_path,
@@ -144,11 +146,13 @@ def test_the_level_is_swept_and_shown_beside_the_rate(tmp_path):
     assert "may fail in 10.0% of the samples, and failed in 10.0% of the test samples" in report
 
 
+@pytest.mark.slow
 def test_the_measure_of_one_objective_and_its_option_are_swept(tmp_path):
     line = f"{SHOP} measure=mean measure.of.profit=kl measure.of.profit.divergence=0.1,0.4"
     assert first_values(swept(tmp_path, line)[1]) == pytest.approx([7288.819, 5618.957], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_regret_has_no_price_of_robustness(tmp_path):
     text, results = swept(tmp_path, f"{SHOP} measure=regret measure.relative=false,true")
     assert first_values(results) == pytest.approx([3315.7895, 0.3719], abs=1e-4)

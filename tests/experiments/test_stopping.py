@@ -13,6 +13,8 @@ from toy_problem import STALLING, TOY_PATH, stalling
 from hedgerow.experiments import stopping
 from hedgerow.experiments.cli import main
 
+pytestmark = pytest.mark.slow
+
 RUN = (*STALLING, "uncertainty=box", UNTRACKED)
 
 

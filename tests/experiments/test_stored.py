@@ -100,6 +100,7 @@ def test_it_is_reported_and_stays_unchanged(folder, saved, figure):
     assert before.items() <= contents(folder).items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", FRONTS)
 def test_a_front_runs_again_from_its_config(folder, run):
     assert main(["--config-path", run, "hydra.run.dir=again", UNTRACKED]) == 0
@@ -109,6 +110,7 @@ def test_a_front_runs_again_from_its_config(folder, run):
     assert again.chosen == stored.chosen
 
 
+@pytest.mark.slow
 def test_a_rolling_run_runs_again_from_its_config(folder):
     assert main(["--config-path", "rolling", "hydra.run.dir=again", UNTRACKED]) == 0
     stored = pd.read_csv("rolling/rolling.csv")
@@ -116,6 +118,7 @@ def test_a_rolling_run_runs_again_from_its_config(folder):
     pd.testing.assert_frame_equal(again, stored, check_dtype=False, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_store_opens_and_knows_its_runs(folder, capsys):
     restore_store(folder)
     _, before = tracked_runs(folder)
@@ -128,6 +131,7 @@ def test_the_store_opens_and_knows_its_runs(folder, capsys):
         assert run.data.metrics.items() <= by_name(after)[name].data.metrics.items()
 
 
+@pytest.mark.slow
 def test_a_new_store_gets_what_release_1_logged(folder, tmp_path):
     restore_store(folder)
     copy_empty_store(tmp_path)

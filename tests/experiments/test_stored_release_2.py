@@ -138,6 +138,7 @@ def test_it_is_reported_and_stays_unchanged(folder, saved, figure):
     assert before.items() <= contents(folder).items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", ["static", "two_stage"])
 def test_a_front_runs_again_from_its_config(run):
     assert main(["--config-path", run, "hydra.run.dir=again", UNTRACKED]) == 0

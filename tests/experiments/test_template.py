@@ -29,6 +29,7 @@ def contents(source):
     return [[row.cells for row in table] for table in tables]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_both_forms_are_the_iran_case(template):
     folder, _ = template

@@ -76,6 +76,7 @@ def test_a_big_m_that_nothing_bounds_is_branched_on(solver):
     assert result.metrics["objective.cost"] == pytest.approx(50 + 100 + 150 + 3 * 170)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_a_small_vaccine_network_is_optimal_at_a_gap_of_0(seed):
     problem = Vaccine(data=generate_network(seed, clinics=3, periods=2, centres=3)).build()

@@ -80,6 +80,7 @@ def test_a_fit_that_has_no_checkpoint_is_left_behind_at_the_time_limit(clock):
     assert result.status == "time_limit" and "fitting the set" in result.message
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_fit_that_has_no_checkpoint():
     stuck = Stuck(on_start=lambda: signal.raise_signal(signal.SIGINT), released=threading.Event())
     with pytest.raises(KeyboardInterrupt):

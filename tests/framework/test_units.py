@@ -103,6 +103,7 @@ def solved(case, seed=None):
 as_stated = cache(solved)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No parameter varies")
 @pytest.mark.parametrize(
     ("case", "seed"),

@@ -14,6 +14,8 @@ from hedgerow.experiments.config.composer import Composer
 from hedgerow.experiments.config.study import plan_study
 from hedgerow.framework import HedgerowWarning, OptionError
 
+pytestmark = pytest.mark.slow
+
 MODEL = """\
 import os
 import pyomo.environ as pyo

@@ -22,6 +22,7 @@ LINES = [
 ]
 
 
+@pytest.mark.slow
 def test_each_config_is_hydras_own():
     composer = Composer()
     reusing = composer.context(composer.compose([])).config_loader
@@ -38,6 +39,7 @@ def test_each_config_is_hydras_own():
         assert loaded(reusing, lines) == loaded(plain, lines), lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scales", ["1,2", "1,2,3,4,5,6"])
 def test_more_values_take_no_more_composing(monkeypatch, scales):
     calls, compose = [], ConfigLoaderImpl.load_configuration

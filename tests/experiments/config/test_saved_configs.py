@@ -38,6 +38,7 @@ def test_a_built_in_plugin_is_found_after_its_module_has_moved(tmp_path):
     assert job.plugins["uncertainty"] == job.config["uncertainty"]["_target_"] == "decision_cuts"
 
 
+@pytest.mark.slow
 def test_a_config_takes_the_default_of_each_kind_section_and_option_that_it_lacks(tmp_path):
     (tmp_path / "config.yaml").write_text("problem: {_target_: pyomo, file: plan.py}")
     assert job_of(tmp_path).config == job_of(None, "problem=pyomo", "problem.file=plan.py").config
@@ -51,6 +52,7 @@ def test_a_misspelt_name_gets_a_hint(tmp_path):
         job_of(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_sweep_of_release_1_is_resumed_as_its_own_jobs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(RELEASE_1, tmp_path / "work"))
     stored = json.loads(Path("sweep/0/provenance.json").read_text())

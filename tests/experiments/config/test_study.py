@@ -14,6 +14,7 @@ def values(study, key):
     return [job.params().get(key) for job in study.jobs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "gap"),
     [
@@ -35,6 +36,7 @@ def test_each_job_of_a_sweep_has_its_own_case():
     assert values(study, "solver.gap") == [0.005, 1e-4]
 
 
+@pytest.mark.slow
 def test_compare_takes_overrides():
     study = plan("+experiment=compare", "~groups.same_guarantee")
     assert values(study, "uncertainty") == ["nominal", "box", "polyhedral", "cutting_planes"]
@@ -44,6 +46,7 @@ def test_compare_takes_overrides():
     assert set(values(study, "scalarizer.grid")) == {2}
 
 
+@pytest.mark.slow
 def test_a_baseline_leaves_out_what_its_group_sweeps():
     study = plan("+experiment=paper", "uncertainty.scale=0.1", "problem.data=mine")
     assert [job.name for job in study.jobs] == ["nominal", "box", "polyhedral", "cutting_planes"]
@@ -58,6 +61,7 @@ def test_an_option_is_swept_only_where_the_plugin_has_it():
     assert [job.name for job in study.jobs] == ["box", "budget gamma=1", "budget gamma=2"]
 
 
+@pytest.mark.slow
 def test_an_experiment_may_have_several_groups(tmp_path):
     (tmp_path / "experiment").mkdir()
     (tmp_path / "experiment" / "two.yaml").write_text(
@@ -83,6 +87,7 @@ def test_plugins_get_plain_values():
     assert type(job.config["uncertainty"]["planes"][0]) is list
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lines", "threads"),
     [([], 1), (["solver.threads=2"], 2), (["hydra/launcher=basic"], None)],

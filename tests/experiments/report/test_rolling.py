@@ -8,6 +8,7 @@ from hedgerow.experiments.cli import main
 from hedgerow.experiments.report import write_report
 
 
+@pytest.mark.slow
 def test_a_rolling_horizon_is_reported_alone_and_in_a_sweep(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("plan.py").write_text(THREE_PERIODS)

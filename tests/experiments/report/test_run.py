@@ -17,6 +17,7 @@ from hedgerow.plugins.uncertainty import Nominal
 SET = "What the plan is protected against"
 
 
+@pytest.mark.slow
 def test_it_opens_with_the_plan_its_price_and_its_failures(hedgerow_on_shares):
     report = write_report(hedgerow_on_shares("uncertainty=box", "uncertainty.scale=0.5"))
     text = text_of(report)
@@ -30,6 +31,7 @@ def test_it_opens_with_the_plan_its_price_and_its_failures(hedgerow_on_shares):
     assert not report.with_name("plan.xlsx").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "said"),
     [
@@ -91,6 +93,7 @@ def test_four_objectives_get_parallel_axes_with_the_best_on_top(tmp_path):
     assert traces(figure, "the chosen plan")[0]["y"] == pytest.approx(list(heights), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_solvers_own_options_and_the_store_stay_out_of_the_page(hedgerow_on_shares):
     words = "+solver.options.random_seed=918273", "tracking.experiment=private-name"
     text = text_of(write_report(hedgerow_on_shares("uncertainty=box", *words)))
@@ -99,6 +102,7 @@ def test_a_solvers_own_options_and_the_store_stay_out_of_the_page(hedgerow_on_sh
     assert "private-name" not in text
 
 
+@pytest.mark.slow
 def test_building_it_imports_neither_plotly_nor_hydra(tmp_path):
     solved(small_model(lambda m: m.a * m.x <= 6)).save(tmp_path)
     code = (
@@ -120,6 +124,7 @@ def test_a_place_with_no_results_is_named(tmp_path, name, cause):
     assert str(tmp_path / name) in str(caught.value)
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_named_and_the_old_report_is_kept(hedgerow_on_shares):
     folder = hedgerow_on_shares("uncertainty=box")
     before = write_report(folder).read_bytes()

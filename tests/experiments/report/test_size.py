@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from command_line import copy_empty_store
 
 from hedgerow.experiments.report import write_report
@@ -12,6 +13,7 @@ def linked(report):
     return re.findall(r'<script src="([^"]*)">', report.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_a_job_of_a_sweep_takes_little_room(hedgerow_on_shares, tmp_path):
     copy_empty_store(tmp_path)
     folder = hedgerow_on_shares("-m", "uncertainty=box", "uncertainty.scale=0.5,1", tracked=True)

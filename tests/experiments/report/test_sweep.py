@@ -8,6 +8,8 @@ from browser import figures_of, text_of, traces
 from hedgerow.experiments.report import write_report
 from hedgerow.framework import DataError
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_set_is_a_line_along_the_swept_option(hedgerow_on_shares):
     words = "-m", "uncertainty=nominal,box", "uncertainty.scale=1,0.5,1.1,1.9"

@@ -3,6 +3,8 @@ import pytest
 from command_line import copy_empty_store, hedgerow, mlflow_server
 from toy_problem import TOY, TOY_PATH
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_sweep_through_submitit_is_tracked_on_a_server(tmp_path, monkeypatch):
     from mlflow import MlflowClient

@@ -16,6 +16,8 @@ from hedgerow.experiments.job import Outcome
 from hedgerow.experiments.sweep import queued
 from hedgerow.experiments.sweep.slurm import Slurm
 
+pytestmark = pytest.mark.slow
+
 SWEEP = ["-m", TOY, "uncertainty=box", "hydra.sweep.dir=out", UNTRACKED]
 SWEEP += ["hydra/launcher=submitit_slurm"]
 

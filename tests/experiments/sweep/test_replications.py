@@ -14,6 +14,8 @@ from scipy import stats
 from hedgerow.experiments.cli import main
 from hedgerow.experiments.notebook import compare
 
+pytestmark = pytest.mark.slow
+
 # The box of the samples asks for need / (1 − their largest deviation), which may pass the limit.
 MODEL = """\
 import pandas as pd

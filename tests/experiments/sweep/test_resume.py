@@ -14,6 +14,8 @@ from toy_problem import TOY, TOY_PATH
 from hedgerow.experiments import provenance
 from hedgerow.experiments.cli import main
 
+pytestmark = pytest.mark.slow
+
 IN_TURN = "hydra/launcher=basic"
 MODEL = """\
 import pyomo.environ as pyo

@@ -18,6 +18,8 @@ from toy_problem import TOY, TOY_PATH
 
 from hedgerow.experiments.cli import main
 
+pytestmark = pytest.mark.slow
+
 TOY_SWEEP = ("-m", TOY, "uncertainty=box", "hydra.sweep.dir=out")
 
 

@@ -16,6 +16,7 @@ def wide_outcome(names):
     return Outcome("optimal", objectives=objectives, points=[{}], metrics=metrics)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("names", "tables"), [(["cost"], 1), (list(UNITS), 3)])
 def test_many_jobs_get_one_line_each_within_80_columns(names, tables):
     study = plan_study(Composer(), ["+experiment=paper", "uncertainty.scale=0.25,1"], multirun=True)

@@ -14,6 +14,8 @@ from hedgerow.experiments.cli import main
 from hedgerow.experiments.tracking.database import database_uri
 from hedgerow.experiments.tracking.store import open_client, open_experiment
 
+pytestmark = pytest.mark.slow
+
 DECODES_PATHS = not version("sqlalchemy").startswith("2.0.")
 needs_decoding = pytest.mark.skipif(not DECODES_PATHS, reason="SQLAlchemy 2.0 ends a path at ?")
 

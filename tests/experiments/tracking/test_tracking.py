@@ -16,6 +16,8 @@ from hedgerow.experiments.terminal.progress import PlainDisplay
 from hedgerow.experiments.tracking import database
 from hedgerow.experiments.tracking.runs import Runs
 
+pytestmark = pytest.mark.slow
+
 RUN = (TOY, "uncertainty=box")
 OUT = "hydra.run.dir=out"
 

@@ -35,6 +35,7 @@ def test_each_option_applies_to_the_plugins_that_have_it(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_every_fold_is_a_replication_and_other_tables_are_other_problems():
     table = pd.DataFrame({"share": np.linspace(0.8, 1.2, 9)})
     problem = Problem(build, ["share"], samples=table, folds=3)

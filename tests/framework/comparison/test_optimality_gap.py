@@ -64,6 +64,7 @@ def test_a_failed_replication_leaves_no_bound(found):
     assert "would bias it" in SweepResult(records).notes[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draws", [5, 300])
 def test_the_bounds_hold_together_as_often_as_promised(draws):
     rng, held, tight = np.random.default_rng(draws), [], []
@@ -88,6 +89,7 @@ def test_with_many_draws_the_objectives_interval_covers_the_optimum():
     assert 0.93 <= np.mean([each.low <= OPTIMUM <= each.high for each in intervals]) <= 0.97
 
 
+@pytest.mark.slow
 def test_a_study_of_the_benchmark_is_within_its_bounds():
     first = study(0, draws=10)
     assert len(first.bounds) == 5 and first.bounds_hold and min(first.gaps) >= 0
@@ -99,6 +101,7 @@ def reason(problem, grid=SEEDS, **arguments):
     return result.notes[-1]
 
 
+@pytest.mark.slow
 def test_no_bound_is_given_where_its_assumptions_fail():
     problem = newsvendor(8, TESTS)
     supported = replace(problem, support=(0, None))
@@ -109,6 +112,7 @@ def test_no_bound_is_given_where_its_assumptions_fail():
     assert "independent samples" in reason(folded, {"problem.fold": [0, 1]})
 
 
+@pytest.mark.slow
 def test_any_set_will_do_where_only_the_objective_is_uncertain():
     model = pyo.ConcreteModel()
     model.demand = pyo.Param(initialize=100, mutable=True)
@@ -121,12 +125,14 @@ def test_any_set_will_do_where_only_the_objective_is_uncertain():
     assert "uncertainty=scenarios" in reason(problem, uncertainty=Box())
 
 
+@pytest.mark.slow
 def test_a_plan_that_fails_a_test_sample_has_no_bound():
     problem = newsvendor(4, TESTS.assign(demand=TESTS["demand"] * 10))
     problem.model.served = pyo.Constraint(expr=problem.model.sold >= problem.model.demand)
     assert "3 of 3 plans fail" in reason(problem)
 
 
+@pytest.mark.slow
 def test_a_front_has_a_bound_only_at_the_objectives_own_end():
     problem = newsvendor(8, TESTS)
     problem.model.size = pyo.Objective(expr=problem.model.order)

@@ -75,6 +75,7 @@ def test_what_is_left_out_of_a_mean_cannot_make_it_win():
     assert "higher violation rate" in winner(jobs("a", NOISE, violation_rate=0.5), rival).reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rivals", [2, 6])
 def test_equal_configurations_seldom_get_a_winner(rivals):
     rng = np.random.default_rng(0)

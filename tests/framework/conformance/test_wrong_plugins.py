@@ -205,12 +205,14 @@ WRONG = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("plugin", "check", "message"), WRONG)
 def test_a_wrong_plugin_is_told_what_is_wrong(plugin, check, message):
     with pytest.raises(AssertionError, match=message):
         run(plugin, check)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plugin", "check", "error"),
     [

@@ -90,6 +90,7 @@ def test_dated_samples_are_consecutive_and_precede_the_test_samples():
     assert len(starts) > 1
 
 
+@pytest.mark.slow
 def test_a_table_with_probabilities_is_drawn_as_a_distribution():
     problem = stated(samples=WEIGHTED, probability="p", draws=2000, test_draws=2000)
     for values in drawn(samples=WEIGHTED, probability="p", draws=2000, test_draws=2000):

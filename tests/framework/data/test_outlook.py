@@ -23,6 +23,7 @@ def last_samples(rows, first_row):
     return Outlook.of(Ridge(refit=100), history, PARAMETERS, first_row).samples(rows - 1)
 
 
+@pytest.mark.slow
 def test_skipping_fits_keeps_the_samples():
     assert np.array_equal(last_samples(3000, 2999), last_samples(3000, 0))
     assert last_samples(6000, 5999) == pytest.approx(last_samples(6000, 0), rel=1e-5)

@@ -14,6 +14,7 @@ def squeezed(need, domain=pyo.NonNegativeReals):
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Box, Budget])
 @pytest.mark.parametrize(("domain", "largest"), [(pyo.Reals, 7 / 2.2 - 2), (pyo.Integers, 1 / 3)])
 def test_the_rows_that_conflict_and_the_largest_scale(kind, domain, largest):

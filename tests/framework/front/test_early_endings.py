@@ -71,6 +71,7 @@ def each_faltering_run(model, scalarizer, ending, repeats, without=("first_try",
         yield result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", [binary_knapsack, knapsack_for_the_mip_solver])
 @pytest.mark.parametrize(
     ("ending", "repeats"), [*((ending, 1) for ending in ENDINGS), ("fail", 1000)]
@@ -98,6 +99,7 @@ def test_the_nth_call_ends_badly(scalarizer, ending, repeats, build):
             assert result.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_a_first_try_that_ends_badly_is_followed_by_a_full_search(ending):
     model, values = knapsack_for_the_mip_solver()
@@ -107,6 +109,7 @@ def test_a_first_try_that_ends_badly_is_followed_by_a_full_search(ending):
         assert (result.status, found(result)) == ("optimal", maximal(values))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["time out", "fail"])
 def test_a_search_on_the_lp_survives_a_bad_node(ending, monkeypatch):
     monkeypatch.setattr(lazy_rows, "LARGE", 0)  # only large programs get the tree
@@ -122,6 +125,7 @@ def test_a_search_on_the_lp_survives_a_bad_node(ending, monkeypatch):
                 assert result.metrics[name] == pytest.approx(best[name], rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "scalarizer", [Exact, WeightedSum, lambda **budget: EpsilonConstraint(grid=30, **budget)]
 )

@@ -74,6 +74,7 @@ def test_samples_may_have_probabilities(measure):
     assert least_cost(problem, measure) == pytest.approx(wanted, rel=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("task", [EXPANSION, {"depots": 3, "towns": 6, "samples": 30}])
 def test_a_front_is_that_of_the_extensive_form(task):
     problem, exact = two_stage_problem(task | {"front": True}), Highs(gap=0, threads=1)
@@ -85,6 +86,7 @@ def test_a_front_is_that_of_the_extensive_form(task):
         assert record[f"test_mean.{name}"] == pytest.approx(value, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_loaded", [0, 10**9])
 def test_the_result_is_the_same_on_any_number_of_threads(most_loaded, monkeypatch):
     monkeypatch.setattr(recourse_form, "_BATCH", 400)

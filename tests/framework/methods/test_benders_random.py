@@ -90,6 +90,7 @@ def check(model, name, rng, gap=0.0, against=None, units=1.0):
             assert least is None or least >= values[k] - 1e-2 * (1 + abs(values[k]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.parametrize("objectives", [1, 2, 3])
 @pytest.mark.parametrize("gap", [0.0, 1e-4])
@@ -100,6 +101,7 @@ def test_continuous_recourse(rng, name, objectives, gap):
     check(model, name, rng, gap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.parametrize("objectives", [1, 2])
 def test_integer_recourse_after_a_binary_first_stage(rng, name, objectives):

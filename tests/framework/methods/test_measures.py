@@ -75,6 +75,7 @@ def measures_of(case):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "uncertainty"), [(0, Scenarios()), (1, Scenarios()), (2, Box()), (3, Nominal())]
 )
@@ -98,6 +99,7 @@ def knapsack(seed):
     return Problem(m, ["u"], samples=costs), 50 + plans @ costs.T, plans @ sizes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_static_fronts_hold_only_efficient_points(seed, tmp_path):
     (problem, outcomes, sizes), p = knapsack(seed), np.full(7, 1 / 7)
@@ -158,6 +160,7 @@ def test_a_bet_with_no_limit_is_bounded_only_by_enough_aversion(divergence, stat
     assert solve(problem, Scenarios(), measure=Kl(divergence=divergence)).status == status
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measure", "of_cost", "of_co2"),
     [

@@ -40,6 +40,7 @@ def plant(**stated):
     return Problem(m, ["demand"], first_stage=["size"], **stated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", [None, Mean(), Cvar()])
 def test_a_sample_with_no_recourse_is_named_with_its_rows(measure, with_benders):
     problem = plant(samples=pd.DataFrame({"demand": [4, 12, 6]}))
@@ -139,6 +140,7 @@ def test_progress_shows_bounds_that_close_on_the_optimum(decomposed):
     assert (lower[-1], upper[-1]) == pytest.approx((optimum, optimum), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["ctrl-c", "time"])
 @pytest.mark.parametrize("rounds", [1, 3])
 def test_a_run_cut_short_has_a_safe_plan_and_a_true_gap_or_none(

@@ -106,6 +106,7 @@ def corners(result, planes, support=None):
     return centre + widths * polytopes.vertices(planes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["worst case", "mean", "cvar"])
 @pytest.mark.parametrize("method", ["extensive", "plain", "integer recourse"])
 def test_recourse_over_the_samples(rng, count, name, method):
@@ -121,6 +122,7 @@ def test_recourse_over_the_samples(rng, count, name, method):
             assert record.metrics["test_mean.f0"] == close(result.metrics["objective.f0"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
 @pytest.mark.parametrize("method", ["accelerated", "no affine bound", "plain"])
 def test_recourse_over_all_corners(rng, count, name, method, monkeypatch):
@@ -148,6 +150,7 @@ def test_a_measure_with_recourse_on_all_of_a_set(rng, count, name):
     assert_matches(result, ExtensiveForm(model, corners(result, planes), [own] * count))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mean", "cvar"])
 @pytest.mark.parametrize("accelerate", [True, False])
 def test_recourse_under_a_wasserstein_ball(rng, name, accelerate):
@@ -158,6 +161,7 @@ def test_recourse_under_a_wasserstein_ball(rng, name, accelerate):
     assert_matches(result, ExtensiveForm(model, judged.samples, [own]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mean", "cvar"])
 @pytest.mark.parametrize("reaction", ["static", "affine"])
 @pytest.mark.parametrize("radius", [0.0, 0.7])

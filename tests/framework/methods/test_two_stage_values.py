@@ -57,11 +57,13 @@ def test_the_seats(solved):
     assert best(solved(models.seats(), measure=Mean())) == pytest.approx(209.333333)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("measure", "value"), [(Mean(), 2_305.93), (WorstCase(), 883.04)])
 def test_production(solved, measure, value):
     assert best(solved(models.production(), measure=measure)) == pytest.approx(value, abs=0.005)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("affine_bound", [True, False])
 def test_location_and_transport(solved, monkeypatch, affine_bound):
     if not affine_bound:
@@ -70,6 +72,7 @@ def test_location_and_transport(solved, monkeypatch, affine_bound):
     assert best(solved(models.location(), planes)) == pytest.approx(33_680)
 
 
+@pytest.mark.slow
 def test_the_stores(solved):
     assert best(solved(models.stores(), Budget(gamma=3))) == pytest.approx(2320.855952)
 
@@ -79,12 +82,14 @@ def test_a_portfolio_under_a_wasserstein_ball(solved):
     assert 11 * best(solved(models.portfolio(), measure=measure)) == pytest.approx(-1.1362074)
 
 
+@pytest.mark.slow
 def test_a_newsvendor_under_a_wasserstein_ball(solved):
     problem, top = models.newsvendor()
     assert best(solved(problem, measure=Mean())) == pytest.approx(-187.368010)
     assert best(solved(problem, measure=Mean(radius=0.01 * min(top)))) == pytest.approx(-185.264348)
 
 
+@pytest.mark.slow
 def test_the_inventory_is_cheapest_at_the_centre_among_its_best_rules(solved):
     problem = runpy.run_path(str(ROOT / "experiments/examples/inventory.py"))["problem"]
     result = solved(replace(problem, deviation=0.2), Box())

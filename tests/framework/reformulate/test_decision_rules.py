@@ -23,6 +23,7 @@ def inventory():
     return runpy.run_path(str(ROOT / "experiments/examples/inventory.py"))["problem"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:No parameter varies")
 @pytest.mark.parametrize(
     ("deviation", "reacts", "cost"),

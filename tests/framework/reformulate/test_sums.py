@@ -40,6 +40,7 @@ def test_its_bounds_stay_as_constraints():
     assert "upper bound of c" in nominal.evaluation.failures.row.tolist()
 
 
+@pytest.mark.slow
 def test_a_variable_in_a_stage_stays_there():
     assert solve(fuel(first_stage=["c", "g"]), Box()).status == "infeasible"
     assert value(solve(fuel(first_stage=["g"]), Box())) == pytest.approx(2600)
@@ -74,6 +75,7 @@ def plant(seed, with_sums, **stated):
     return Problem(m, ["p"], samples=prices, support=(0, None), **stated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("uncertainty", "measure", "stated"),
     [

@@ -83,6 +83,7 @@ def test_load_warns_unless_the_model_has_the_scenarios_data():
         result.load(problem.model, at={"demand": 200})
 
 
+@pytest.mark.slow
 def test_an_instance_of_a_file_has_the_scenario_in_its_plain_data_too(tmp_path):
     (tmp_path / "plan.py").write_text(SCRIPT)
     problem = ModelFile(tmp_path / "plan.py").problem()

@@ -101,6 +101,7 @@ def assert_reproduced(model, samples, result, name, tolerance):
         assert valued(evaluated, name) == pytest.approx(reported, abs=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", MEASURES)
 @pytest.mark.parametrize("integer", [False, True])
@@ -109,6 +110,7 @@ def test_every_point_is_reproduced_at_its_own_samples(seed, name, integer):
     assert_reproduced(*solved_front(rng, name, integer=integer), name, 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::hedgerow.framework.HedgerowWarning")
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", MEASURES)

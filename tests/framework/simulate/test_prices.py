@@ -109,6 +109,7 @@ def test_the_duals_of_a_point_keep_the_other_objective_fixed(choose):
         assert_is_a_slope(prices["balance[1]", day + 1], with_more_demand)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("uncertainty", "measure", "method"),
     [
@@ -134,6 +135,7 @@ def test_the_duals_are_those_of_the_measure(uncertainty, measure, method):
     assert later["price"].notna().any() == isinstance(measure, Mean)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uncertainty", [Box(), Budget(gamma=1.5), Ellipsoid()])
 @pytest.mark.parametrize("adjustable", [(), [("y", ["b"])]])
 def test_the_duals_of_a_robust_counterpart(uncertainty, adjustable):

@@ -117,6 +117,7 @@ def least(costs, samples, probabilities, tail, caps):
     return linprog(values[0], rows, limits, ties, np.zeros(len(ties)), bounds).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("HEDGEROW_SEEDS", 2))))
 @pytest.mark.parametrize(
     ("measure", "tail"), [(Mean(), 1), (Cvar(tail=0.3), 0.3), (WorstCase(), 1e-6)]

@@ -24,6 +24,7 @@ def path(request, monkeypatch):
         monkeypatch.setattr(engine, "_MOST_NODES", 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [Highs, Gurobi])
 @pytest.mark.parametrize(("seed", "opening"), [(0, 2), (1, 40), (2, 400), (3, 40)])
 def test_the_reported_gap_is_backed_by_a_true_bound(path, solver, seed, opening):
@@ -38,6 +39,7 @@ def test_the_reported_gap_is_backed_by_a_true_bound(path, solver, seed, opening)
         assert cost * (1 - point.gap - 1e-7) <= optimum <= cost * (1 + 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_each_point_of_a_loose_front_is_within_the_gap_of_the_best_under_its_caps(path, seed):
     m = facility_location(seed)
@@ -84,6 +86,7 @@ def test_an_unbounded_relaxation_without_an_integer_plan_is_infeasible(solver):
     assert solve(Problem(m), Nominal(), solver=solver()).status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_probing_caps_and_sharing_out_cells_change_no_point(seed, monkeypatch):
     m = facility_location(seed, sites=5, clients=8)

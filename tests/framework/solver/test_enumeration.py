@@ -23,6 +23,7 @@ def binary_program(seed):
     return Program(sparse.csr_array(rows), *limits, np.ones(12, bool)), rng.normal(size=12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("widths", [(2,), (2, 5000)], ids=["cut short", "whole"])
 @pytest.mark.parametrize("gap", [0, 0.2])
 def test_optimum_and_bound_agree_with_a_list_of_all_plans(gap, widths, monkeypatch):

@@ -16,6 +16,8 @@ from hedgerow.framework.solver.persistent import PersistentModel
 from hedgerow.framework.solver.search import Search
 from hedgerow.plugins.solvers import Gurobi, Highs
 
+pytestmark = pytest.mark.slow
+
 COLUMNS = 14
 ONLY_FIRST_TRY = ["enumeration", "tree"]
 

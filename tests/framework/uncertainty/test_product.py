@@ -82,6 +82,7 @@ def two_sites(domain, **stated):
     return Problem(m, ["demand", "up"], **given)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("domain", "gamma", "stated", "known"),
     [
@@ -100,6 +101,7 @@ def test_at_most_gamma_whole_sites_fail(domain, gamma, stated, known):
     assert not any("binary" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_binary_parameters_switch_in_a_budget_set_of_their_own(tmp_path):
     history = pd.DataFrame({"up[0]": [1, 1, 1, 0, 1], "up[1]": [1, 0, 1, 1, 1]})
     for samples in (None, history):
@@ -113,6 +115,7 @@ def test_binary_parameters_switch_in_a_budget_set_of_their_own(tmp_path):
     assert inside.tolist() == [True, False]
 
 
+@pytest.mark.slow
 def test_a_note_tells_of_fractions_and_of_failures_without_limit():
     mixed = solve(two_sites(pyo.Binary, samples=None, deviation=0.1), Budget(gamma=1.5))
     assert any("values between 0 and 1" in note for note in mixed.notes)
@@ -143,6 +146,7 @@ def worst_over_prices(case, units, demand, up, curved=False):
     return max(-found.fun, cost(0), cost(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_measure_is_taken_over_the_worst_case_in_each_scenario(seed):
     case = Suppliers.random(seed, count=3)
@@ -200,6 +204,7 @@ def test_a_band_on_a_recourse_price_gives_the_known_value(method):
     assert result.plan(at={"price": 200})["shed"] == pytest.approx(100)
 
 
+@pytest.mark.slow
 def test_every_point_of_a_front_keeps_its_guarantees_over_the_product(tmp_path):
     case = Suppliers.random(1, count=3)
     problem = everything(case, objectives=["cost", "co2"])

@@ -27,6 +27,7 @@ def pair(first, second, *rows, sense=pyo.minimize):
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_published_fronts(name, reference_dir):
     case = json.loads((reference_dir / "cases" / "knapsack" / f"{name}.json").read_text())
@@ -34,6 +35,7 @@ def test_published_fronts(name, reference_dir):
     assert front(model) == set(map(tuple, case["front"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [Highs, Gurobi])
 @pytest.mark.parametrize("largest", [4, 60])  # small profits make many ties
 @pytest.mark.parametrize("count", [1, 2, 3, 4, 5])

@@ -37,6 +37,7 @@ def test_bad_weights_are_refused(weights):
         solved(random_knapsack(0, 2), weights=weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_the_dichotomic_search_finds_every_corner_of_the_hull(seed):
     data = random_knapsack(seed, 2, items=14)
@@ -46,6 +47,7 @@ def test_the_dichotomic_search_finds_every_corner_of_the_hull(seed):
     assert corners <= found(solved(data)) <= set(map(tuple, front.tolist()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gap", "within", "most_solves"), [(1e-3, 1e-3, 45), (0, 1e-4, 140), (2e-5, 2e-5, 300)]
 )

@@ -84,6 +84,7 @@ def test_a_compute_server_that_is_down_is_reported_without_its_password():
     assert SECRET not in str(raised.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "most"),
     [

@@ -14,6 +14,7 @@ from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Box, DecisionCuts
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*used in no row")
 @pytest.mark.parametrize("solver", [Highs, Gurobi])
 @pytest.mark.parametrize(("seed", "rows"), [(0, 3), (1, 3), (2, 3), (3, 12), (4, 12)])
@@ -81,10 +82,12 @@ def mean_price(case, name):
     return np.mean([price.price(case, name, seed)[0] for seed in range(4)])
 
 
+@pytest.mark.slow
 def test_it_is_cheaper_than_the_classical_sets_on_the_small_network():
     classical = min(mean_price(price.small_network, name) for name in ("box", "polyhedral"))
     assert mean_price(price.small_network, "decision_cuts") < 0.7 * classical
 
 
+@pytest.mark.slow
 def test_it_is_cheaper_than_the_box_on_real_wind(reference_dir):
     assert mean_price(price.irish_wind, "decision_cuts") < mean_price(price.irish_wind, "box")

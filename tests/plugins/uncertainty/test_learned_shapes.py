@@ -150,6 +150,7 @@ def test_a_front_is_saved_and_opened(kind, tmp_path):
     assert opened.uncertainty.contains(points).mean() == result.metrics["coverage"] < 1
 
 
+@pytest.mark.slow
 @each_set
 def test_the_largest_scale_with_a_plan(kind):
     samples = skewed(100, 3)

@@ -118,6 +118,7 @@ FORMULAS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", FORMULAS)
 def test_a_logical_constraint_allows_exactly_its_truth_table(formula):
     m = pyo.ConcreteModel()

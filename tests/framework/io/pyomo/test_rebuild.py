@@ -211,6 +211,7 @@ def test_a_threshold_at_the_worst_scenario_is_caught_after_solving():
         solved(build, ["d"], Budget(gamma=1.5), deviation=0.1)
 
 
+@pytest.mark.slow
 def test_frozen_numbers_that_cancel_at_the_corners_are_found():
     def build():
         m = pyo.ConcreteModel()

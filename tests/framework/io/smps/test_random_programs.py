@@ -31,6 +31,7 @@ def quick(examples):
     return settings(max_examples=examples, deadline=None, derandomize=True, database=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stages", [2, 3, 4])
 @pytest.mark.parametrize("section", SECTIONS)
 @quick(10)

@@ -57,6 +57,7 @@ def test_too_many_rows_or_cells_of_text(tmp_path):
     refused(tmp_path / "a.csv", "64,000,000 cells")
 
 
+@pytest.mark.slow
 def test_a_small_workbook_that_unpacks_to_too_much(tmp_path):
     refused(
         workbook(tmp_path, "xl/sharedStrings.xml", [b" " * 2**20] * 1025), "unpacks to 1,025 MiB"

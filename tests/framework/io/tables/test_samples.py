@@ -173,6 +173,7 @@ def test_a_source_that_is_no_table_is_refused(tmp_path):
             read_samples(source, WANTED)
 
 
+@pytest.mark.slow
 def test_reading_csv_does_not_import_openpyxl(write):
     script = (
         "import sys; from hedgerow.framework import read_samples; "

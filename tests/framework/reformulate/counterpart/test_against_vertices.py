@@ -93,6 +93,7 @@ def assert_agrees(result, expected):
         assert result.points[0].worst_case_violation <= 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", range(len(SHAPES)))
 @pytest.mark.parametrize("name", SETS)
 def test_a_stated_set(name, draw):
@@ -121,6 +122,7 @@ def sampled(case, seed, count=40):
     return values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [0, 2, 3])
 @pytest.mark.parametrize("base", BASES)
 def test_fitted_planes(base, draw):
@@ -151,6 +153,7 @@ def written_out(shape):
     return np.array(planes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", range(len(SHAPES)))
 @pytest.mark.parametrize("kind", [DecisionCuts, Pca, Svc])
 def test_a_learned_set(kind, draw):

@@ -104,6 +104,7 @@ def test_binaries_agree_with_enumeration_and_the_gap_is_proven(solver, seed, gap
     assert (plans @ gains[0]).max() <= value(result) * (1 + result.metrics["gap"] + 1e-7)
 
 
+@pytest.mark.slow
 @each_solver
 def test_every_point_of_an_integer_front_is_nondominated(solver):
     gains, samples, plans = knapsack(4)
@@ -146,6 +147,7 @@ def polygon(transform, radius, sides=90):
     return np.column_stack([normals, np.full(sides, radius)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", range(6))
 @pytest.mark.parametrize("shape", ["ball", "turned", "cut"])
 def test_random_milps_lie_between_two_polygons(shape, draw):

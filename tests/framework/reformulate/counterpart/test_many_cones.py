@@ -26,6 +26,7 @@ def plan_of(rows, values, kind, **stated):
     return result.plan().to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["limit", "coefficient"])
 @pytest.mark.parametrize("support", [(0, 100), (4.5, 10.5)])
 def test_one_term_rows_reach_the_end_of_the_ball_or_of_the_support(kind, support):
@@ -46,6 +47,7 @@ def test_rows_of_several_lengths_follow_the_covariance(kind):
     assert plan == pytest.approx(mean - reach if kind == "limit" else 1 / (mean + reach), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_benchmark_agrees_with_its_closed_form(tmp_path):
     row = next(matrices.ellipsoid(Bench(tmp_path, usable_cores(), False, None), rows=10))
     assert not row.errors and "closed form" in row.notes[0]

@@ -51,6 +51,7 @@ def two_objectives():
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "uncertainty"),
     [
@@ -82,6 +83,7 @@ def newsvendor():
     return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("uncertainty", "measure"),
     [(Scenarios(), Mean()), (Scenarios(), Cvar(against="mean")), (DecisionCuts(), None)],
@@ -112,6 +114,7 @@ def test_an_affine_rule_is_scored_at_the_observation():
     assert np.allclose(result.periods["cost"], 4 * table[["a", "b"]][120:].sum(axis=1))
 
 
+@pytest.mark.slow
 def test_without_a_forecast_the_plan_stands_between_refits():
     table = demands(90)
     plans = plans_of(backtest(dated(table), DecisionCuts(), window=70, refit=8))
@@ -120,6 +123,7 @@ def test_without_a_forecast_the_plan_stands_between_refits():
         assert np.allclose(plans[row - 70 : row - 62], expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forecast", [None, Ridge()])
 @pytest.mark.parametrize("changed", [150, 161])
 def test_no_plan_depends_on_its_own_row_or_a_later_one(forecast, changed):
@@ -140,6 +144,7 @@ def test_no_plan_depends_on_its_own_row_or_a_later_one(forecast, changed):
     assert not np.allclose(first.iloc[-1], second.iloc[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accelerate", [True, False])
 def test_scores_agree_with_arithmetic(accelerate):
     table, solver = demands(150), Highs(accelerate=accelerate)
@@ -163,6 +168,7 @@ def test_scores_agree_with_arithmetic(accelerate):
     assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [-1.0, 1.0])
 def test_a_wrong_answer_of_the_loaded_model_is_not_kept(monkeypatch, shift):
     """Too little stock breaks a row, and too much is not optimal."""
@@ -193,6 +199,7 @@ def test_a_day_with_no_plan_fails_and_is_listed():
     assert all(f"{date:%Y-%m-%d}" in result.notes[-1] for date in missing["date"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
 @pytest.mark.parametrize("most", [None, 1])
 def test_saved_and_opened(tmp_path, zone, most):

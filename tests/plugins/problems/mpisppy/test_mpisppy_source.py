@@ -188,6 +188,7 @@ def test_options_go_through_the_files_own_config():
     assert [path.name for path in Mpisppy(file="model.py").inputs()][1:] == ["sizes_beside.py"]
 
 
+@pytest.mark.slow
 def test_the_commands(capsys):
     Path("model.py").write_text(SHOP)
     assert not main(["inspect", "model.py"])

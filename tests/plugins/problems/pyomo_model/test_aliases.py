@@ -250,6 +250,7 @@ def test_a_file_that_is_not_utf_8(encoding):
         PyomoModel(file="plan.py", uncertain="d", deviation=0.1).build()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("i", "j"), [(0, 1), (1, 0), (2, 6), (7, 3), (4, 5), (100, 228)])
 def test_every_pair_of_entries_meets_at_opposite_ends(i, j):
     text = f"d = [100] * {max(i, j, 7) + 1}\nd[{i}], d[{j}] = 90, 104\n"

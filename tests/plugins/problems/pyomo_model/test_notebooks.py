@@ -83,6 +83,7 @@ def test_a_file_that_is_no_notebook_is_refused(text):
         ModelFile("plan.ipynb")
 
 
+@pytest.mark.slow
 def test_params_are_swept_and_only_new_code_is_solved_again():
     def sweep():
         assert (
@@ -101,6 +102,7 @@ def test_params_are_swept_and_only_new_code_is_solved_again():
     assert cost("all/0") == pytest.approx(33)
 
 
+@pytest.mark.slow
 def test_a_saved_config_keeps_its_params():
     write(SETUP, DATA, MODEL)
     given = ("problem.params.need.b.2=6", "problem.params.need[New York]=2", "hydra.run.dir=out")

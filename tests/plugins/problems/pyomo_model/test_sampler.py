@@ -44,6 +44,7 @@ def run(text, *words):
     return main([*RUN, "hydra.run.dir=out", *words])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -62,6 +63,7 @@ def test_the_sampler_is_found(text, words):
     assert any("drawn with seed 4" in note for note in result.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
@@ -75,6 +77,7 @@ def test_mistakes_are_explained(text, name, message, capsys):
     assert message in " ".join(capsys.readouterr().err.split())
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_every_fold():
     Path("seen.csv").write_text("demand\n1\n2\n3\n")
     table = ("problem.uncertain=[demand]", "problem.samples=seen.csv", "problem.folds=3")

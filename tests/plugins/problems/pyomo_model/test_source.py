@@ -53,6 +53,7 @@ def run(text, *words):
     return main([*RUN, "hydra.run.dir=out", *words])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words", "best"),
     [
@@ -86,6 +87,7 @@ def test_each_form_gives_the_closed_form(text, words, best):
     assert result_json(Path("out"))["metrics"]["objective.gain"] == pytest.approx(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words", "message"),
     [
@@ -117,6 +119,7 @@ def test_a_mistake_gets_one_message(text, words, message, capsys, caplog):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_a_parallel_sweep_keeps_neighbours_apart_and_lists_them(tmp_path):
     for folder, limit in [("one", 6), ("two", 12)]:
         Path(folder).mkdir()

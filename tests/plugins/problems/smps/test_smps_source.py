@@ -123,6 +123,7 @@ def test_a_plain_command_solves_the_stochastic_program(tmp_path):
     assert Result.open(tmp_path / "run").metrics["objective.COST"] == pytest.approx(-8920)
 
 
+@pytest.mark.slow
 def test_the_user_s_own_choices_win():
     composer = Composer()
 
@@ -136,6 +137,7 @@ def test_the_user_s_own_choices_win():
     assert choices("problem=pyomo") == ("cutting_planes", "worst_case")
 
 
+@pytest.mark.slow
 def test_inspect_describes_the_files(tmp_path, capsys):
     core = write_shop(tmp_path)
     assert main(["inspect", str(core)]) == 0

@@ -33,6 +33,7 @@ def test_the_shipped_tables_are_what_the_script_writes(tmp_path):
     assert written == shipped
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::hedgerow.framework.HedgerowWarning")
 def test_the_iran_case_has_the_papers_shape_and_survives_the_corner_of_the_box():
     problem = Vaccine().build()

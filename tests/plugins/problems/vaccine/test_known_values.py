@@ -8,6 +8,8 @@ from hedgerow.plugins.scalarizers import EpsilonConstraint
 from hedgerow.plugins.solvers import Gurobi, Highs
 from hedgerow.plugins.uncertainty import Box, Budget, CuttingPlanes, Nominal, Polyhedral
 
+pytestmark = pytest.mark.slow
+
 PLANES = [[1, 1, 1, 1.1], [0.8, 0, 0.6, 0.55], [0, 0.6, 0.8, 0.6]]
 BEST = {
     "nominal": (Nominal(), [59191179.89, 686110.4159, 399.4515767]),

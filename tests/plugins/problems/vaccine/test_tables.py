@@ -211,6 +211,7 @@ def test_faults_of_every_kind_come_at_once_and_none_is_an_echo(chain):
     assert str(raised.value).startswith("The input has 6 faults")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_any_one_unreadable_cell_column_or_table_is_one_fault(chain):
     for name, table in chain().items():

@@ -21,6 +21,7 @@ def test_only_the_openings_and_the_fleet_are_decided_at_the_start(problem):
     assert variables - set(problem.timeline.components) == {"open", "fleet"}
 
 
+@pytest.mark.slow
 def test_a_set_that_never_changes_gains_nothing_from_planning_again(problem):
     result = roll(problem, Box(), Highs(gap=0))
     metrics = result.metrics
@@ -32,6 +33,7 @@ def test_a_set_that_never_changes_gains_nothing_from_planning_again(problem):
     assert any("paths are synthetic" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_the_shortfall_is_the_doses_missed(problem):
     path, network = problem.timeline.paths["drift"], problem.model.network
     share = {

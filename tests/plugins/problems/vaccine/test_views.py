@@ -67,6 +67,7 @@ def test_doses_made_only_for_their_jobs_are_shown_as_lost(chain):
     assert plan.metrics["lost_doses"] == pytest.approx(2 * 5000 - 1500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [["emissions"], ["social"], ["social", "emissions"], None])
 def test_no_plan_has_needless_trucks(small_network, objectives):
     plan = view(Vaccine(data=small_network, objectives=objectives), Box())

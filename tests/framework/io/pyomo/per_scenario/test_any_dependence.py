@@ -345,6 +345,7 @@ def test_a_path_off_the_tree_has_no_hindsight():
     assert (tree["name"] == "spill").sum() == 2
 
 
+@pytest.mark.slow
 def test_the_command_takes_the_models_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     source = f"import pyomo.environ as pyo\n\n{inspect.getsource(kiosk)}"

@@ -31,6 +31,7 @@ def stated(folder, text, paths, probabilities, **options):
     return source.build()
 
 
+@pytest.mark.slow
 @seeds(6, 40)
 def test_two_stages(seed, tmp_path):
     rng = np.random.default_rng(seed)
@@ -52,6 +53,7 @@ def test_two_stages(seed, tmp_path):
     assert tried.outcomes["cost"].tolist() == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
 @seeds(3, 20)
 def test_a_tree(seed, tmp_path):
     rng = np.random.default_rng(119 - seed)
