@@ -4,17 +4,18 @@ import math
 from typing import Any
 
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from pyomo.repn.plugins import standard_form
 
 from .epsilon_loop import EpsilonLoop, Matrices
 from .families import build
 from .section import timed
 
-_MIXED = StandardFormFormat.MIXED_STANDARD_FORM
+_FORMATS = getattr(standard_form, "StandardFormFormat", None)  # Pyomo 6.9 has a flag instead
+_MIXED = {"format": _FORMATS.MIXED_STANDARD_FORM} if _FORMATS else {"mixed_form": True}
 
 
 def matrices(model: Any) -> Matrices:
-    form = LinearStandardFormCompiler().write(model, format=_MIXED)
+    form = standard_form.LinearStandardFormCompiler().write(model, **_MIXED)
     sides = np.array([side for _, side in form.rows])  # −1 for ≥, 0 for = and 1 for ≤
     lower, upper = np.array([column.bounds for column in form.columns], dtype=float).T
     return Matrices(
