@@ -213,7 +213,7 @@ class ReweightingSolver:
         failure = Answer(
             Status.FAILED, message="the cuts of the measure leave it unbounded. Bound the variables"
         )
-        if model.chance or any(measure and measure.radius for measure in model.measures):
+        if model.chance or model.has_radius:
             return failure
         linear = [Scalarization(level.weights) for level in levels]
         rays = ReweightingSolver(recession_model(model), self._fitted, self._setup.aside())

@@ -49,7 +49,7 @@ class Task:
     @classmethod
     def of(cls, model: UncertainModel, fitted: FittedSet, setup: Setup) -> "Task":
         """The chain's substitutions are made once, here, so that all methods solve one model."""
-        if model.has_tree and (fitted.members is None or _has_radius(model)):
+        if model.has_tree and (fitted.members is None or model.has_radius):
             raise OptionError(
                 f"problem.stages has {model.stage_count} stages, which need a scenario tree. Give "
                 "uncertainty=scenarios and no measure.radius, or replace the stages by affine "
@@ -99,7 +99,7 @@ class Task:
 
     @property
     def has_radius(self) -> bool:
-        return _has_radius(self.model)
+        return self.model.has_radius
 
     @property
     def coupling(self) -> str | None:
@@ -213,16 +213,12 @@ def _check_chance(model: UncertainModel, fitted: FittedSet) -> None:
             "problem.chance takes at most two stages. Leave it out, and give each of its "
             "constraints a variable for the shortfall, with a cost."
         )
-    is_plain = fitted.lists_samples and not _has_radius(model)
+    is_plain = fitted.lists_samples and not model.has_radius
     if model.chance and model.has_recourse and not is_plain:
         raise OptionError(
             "With recourse, problem.chance needs the samples as the only scenarios. Give "
             "uncertainty=scenarios, with samples of all the uncertain data and no measure.radius."
         )
-
-
-def _has_radius(model: UncertainModel) -> bool:
-    return any(measure and measure.radius for measure in model.measures)
 
 
 def in_scenarios(answer: Answer, form: ExtensiveForm) -> Answer:

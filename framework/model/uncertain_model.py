@@ -154,6 +154,10 @@ class UncertainModel:
         return self.stage_count > 1
 
     @property
+    def has_radius(self) -> bool:
+        return any(measure and measure.radius for measure in self.measures)
+
+    @property
     def has_tree(self) -> bool:
         return self.stage_count > 2
 

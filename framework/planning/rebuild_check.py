@@ -107,7 +107,7 @@ def range_in_use(
         points += fitted.bounding_box()
     if model.scenarios is not None and (any(model.measures) or model.chance):
         points.append(model.scenarios.values)
-    if any(measure and measure.radius for measure in model.measures):
+    if model.has_radius:
         ends = np.array([model.parameters.lower, model.parameters.upper])
         points.append(np.where(np.isfinite(ends), ends, centre))
     used = _in_support(fitted, np.vstack(points))

@@ -30,7 +30,7 @@ MOST_LISTED = 100_000  # scenarios
 def for_recourse(model: UncertainModel, fitted: FittedSet) -> tuple[UncertainModel, FittedSet]:
     """An equivalent model and set. The model is static where only its costs are uncertain."""
     is_nested = model.worst_over is not None and any(model.measures)
-    has_radius = any(measure and measure.radius for measure in model.measures)
+    has_radius = model.has_radius
     if not model.has_recourse or has_radius:
         return model, fitted
     if not is_nested and (fitted.members is not None or _suits_generation(model, fitted)):
